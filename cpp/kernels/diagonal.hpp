@@ -1,0 +1,25 @@
+// Multiplication by a diagonal matrix.
+#pragma once
+
+#include "kernels/step.hpp"
+
+namespace jacket::JACKET_TARGET {
+
+/// A whole vector must be readable after the last factor.
+template <class Arithmetic>
+[[gnu::flatten]] void multiply(Slice slice, const std::byte* factors, Context& context) {
+  using Vector = typename Arithmetic::Vector;
+  const Arithmetic math(context.ring);
+  std::size_t at = 0;
+  for (; at + sizeof(Vector) <= slice.size; at += sizeof(Vector)) {
+    const auto x = load<Vector>(slice.source + at);
+    store(slice.target + at, math.times_lanes(x, load<Vector>(factors + at)));
+  }
+  if (const std::size_t rest = slice.size - at; rest != 0) {
+    Vector x{};
+    std::memcpy(&x, slice.source + at, rest);
+    store_part(slice.target + at, math.times_lanes(x, load<Vector>(factors + at)), 0, rest);
+  }
+}
+
+}  // namespace jacket::JACKET_TARGET

@@ -1,0 +1,209 @@
+// Fourier butterflies, for any ring and any primitive root w of the radix R.
+// The constants are three lists of R: w^k, (w^k + w^-k)/2 and (w^k - w^-k)/2.
+#pragma once
+
+#include "kernels/step.hpp"
+
+namespace jacket::JACKET_TARGET {
+
+/// The first radix in a split of n: the power of one prime, or else as near a square as can be.
+constexpr int first_radix(int n) {
+  int prime = 2;
+  while (n % prime != 0) ++prime;
+  int power = prime;
+  while (n % (power * prime) == 0) power *= prime;
+  if (power < n) return power;
+  return prime == 2 && n > 4 ? 4 : prime;
+}
+
+constexpr bool coprime(int a, int b) { return b == 0 ? a == 1 : coprime(b, a % b); }
+
+/// The index below a·b that is i mod a and j mod b.
+constexpr int from_remainders(int i, int a, int j, int b) {
+  while (i % b != j) i += a;
+  return i;
+}
+
+/// Builds the butterfly of a fixed radix at compile time, by recursion on its divisors.
+template <class Arithmetic, int Radix>
+class SmallFourier {
+  using Vector = typename Arithmetic::Vector;
+  using Constant = typename Arithmetic::Constant;
+
+ public:
+  static void apply(const Arithmetic& math, Vector (&x)[Radix], const Constant* constants) {
+    SmallFourier(math, constants).transform<1>(x);
+  }
+
+ private:
+  SmallFourier(const Arithmetic& math, const Constant* constants)
+      : math_(math), powers_(constants), even_(constants + Radix), odd_(even_ + Radix) {}
+
+  /// The transform of length N whose root is w^Power.
+  template <int Power, int N>
+  void transform(Vector (&x)[N]) const {
+    if constexpr (N == 2) {
+      butterfly(math_, x[0], x[1]);
+    } else if constexpr (first_radix(N) == N) {
+      odd_prime<Power>(x);
+    } else {
+      split<Power, first_radix(N), N / first_radix(N)>(x);
+    }
+  }
+
+  /// Cooley-Tukey, or Good-Thomas, which needs no twiddles, where A and B are coprime.
+  template <int Power, int A, int B>
+  void split(Vector (&x)[A * B]) const {
+    constexpr bool twiddled = !coprime(A, B);
+    Vector y[A][B];
+    JACKET_UNROLL
+    for (int j = 0; j < B; ++j) {
+      Vector column[A];
+      JACKET_UNROLL
+      for (int i = 0; i < A; ++i) column[i] = x[(i * B + (twiddled ? j : j * A)) % (A * B)];
+      transform<Power * B>(column);
+      JACKET_UNROLL
+      for (int i = 0; i < A; ++i) y[i][j] = twiddle(column[i], twiddled ? Power * i * j : 0);
+    }
+    constexpr auto places = [] {
+      struct {
+        int at[A][B];
+      } table{};
+      for (int i = 0; i < A; ++i) {
+        for (int j = 0; j < B; ++j) {
+          table.at[i][j] = twiddled ? i + A * j : from_remainders(i, A, j, B);
+        }
+      }
+      return table;
+    }();
+    JACKET_UNROLL
+    for (int i = 0; i < A; ++i) {
+      transform<Power * A>(y[i]);
+      JACKET_UNROLL
+      for (int j = 0; j < B; ++j) x[places.at[i][j]] = y[i][j];
+    }
+  }
+
+  Vector twiddle(Vector x, int power) const {
+    power %= Radix;
+    if (power == 0) return x;
+    const bool quarter_turn = 4 * power == Radix || 4 * power == 3 * Radix;
+    return quarter_turn ? math_.times_odd(x, odd_[power]) : math_.times(x, powers_[power]);
+  }
+
+  /// Outputs k and N - k share their products with the sums and differences of x_j and x_(N-j).
+  template <int Power, int N>
+  void odd_prime(Vector (&x)[N]) const {
+    Vector folded[N];
+    const Vector first = x[0];
+    JACKET_UNROLL
+    for (int j = 1; j <= N / 2; ++j) {
+      folded[j] = math_.add(x[j], x[N - j]);
+      folded[N - j] = math_.subtract(x[j], x[N - j]);
+      x[0] = math_.add(x[0], folded[j]);
+    }
+    JACKET_UNROLL
+    for (int k = 1; k <= N / 2; ++k) {
+      x[k] = first;
+      JACKET_UNROLL
+      for (int j = 1; j <= N / 2; ++j) {
+        const int power = Power * j * k % Radix;
+        const Vector odd = math_.times_odd(folded[N - j], odd_[power]);
+        x[k] = math_.add(x[k], math_.times_even(folded[j], even_[power]));
+        x[N - k] = j == 1 ? odd : math_.add(x[N - k], odd);
+      }
+      butterfly(math_, x[k], x[N - k]);
+    }
+  }
+
+  const Arithmetic& math_;
+  const Constant* powers_;
+  const Constant* even_;
+  const Constant* odd_;
+};
+
+/// Any odd radix, with the same sharing as `SmallFourier::odd_prime`.
+struct OddFourierButterfly {
+  template <class Arithmetic, class Vector>
+  static void apply(const Arithmetic& math, std::size_t radix, Vector* x, Vector* y,
+                    Vector* /*spare*/, const void* constants) {
+    const auto* even = static_cast<const typename Arithmetic::Constant*>(constants) + radix;
+    const auto* odd = even + radix;
+    const std::size_t half = radix / 2;
+    for (std::size_t j = 1; j <= half; ++j) butterfly(math, x[j], x[radix - j]);
+    for (std::size_t first = 0; first <= half; first += dense_block) {
+      Vector even_sums[dense_block] = {};
+      Vector odd_sums[dense_block] = {};
+      std::size_t powers[dense_block] = {};
+      for (std::size_t j = 1; j <= half; ++j) {
+        JACKET_UNROLL
+        for (std::size_t k = 0; k < dense_block; ++k) {
+          powers[k] += first + k;
+          if (powers[k] >= radix) powers[k] -= radix;
+          even_sums[k] = math.add(even_sums[k], math.times_even(x[j], even[powers[k]]));
+          odd_sums[k] = math.add(odd_sums[k], math.times_odd(x[radix - j], odd[powers[k]]));
+        }
+      }
+      JACKET_UNROLL
+      for (std::size_t k = 0; k < dense_block; ++k) {
+        if (first + k > half) break;
+        const Vector common = math.add(x[0], even_sums[k]);
+        y[first + k] = math.add(common, odd_sums[k]);
+        y[radix - first - k] = math.subtract(common, odd_sums[k]);
+      }
+    }
+  }
+};
+
+/// Any radix from the powers alone, for fields in which 2 may have no inverse.
+struct PlainFourierButterfly {
+  template <class Arithmetic, class Vector>
+  static void apply(const Arithmetic& math, std::size_t radix, const Vector* x, Vector* y,
+                    Vector* /*spare*/, const void* constants) {
+    const auto* powers = static_cast<const typename Arithmetic::Constant*>(constants);
+    for (std::size_t k = 0; k < radix; ++k) y[k] = x[0];
+    for (std::size_t j = 1; j < radix; ++j) {
+      for (std::size_t k = 0, power = 0; k < radix; ++k) {
+        y[k] = math.add(y[k], math.times(x[j], powers[power]));
+        power += j;
+        if (power >= radix) power -= radix;
+      }
+    }
+  }
+};
+
+/// Twiddles and transposes. Rows are written in whole vectors, so the target's need padding.
+template <class Arithmetic>
+[[gnu::flatten]] void turn(const Turn& shared, Context& context) {
+  using Vector = typename Arithmetic::Vector;
+  constexpr std::size_t lanes = Arithmetic::lanes;
+  const Arithmetic math(context.ring);
+  const Turn job = shared;
+  const auto* constants = static_cast<const typename Arithmetic::Constant*>(job.row_constants);
+  Prefetcher prefetcher(context);
+  for (std::size_t column = 0; column < job.vectors; ++column) {
+    const std::byte* panel = job.panel + column * sizeof(Vector);
+    const std::byte* factors = job.factors + column * job.row_count * sizeof(Vector);
+    std::byte* target = job.target + column * lanes * job.target_pitch;
+    for (std::size_t row = 0; row < job.row_count; row += lanes) {
+      Vector x[lanes];
+      JACKET_UNROLL
+      for (std::size_t k = 0; k < lanes; ++k) {
+        x[k] = math.times_lanes(load<Vector>(panel + job.rows[row + k]),
+                                load<Vector>(factors + (row + k) * sizeof(Vector)));
+      }
+      if (constants != nullptr) {
+        JACKET_UNROLL
+        for (std::size_t k = 0; k < lanes; ++k) x[k] = math.times(x[k], constants[row + k]);
+      }
+      prefetcher.advance<sizeof x>();
+      transpose<Arithmetic::words>(x);
+      JACKET_UNROLL
+      for (std::size_t k = 0; k < lanes; ++k) {
+        store(target + k * job.target_pitch + row / lanes * sizeof(Vector), x[k]);
+      }
+    }
+  }
+}
+
+}  // namespace jacket::JACKET_TARGET

@@ -1,0 +1,103 @@
+// Instantiates every kernel for every element type. Compiled once for each instruction set.
+#include "kernels/diagonal.hpp"
+#include "kernels/factors.hpp"
+#include "kernels/fourier.hpp"
+#include "kernels/permutation.hpp"
+#include "kernels/storage.hpp"
+#include "kernels/twisted.hpp"
+#include "kernels/walsh.hpp"
+#include "simd/numbers.hpp"
+#include "simd/residues.hpp"
+
+namespace jacket::JACKET_TARGET {
+namespace {
+
+template <class Arithmetic>
+Kernels common_kernels() {
+  // Elements of one size move alike, whatever they mean.
+  constexpr int size = sizeof(typename Arithmetic::Vector) / Arithmetic::lanes;
+  using Word = std::conditional_t<size == 4, float, double>;
+  using Move = Moves<Pack<Word, size * Arithmetic::lanes>, size == 16 ? 2 : 1>;
+  Kernels table;
+  table.lanes = Arithmetic::lanes;
+  table.vector_size = sizeof(typename Arithmetic::Vector);
+  table.element_size = size;
+  table.constant_size = sizeof(typename Arithmetic::Constant);
+  table.held_vectors = held_vectors;
+
+  table.walsh[0] = fixed_step<Arithmetic, WalshButterfly, 1>;
+  table.walsh[1] = fixed_step<Arithmetic, WalshButterfly, 2>;
+  table.walsh[2] = fixed_step<Arithmetic, WalshButterfly, 4>;
+  table.walsh[3] = fixed_step<Arithmetic, WalshButterfly, 8>;
+  if constexpr (held_vectors >= 16) table.walsh[4] = fixed_step<Arithmetic, WalshButterfly, 16>;
+  if constexpr (Arithmetic::lanes > 1) table.register_levels = register_levels<Arithmetic>;
+  table.centre_weighted = fixed_step<Arithmetic, CentreWeightedButterfly, 4>;
+  table.dense = general_step<Arithmetic, DenseButterfly>;
+  table.signs = general_step<Arithmetic, SignButterfly>;
+  table.multiply = multiply<Arithmetic>;
+
+  table.lines_to_lanes = Move::lines_to_lanes;
+  table.lanes_to_lines = Move::lanes_to_lines;
+  table.store_edge = Move::store_edge;
+  table.transpose = Move::transpose_matrix;
+  table.gather = Move::gather;
+  table.reverse = Move::reverse;
+  table.reverse_bits = Move::reverse_bits;
+  return table;
+}
+
+template <class Arithmetic, int... Radix>
+void add_radices(Kernels& table) {
+  ((table.fourier[Radix] = fixed_step<Arithmetic, SmallFourier<Arithmetic, Radix>, Radix>), ...);
+}
+
+/// For arithmetic that has roots of unity.
+template <class Arithmetic, class OddButterfly, int... Radix>
+Kernels fourier_kernels() {
+  Kernels table = common_kernels<Arithmetic>();
+  table.fourier[2] = table.walsh[1];
+  add_radices<Arithmetic, Radix...>(table);
+  table.odd_fourier = general_step<Arithmetic, OddButterfly>;
+  table.turn = turn<Arithmetic>;
+  table.twisted = Twisted<Arithmetic, false>::kernels();
+  table.twisted_transposed = Twisted<Arithmetic, true>::kernels();
+  return table;
+}
+
+template <class Arithmetic>
+Kernels modular_kernels() {
+  return fourier_kernels<Arithmetic, OddFourierButterfly, 3, 4, 5, 7, 8>();
+}
+
+template <class Word>
+Kernels complex_kernels() {
+  using Arithmetic = Complex<Word>;
+  Kernels table =
+      fourier_kernels<Arithmetic, OddFourierButterfly, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16>();
+  if constexpr (vector_registers >= 32) add_radices<Arithmetic, 11, 13, 15, 20, 25, 32>(table);
+  return table;
+}
+
+Kernels kernels(Element element) {
+  switch (element) {
+    case Element::float32: return common_kernels<Real<float>>();
+    case Element::float64: return common_kernels<Real<double>>();
+    case Element::int32: return common_kernels<Real<std::uint32_t>>();
+    case Element::int64: return common_kernels<Real<std::uint64_t>>();
+    case Element::complex64: return complex_kernels<float>();
+    case Element::complex128: return complex_kernels<double>();
+    case Element::modular32: return modular_kernels<Modular32>();
+#ifdef JACKET_BASELINE  // Scalar arithmetic gains nothing from a second compilation.
+    case Element::modular64: return modular_kernels<Modular64>();
+    case Element::galois: return fourier_kernels<GaloisField, PlainFourierButterfly, 4, 8>();
+#endif
+    default: return {};
+  }
+}
+
+}  // namespace
+
+extern const Target target;
+constinit const Target target{JACKET_TARGET_NAME, kernels, conversion};
+
+}  // namespace jacket::JACKET_TARGET

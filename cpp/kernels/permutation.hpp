@@ -1,0 +1,151 @@
+// Kernels that only move elements: transposes, gathers, reversal and bit reversal.
+#pragma once
+
+#include "kernels/step.hpp"
+
+namespace jacket::JACKET_TARGET {
+
+/// The lowest `bits` bits of `index` in reverse order.
+constexpr std::uint64_t reversed(std::uint64_t index, int bits) {
+  index = (index >> 1 & 0x5555555555555555) | (index & 0x5555555555555555) << 1;
+  index = (index >> 2 & 0x3333333333333333) | (index & 0x3333333333333333) << 2;
+  index = (index >> 4 & 0x0F0F0F0F0F0F0F0F) | (index & 0x0F0F0F0F0F0F0F0F) << 4;
+  return bits == 0 ? 0 : __builtin_bswap64(index) >> (64 - bits);
+}
+
+template <class Vector, int Words>
+struct Moves {
+  static constexpr std::size_t lanes = word_count<Vector> / Words;
+  static constexpr std::size_t element = sizeof(Vector) / lanes;
+
+  /// Calls `visit` at every `lanes`-th index; the last call steps back to end exactly at `count`.
+  template <class Visit>
+  static void for_each_overlapping(std::size_t count, Visit visit) {
+    for (std::size_t at = 0; at < count; at += lanes)
+      visit(at + lanes <= count ? at : count - lanes);
+  }
+
+  /// Transposes the square whose row k is at `from(k)` to the rows at `to(k)`.
+  template <class From, class To>
+  static void move_square(From from, To to) {
+    Vector x[lanes];
+    JACKET_UNROLL
+    for (std::size_t k = 0; k < lanes; ++k) x[k] = load<Vector>(from(k));
+    transpose<Words>(x);
+    JACKET_UNROLL
+    for (std::size_t k = 0; k < lanes; ++k) store(to(k), x[k]);
+  }
+
+  [[gnu::flatten]] static void lines_to_lanes(const std::byte* lines, std::size_t length,
+                                              std::byte* panel, const std::ptrdiff_t* slots,
+                                              Context& context) {
+    Prefetcher prefetcher(context);
+    for_each_overlapping(length, [&](std::size_t at) {
+      move_square([=](std::size_t k) { return lines + (k * length + at) * element; },
+                  [=](std::size_t k) { return panel + slots[at + k]; });
+      prefetcher.advance<lanes * sizeof(Vector)>();
+    });
+  }
+
+  [[gnu::flatten]] static void lanes_to_lines(const std::byte* panel, const std::ptrdiff_t* slots,
+                                              std::size_t length, std::byte* lines,
+                                              Context& context) {
+    Prefetcher prefetcher(context);
+    for_each_overlapping(length, [&](std::size_t at) {
+      move_square([=](std::size_t k) { return panel + slots[at + k]; },
+                  [=](std::size_t k) { return lines + (k * length + at) * element; });
+      prefetcher.advance<lanes * sizeof(Vector)>();
+    });
+  }
+
+  static void store_edge(const std::byte* panel, const std::ptrdiff_t* slots, std::size_t rows,
+                         std::byte* target, std::size_t pitch, std::size_t first,
+                         std::size_t last) {
+    for (std::size_t row = 0; row < rows; ++row) {
+      store_part(target + row * pitch, load<Vector>(panel + slots[row]), first, last);
+    }
+  }
+
+  [[gnu::flatten]] static void transpose_matrix(const std::byte* source, std::size_t source_pitch,
+                                                std::size_t rows, std::size_t columns,
+                                                std::byte* target, std::size_t target_pitch) {
+    const auto from = [=](std::size_t row, std::size_t column) {
+      return source + row * source_pitch + column * element;
+    };
+    const auto to = [=](std::size_t row, std::size_t column) {
+      return target + column * target_pitch + row * element;
+    };
+    if (rows < lanes || columns < lanes) {
+      for (std::size_t row = 0; row < rows; ++row) {
+        for (std::size_t column = 0; column < columns; ++column) {
+          std::memcpy(to(row, column), from(row, column), element);
+        }
+      }
+      return;
+    }
+    for_each_overlapping(rows, [&](std::size_t row) {
+      for_each_overlapping(columns, [&](std::size_t column) {
+        move_square([=](std::size_t k) { return from(row + k, column); },
+                    [=](std::size_t k) { return to(row, column + k); });
+      });
+    });
+  }
+
+  static void gather(const std::byte* source, const std::uint32_t* indices, std::size_t count,
+                     std::byte* target) {
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < count; ++i) {
+      std::memcpy(target + i * element, source + indices[i] * element, element);
+    }
+  }
+
+  /// `count` is at least `lanes`.
+  static void reverse(const std::byte* source, std::size_t count, std::byte* target) {
+    for_each_overlapping(count, [&](std::size_t at) {
+      const auto x = load<Vector>(source + (count - lanes - at) * element);
+      store(target + at * element, flip<Words, lanes - 1>(x));
+    });
+  }
+
+  /// Sends element k to reversed(k), or to reversed(gray(k)). With k = (high, middle, low) and
+  /// high and low as wide as a lane index, each middle is one square to transpose. Gray's code
+  /// carries a bit across each boundary, which complements the field below it.
+  template <bool Gray>
+  [[gnu::flatten]] static void reverse_bits_of(const std::byte* source, std::byte* target, int bits,
+                                               std::size_t first, std::size_t last) {
+    constexpr int lane_bits = __builtin_ctz(lanes);
+    const int middle_bits = bits - 2 * lane_bits;
+    const std::size_t middles = std::size_t{1} << middle_bits;
+    const std::size_t pitch = middles * sizeof(Vector);
+    const auto place = [](std::size_t k, int width) {
+      return reversed(Gray ? k ^ k >> 1 : k, width);
+    };
+    for (std::size_t square = first; square < last; ++square) {
+      // Visiting the lowest and highest bits first keeps both reads and writes in runs.
+      const std::size_t middle =
+          middle_bits < 6
+              ? square
+              : (square & 7) | (square >> 3 & 7) << (middle_bits - 3) | square >> 6 << 3;
+      Vector x[lanes];
+      JACKET_UNROLL
+      for (std::size_t high = 0; high < lanes; ++high) {
+        const std::size_t from = Gray && high % 2 == 1 ? middles - 1 - middle : middle;
+        const auto row = load<Vector>(source + high * pitch + from * sizeof(Vector));
+        x[place(high, lane_bits)] = Gray && from % 2 == 1 ? flip<Words, lanes - 1>(row) : row;
+      }
+      transpose<Words>(x);
+      std::byte* column = target + place(middle, middle_bits) * sizeof(Vector);
+      JACKET_UNROLL
+      for (std::size_t low = 0; low < lanes; ++low) {
+        store(column + place(low, lane_bits) * pitch, x[low]);
+      }
+    }
+  }
+
+  static void reverse_bits(const std::byte* source, std::byte* target, int bits, bool gray,
+                           std::size_t first, std::size_t last) {
+    (gray ? reverse_bits_of<true> : reverse_bits_of<false>)(source, target, bits, first, last);
+  }
+};
+
+}  // namespace jacket::JACKET_TARGET

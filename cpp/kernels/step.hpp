@@ -1,0 +1,122 @@
+// Runs a butterfly over a tile: the loads, weights, stores and prefetches that all steps share.
+#pragma once
+
+#include "kernels/table.hpp"
+#include "simd/vector.hpp"
+
+namespace jacket::JACKET_TARGET {
+
+/// Holds the thread's lookahead in registers for the length of a kernel.
+class Prefetcher {
+ public:
+  explicit Prefetcher(Context& context) : home_(context.lookahead), ahead_(context.lookahead) {}
+  Prefetcher(const Prefetcher&) = delete;
+  Prefetcher& operator=(const Prefetcher&) = delete;
+  ~Prefetcher() { home_.next = ahead_.next; }
+
+  /// Fetches half as much as was just worked on, as most blocks get two passes or more.
+  template <std::size_t Worked>
+  void advance() {
+    if (ahead_.next >= ahead_.end) return;
+    constexpr std::size_t lines = (Worked / 2 + cache_line - 1) / cache_line;
+    fetch<lines>(ahead_.next);
+    if (ahead_.to_target != 0) fetch<lines>(ahead_.next + ahead_.to_target);
+    ahead_.next += lines * cache_line;
+  }
+
+ private:
+  template <std::size_t Lines>
+  static void fetch(std::uintptr_t address) {
+    JACKET_UNROLL
+    for (std::size_t line = 0; line < Lines; ++line) {
+      // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie past the array.
+      __builtin_prefetch(reinterpret_cast<const void*>(address + line * cache_line), 0, 2);
+    }
+  }
+
+  Lookahead& home_;
+  Lookahead ahead_;
+};
+
+/// Calls `visit(source, from, target, to, weights)` for each butterfly and column.
+template <class Arithmetic, class Visit>
+void for_each_butterfly(const Step step, std::size_t radix, const Tile tile, Visit visit) {
+  constexpr std::size_t size = sizeof(typename Arithmetic::Vector);
+  const auto* all_weights = static_cast<const typename Arithmetic::Constant*>(step.weights);
+  for (std::size_t block = 0; block < tile.repeats; ++block) {
+    const std::byte* source = tile.source + block * tile.source_pitch;
+    std::byte* target = tile.target + block * tile.target_pitch;
+    for (std::size_t i = 0; i < step.butterflies; ++i) {
+      const auto* weights =
+          i < step.unweighted ? nullptr : all_weights + (i - step.unweighted) * radix;
+      for (std::size_t column = 0; column < tile.vectors * size; column += size) {
+        visit(source + column, step.from + i * radix, target + column, step.to + i * radix,
+              weights);
+      }
+    }
+  }
+}
+
+/// A step whose butterfly fits in registers: `Butterfly::apply(math, x, constants)`.
+template <class Arithmetic, class Butterfly, int Radix>
+[[gnu::flatten]] void fixed_step(const Step& step, const Tile& tile, Context& context) {
+  using Vector = typename Arithmetic::Vector;
+  using Constant = typename Arithmetic::Constant;
+  const Arithmetic math(context.ring);
+  const auto* constants = static_cast<const Constant*>(step.constants);
+  const bool weighs_first_output = step.weighs_first_output;
+  Prefetcher prefetcher(context);
+  for_each_butterfly<Arithmetic>(
+      step, Radix, tile,
+      [&](const std::byte* source, const std::ptrdiff_t* from, std::byte* target,
+          const std::ptrdiff_t* to, const Constant* weights) {
+        Vector x[Radix];
+        JACKET_UNROLL
+        for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(source + from[k]);
+        prefetcher.advance<sizeof x>();
+        Butterfly::apply(math, x, constants);
+        if (weights != nullptr) {
+          if (weighs_first_output) x[0] = math.times(x[0], weights[0]);
+          JACKET_UNROLL
+          for (int k = 1; k < Radix; ++k) x[k] = math.times(x[k], weights[k]);
+        }
+        JACKET_UNROLL
+        for (int k = 0; k < Radix; ++k) store(target + to[k], x[k]);
+      });
+}
+
+/// A step of any radix, through scratch: `Butterfly::apply(math, radix, x, y, spare, constants)`.
+/// Inputs are followed by zeros, and outputs may overrun, by up to two dense blocks.
+template <class Arithmetic, class Butterfly>
+[[gnu::flatten]] void general_step(const Step& step, const Tile& tile, Context& context) {
+  using Vector = typename Arithmetic::Vector;
+  using Constant = typename Arithmetic::Constant;
+  const Arithmetic math(context.ring);
+  const std::size_t radix = step.radix;
+  const std::size_t padded = radix + 2 * dense_block;
+  auto* x = reinterpret_cast<Vector*>(tile.scratch);
+  Vector* y = x + padded;
+  for (std::size_t k = radix; k < padded; ++k) x[k] = math.zero();
+  Prefetcher prefetcher(context);
+  for_each_butterfly<Arithmetic>(
+      step, radix, tile,
+      [&](const std::byte* source, const std::ptrdiff_t* from, std::byte* target,
+          const std::ptrdiff_t* to, const Constant* weights) {
+        for (std::size_t k = 0; k < radix; ++k) x[k] = load<Vector>(source + from[k]);
+        Butterfly::apply(math, radix, x, y, y + padded, step.constants);
+        for (std::size_t k = 0; k < radix; ++k) {
+          store(target + to[k], weights != nullptr ? math.times(y[k], weights[k]) : y[k]);
+          prefetcher.advance<sizeof(Vector)>();
+        }
+      });
+}
+
+/// (a, b) becomes (a + b, a - b).
+template <class Arithmetic, class Vector>
+void butterfly(const Arithmetic& math, Vector& a, Vector& b) {
+  const Vector sum = math.add(a, b);
+  b = math.subtract(a, b);
+  a = sum;
+}
+
+}  // namespace jacket::JACKET_TARGET

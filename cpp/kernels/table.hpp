@@ -1,0 +1,195 @@
+// The contract between the engine and the kernels: plain data and function pointers.
+// The engine is compiled once and sees only bytes; kernels.cpp fills a table for each element
+// type and instruction set. Sizes, offsets and pitches are in bytes unless named otherwise.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace jacket {
+
+constexpr std::size_t cache_line = 64;
+
+/// What the kernels compute with.
+enum class Element : std::uint8_t {
+  float32,
+  float64,
+  complex64,
+  complex128,
+  int32,
+  int64,
+  modular32,
+  modular64,
+  galois,
+};
+
+/// What the caller's array holds, where that is not the element itself.
+enum class Storage : std::uint8_t { element, float16, bfloat16, int64, uint64 };
+
+/// a + ib as {a, a} and {-b, b}: the two vectors that a complex product needs.
+template <class Word>
+struct ComplexConstant {
+  Word real[2];
+  Word imaginary[2];
+};
+
+struct RingData {
+  std::uint64_t modulus = 0;  ///< or the order of a Galois field
+  std::uint64_t inverse = 0;  ///< of the modulus, mod 2^64
+  const std::uint32_t* logarithms = nullptr;
+  const std::uint32_t* powers = nullptr;
+  const std::uint32_t* zech = nullptr;
+};
+
+/// Memory that will be needed next. Kernels prefetch it bit by bit while they compute.
+struct Lookahead {
+  std::uintptr_t next = 0;
+  std::uintptr_t end = 0;
+  std::uintptr_t to_target = 0;  ///< from the source to the target; 0 in place
+};
+
+/// One thread's state.
+struct Context {
+  RingData ring;
+  Lookahead lookahead;
+};
+
+/// Butterflies down the columns of a tile. Each reads the `radix` rows that `from` names and
+/// writes those that `to` names, so any permutation of rows costs nothing.
+struct Step {
+  std::size_t radix = 1;
+  std::size_t butterflies = 0;
+  const std::ptrdiff_t* from = nullptr;
+  const std::ptrdiff_t* to = nullptr;
+  const void* constants = nullptr;  ///< the butterfly's own; see each kernel
+  const void* weights = nullptr;    ///< `radix` output multipliers for each weighted butterfly
+  std::size_t unweighted = 0;       ///< how many butterflies come before the weighted ones
+  bool weighs_first_output = false;
+};
+
+/// Rows of `vectors` vectors, in each of `repeats` blocks.
+struct Tile {
+  const std::byte* source = nullptr;
+  std::byte* target = nullptr;
+  std::size_t vectors = 1;
+  std::size_t repeats = 1;
+  std::size_t source_pitch = 0;  ///< between blocks
+  std::size_t target_pitch = 0;
+  std::byte* scratch = nullptr;  ///< `step_scratch_vectors` for kernels that take any radix
+};
+
+constexpr std::size_t sign_group = 4;         ///< inputs that share a table of signed sums
+constexpr std::size_t sign_groups_held = 16;  ///< tables that are in cache together
+constexpr std::size_t dense_block = 4;        ///< outputs that are accumulated together
+
+constexpr std::size_t step_scratch_vectors(std::size_t radix) {
+  return 2 * (radix + 2 * dense_block) + (sign_groups_held << sign_group);
+}
+
+/// A contiguous run of data. The source is the target or does not overlap it.
+struct Slice {
+  const std::byte* source = nullptr;
+  std::byte* target = nullptr;
+  std::size_t size = 0;
+  std::size_t position = 0;  ///< of its start in the whole array
+};
+
+/// Walsh levels between elements that are close enough to share a block of registers.
+struct RegisterLevels {
+  std::size_t distances = 0;        ///< a bit for each distance, in elements, that has a level
+  std::size_t centre_distance = 0;  ///< K2 acts first, at this distance; 0 for none
+  const void* centre_factors = nullptr;
+  const std::byte* signs = nullptr;  ///< a vector a block: bit j from the top negates vector j
+  std::size_t sign_blocks = 0;
+  const void* scale = nullptr;
+};
+
+/// Levels of (GT)_r: block k, with halves u and v, becomes u ± w_k·v, and then its halves do.
+struct TwistedLevels {
+  std::size_t block = 0;    ///< the size of a block at the first of these levels
+  std::size_t blocks = 0;   ///< of that size in a signal
+  std::size_t twisted = 0;  ///< w_k is 1 from this k on
+  const void* constants = nullptr;
+  const std::byte* factors = nullptr;  ///< the same w_k, followed by a vector of ones
+};
+
+/// The turn in the middle of a four-step transform: rows of a panel become columns of the target.
+struct Turn {
+  const std::byte* panel = nullptr;
+  const std::ptrdiff_t* rows = nullptr;  ///< where each row lies in the panel
+  std::size_t row_count = 0;
+  std::size_t vectors = 0;
+  const std::byte* factors = nullptr;   ///< twiddles: `row_count` vectors for each vector of a row
+  const void* row_constants = nullptr;  ///< further twiddles, one a row; may be null
+  std::byte* target = nullptr;
+  std::size_t target_pitch = 0;
+};
+
+using StepKernel = void (*)(const Step&, const Tile&, Context&);
+
+struct TwistedKernels {
+  /// By the number of levels. Works on `vectors` columns of each block in the slice.
+  void (*columns[4])(const TwistedLevels&, Slice, std::size_t vectors, Context&) = {};
+  void (*within_pairs)(const TwistedLevels&, Slice, Context&) = nullptr;
+};
+
+constexpr std::size_t largest_fixed_radix = 32;
+
+struct Kernels {
+  std::size_t element_size = 0;
+  std::size_t constant_size = 0;
+  std::size_t lanes = 0;
+  std::size_t vector_size = 0;
+  std::size_t held_vectors = 0;  ///< how many a kernel keeps in registers
+
+  StepKernel walsh[5] = {};  ///< by the number of levels; none is a copy
+  StepKernel centre_weighted = nullptr;
+  StepKernel dense = nullptr;
+  StepKernel signs = nullptr;
+  StepKernel fourier[largest_fixed_radix + 1] = {};  ///< by radix, where there is a kernel
+  StepKernel odd_fourier = nullptr;
+
+  void (*register_levels)(const RegisterLevels&, Slice, Context&) = nullptr;
+  TwistedKernels twisted;
+  TwistedKernels twisted_transposed;
+
+  void (*multiply)(Slice, const std::byte* factors, Context&) = nullptr;
+  void (*turn)(const Turn&, Context&) = nullptr;
+
+  /// Between `lanes` lines of `length` elements and a panel that has a line in each lane.
+  void (*lines_to_lanes)(const std::byte* lines, std::size_t length, std::byte* panel,
+                         const std::ptrdiff_t* slots, Context&) = nullptr;
+  void (*lanes_to_lines)(const std::byte* panel, const std::ptrdiff_t* slots, std::size_t length,
+                         std::byte* lines, Context&) = nullptr;
+  /// Writes bytes `first` to `last` of one vector of each row.
+  void (*store_edge)(const std::byte* panel, const std::ptrdiff_t* slots, std::size_t rows,
+                     std::byte* target, std::size_t pitch, std::size_t first,
+                     std::size_t last) = nullptr;
+  void (*transpose)(const std::byte* source, std::size_t source_pitch, std::size_t rows,
+                    std::size_t columns, std::byte* target, std::size_t target_pitch) = nullptr;
+  void (*gather)(const std::byte* source, const std::uint32_t* indices, std::size_t count,
+                 std::byte* target) = nullptr;
+  void (*reverse)(const std::byte* source, std::size_t count, std::byte* target) = nullptr;
+  /// Moves squares `first` to `last`, of lanes × lanes elements each, of a signal of 2^bits.
+  void (*reverse_bits)(const std::byte* source, std::byte* target, int bits, bool gray,
+                       std::size_t first, std::size_t last) = nullptr;
+};
+
+/// Converts `count` values between a Storage and an Element.
+using Converter = void (*)(const std::byte* source, std::byte* target, std::size_t count,
+                           const RingData&);
+
+struct Conversion {
+  Converter read = nullptr;
+  Converter write = nullptr;
+  std::size_t stored_size = 0;
+};
+
+/// All that is compiled for one instruction set.
+struct Target {
+  const char* name;
+  Kernels (*kernels)(Element);
+  Conversion (*conversion)(Storage, Element);
+};
+
+}  // namespace jacket

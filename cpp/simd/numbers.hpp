@@ -1,0 +1,63 @@
+// Arithmetic on vectors of real, integer and complex numbers.
+//
+// Every arithmetic type gives the kernels the same few things:
+//   Vector, lanes, words   a vector holds `lanes` elements of `words` words each
+//   zero, add, subtract
+//   times                  by one Constant, which the engine has prepared
+//   times_lanes            by a vector of factors
+//   times_even, times_odd  by (w + 1/w)/2 and (w - 1/w)/2 for a root of unity w (Fourier only)
+#pragma once
+
+#include "kernels/table.hpp"
+#include "simd/vector.hpp"
+
+namespace jacket::JACKET_TARGET {
+
+template <class Word, int Words>
+struct Numbers {
+  using Vector = Pack<Word>;
+  static constexpr int words = Words;
+  static constexpr int lanes = word_count<Vector> / Words;
+
+  static Vector zero() { return Vector{}; }
+  static Vector add(Vector a, Vector b) { return a + b; }
+  static Vector subtract(Vector a, Vector b) { return a - b; }
+};
+
+/// Floats, or unsigned integers, whose wrapping arithmetic is that of two's complement.
+template <class Word>
+struct Real : Numbers<Word, 1> {
+  using Vector = Pack<Word>;
+  using Constant = Word;
+
+  explicit Real(const RingData& /*ring*/) {}
+  static Vector times(Vector x, const Constant& constant) { return x * constant; }
+  static Vector times_lanes(Vector x, Vector factors) { return x * factors; }
+};
+
+/// Interleaved complex numbers, as NumPy stores them.
+template <class Word>
+struct Complex : Numbers<Word, 2> {
+  using Vector = Pack<Word>;
+  using Constant = ComplexConstant<Word>;
+
+  explicit Complex(const RingData& /*ring*/) {}
+
+  // The even part of a root of unity is real and the odd part imaginary.
+  static Vector times_even(Vector x, const Constant& constant) { return x * constant.real[0]; }
+  static Vector times_odd(Vector x, const Constant& constant) {
+    return flip<1, 1>(x) * splat_pair<Vector>(constant.imaginary);
+  }
+
+  static Vector times(Vector x, const Constant& constant) {
+    return times_even(x, constant) + times_odd(x, constant);
+  }
+
+  static Vector times_lanes(Vector x, Vector factors) {
+    const Vector real = shuffle<1, [](int i) { return i & ~1; }>(factors, factors);
+    const Vector imaginary = shuffle<1, [](int i) { return i | 1; }>(factors, factors);
+    return multiply_alternate(x, real, flip<1, 1>(x) * imaginary);
+  }
+};
+
+}  // namespace jacket::JACKET_TARGET

@@ -1,0 +1,129 @@
+// Arithmetic in finite rings, with the interface that numbers.hpp describes.
+// Modular data stay plain residues and only constants are in Montgomery form, so one Montgomery
+// product gives a plain residue and nothing is converted. No GBH matrix has an even modulus.
+#pragma once
+
+#include "kernels/table.hpp"
+#include "simd/vector.hpp"
+
+namespace jacket::JACKET_TARGET {
+
+/// Derives every multiplication from the ring's `times_lanes`.
+template <class Ring, class Word, int Bytes>
+struct FiniteRing {
+  using Vector = Pack<Word, Bytes>;
+  using Constant = Word;
+  static constexpr int words = 1;
+  static constexpr int lanes = word_count<Vector>;
+
+  static Vector zero() { return Vector{}; }
+  Vector times(Vector x, const Constant& constant) const {
+    return ring().times_lanes(x, splat<Vector>(constant));
+  }
+  Vector times_even(Vector x, const Constant& constant) const { return ring().times(x, constant); }
+  Vector times_odd(Vector x, const Constant& constant) const { return ring().times(x, constant); }
+
+ private:
+  const Ring& ring() const { return static_cast<const Ring&>(*this); }
+};
+
+/// Z/m for odd m below 2^31.
+class Modular32 : public FiniteRing<Modular32, std::uint32_t, vector_bytes> {
+ public:
+  explicit Modular32(const RingData& ring)
+      : modulus_(splat<Vector>(static_cast<std::uint32_t>(ring.modulus))),
+        inverse_(splat<Vector>(static_cast<std::uint32_t>(ring.inverse))) {}
+
+  Vector add(Vector a, Vector b) const { return smaller(a + b, a + b - modulus_); }
+  Vector subtract(Vector a, Vector b) const { return lift(a - b); }
+
+  Vector times_lanes(Vector x, Vector factors) const {
+    return product(x, factors, flip<1, 1>(factors));
+  }
+  Vector times(Vector x, const Constant& constant) const {
+    const auto factors = splat<Vector>(constant);
+    return product(x, factors, factors);
+  }
+
+ private:
+  using Wide = Pack<std::uint64_t>;
+
+  static Vector smaller(Vector a, Vector b) { return a < b ? a : b; }
+
+  /// From (-m, m) to [0, m).
+  Vector lift(Vector x) const { return smaller(x, x + modulus_); }
+
+  /// Montgomery products of the even words; each lands in the odd word beside it.
+  Vector even_products(Vector x, Vector factors) const {
+    const Wide full = multiply_halves(reinterpret<Wide>(x), reinterpret<Wide>(factors));
+    const Wide quotient = multiply_halves(full, reinterpret<Wide>(inverse_));
+    return reinterpret<Vector>(full - multiply_halves(quotient, reinterpret<Wide>(modulus_)));
+  }
+
+  Vector product(Vector x, Vector even_factors, Vector odd_factors) const {
+    constexpr auto high_words = [](int i) { return i % 2 == 0 ? i + 1 : lanes + i; };
+    return lift(shuffle<1, high_words>(even_products(x, even_factors),
+                                       even_products(flip<1, 1>(x), odd_factors)));
+  }
+
+  Vector modulus_;
+  Vector inverse_;
+};
+
+/// Z/m for odd m below 2^64, one element at a time.
+class Modular64 : public FiniteRing<Modular64, std::uint64_t, 8> {
+ public:
+  explicit Modular64(const RingData& ring) : modulus_(ring.modulus), inverse_(ring.inverse) {}
+
+  Vector add(Vector a, Vector b) const { return difference(a[0], modulus_ - b[0]); }
+  Vector subtract(Vector a, Vector b) const { return difference(a[0], b[0]); }
+
+  Vector times_lanes(Vector x, Vector factor) const {
+    const auto full = static_cast<__uint128_t>(x[0]) * factor[0];
+    const std::uint64_t quotient = static_cast<std::uint64_t>(full) * inverse_;
+    const auto multiple = static_cast<__uint128_t>(quotient) * modulus_;
+    return difference(static_cast<std::uint64_t>(full >> 64),
+                      static_cast<std::uint64_t>(multiple >> 64));
+  }
+
+ private:
+  // A mask, because a branch on the data would be mispredicted half the time.
+  Vector difference(std::uint64_t a, std::uint64_t b) const {
+    return Vector{a - b + (modulus_ & -static_cast<std::uint64_t>(a < b))};
+  }
+
+  std::uint64_t modulus_;
+  std::uint64_t inverse_;
+};
+
+/// GF(q) on discrete logarithms, one element at a time. Zero is held as q - 1.
+class GaloisField : public FiniteRing<GaloisField, std::uint32_t, 4> {
+ public:
+  explicit GaloisField(const RingData& ring)
+      : zero_(static_cast<std::uint32_t>(ring.modulus - 1)),
+        minus_one_(ring.modulus % 2 == 0 ? 0 : zero_ / 2),
+        zech_(ring.zech) {}
+
+  Vector zero() const { return Vector{zero_}; }
+
+  // a + b = a·(1 + b/a), and Zech's table holds the logarithm of 1 + x.
+  Vector add(Vector a, Vector b) const {
+    if (a[0] == zero_) return b;
+    if (b[0] == zero_) return a;
+    return times(a, zech_[wrap(b[0] + zero_ - a[0])]);
+  }
+  Vector subtract(Vector a, Vector b) const { return add(a, times(b, minus_one_)); }
+
+  Vector times_lanes(Vector x, Vector factor) const {
+    return Vector{x[0] == zero_ || factor[0] == zero_ ? zero_ : wrap(x[0] + factor[0])};
+  }
+
+ private:
+  std::uint32_t wrap(std::uint32_t sum) const { return sum >= zero_ ? sum - zero_ : sum; }
+
+  std::uint32_t zero_;
+  std::uint32_t minus_one_;
+  const std::uint32_t* zech_;
+};
+
+}  // namespace jacket::JACKET_TARGET

@@ -1,0 +1,182 @@
+// The vector type of the instruction set being compiled, on GCC/Clang vector extensions.
+// Everything lives in the namespace JACKET_TARGET, so the linker never mixes two targets' code.
+// Intrinsics appear only where compilers do not find the instruction by themselves.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <type_traits>
+#include <utility>
+
+#ifdef __SSE2__
+#include <immintrin.h>
+#endif
+
+// Arrays of vectors stay in registers only if every loop over them is unrolled.
+#define JACKET_UNROLL _Pragma("GCC unroll 32")
+
+namespace jacket::JACKET_TARGET {
+
+#if defined(__AVX512F__)
+constexpr int vector_bytes = 64;
+constexpr int vector_registers = 32;
+#elif defined(__AVX2__)
+constexpr int vector_bytes = 32;
+constexpr int vector_registers = 16;
+#elif defined(__aarch64__)
+constexpr int vector_bytes = 16;
+constexpr int vector_registers = 32;
+#else
+constexpr int vector_bytes = 16;
+constexpr int vector_registers = 16;
+#endif
+
+template <class Word, int Bytes>
+struct PackOf {
+  using type [[gnu::vector_size(Bytes)]] = Word;
+};
+
+template <class Word, int Bytes = vector_bytes>
+using Pack = typename PackOf<Word, Bytes>::type;
+
+template <class Vector>
+using WordOf = std::remove_cvref_t<decltype(Vector{}[0])>;
+
+template <class Vector>
+constexpr int word_count = sizeof(Vector) / sizeof(WordOf<Vector>);
+
+/// Signed integers of the same shape as `Vector`.
+template <class Vector>
+using BitsOf = decltype(Vector{} < Vector{});
+
+template <class To, class From>
+To reinterpret(From value) {
+  return __builtin_bit_cast(To, value);
+}
+
+template <class Value>
+Value load(const void* address) {
+  Value value;
+  std::memcpy(&value, address, sizeof value);
+  return value;
+}
+
+template <class Value>
+void store(void* address, Value value) {
+  std::memcpy(address, &value, sizeof value);
+}
+
+/// Stores bytes `first` to `last` (whole 32-bit words) of `value` and touches nothing else.
+template <class Vector>
+void store_part(std::byte* address, Vector value, std::size_t first, std::size_t last) {
+#if defined(__AVX512F__)
+  if constexpr (sizeof(Vector) == 64) {
+    const auto mask = static_cast<__mmask16>((1U << (last / 4)) - (1U << (first / 4)));
+    _mm512_mask_storeu_epi32(address, mask, reinterpret<__m512i>(value));
+    return;
+  }
+#endif
+  for (std::size_t at = first; at < last; at += 4) {
+    std::memcpy(address + at, reinterpret_cast<const std::byte*>(&value) + at, 4);
+  }
+}
+
+/// The vector whose word i is `rule(i)`.
+template <class Vector, class Rule>
+Vector tabulate(Rule rule) {
+  return [&]<int... I>(std::integer_sequence<int, I...>) {
+    return Vector{static_cast<WordOf<Vector>>(rule(I))...};
+  }(std::make_integer_sequence<int, word_count<Vector>>{});
+}
+
+template <class Vector>
+Vector splat(WordOf<Vector> word) {
+  return tabulate<Vector>([word](int) { return word; });
+}
+
+/// Fills a vector with the two words at `pair`.
+template <class Vector>
+Vector splat_pair(const WordOf<Vector>* pair) {
+  if constexpr (sizeof *pair == 4) {
+    return reinterpret<Vector>(splat<Pack<double>>(load<double>(pair)));
+  } else {
+#if defined(__AVX512F__)
+    return reinterpret<Vector>(_mm512_maskz_broadcast_f32x4(0xFFFF, load<__m128>(pair)));
+#elif defined(__AVX2__)
+    return reinterpret<Vector>(_mm256_broadcast_pd(reinterpret_cast<const __m128d*>(pair)));
+#else
+    return load<Vector>(pair);
+#endif
+  }
+}
+
+/// Lane i of the result is lane `Rule(i)` of `low` followed by `high`. A lane is `Words` words.
+template <int Words, auto Rule, class Vector>
+Vector shuffle(Vector low, Vector high) {
+  return [&]<int... I>(std::integer_sequence<int, I...>) -> Vector {
+    return __builtin_shufflevector(low, high, (Rule(I / Words) * Words + I % Words)...);
+  }(std::make_integer_sequence<int, word_count<Vector>>{});
+}
+
+/// Exchanges each lane i with lane i XOR `Mask`.
+template <int Words, int Mask, class Vector>
+Vector flip(Vector vector) {
+  return shuffle<Words, [](int lane) { return lane ^ Mask; }>(vector, vector);
+}
+
+/// Swaps the lanes of `low` whose index has the bit `Distance` with those of `high` that lack it.
+template <int Words, int Distance, class Vector>
+void exchange(Vector& low, Vector& high) {
+  constexpr int lanes = word_count<Vector> / Words;
+  constexpr auto lower = [](int i) { return (i & Distance) != 0 ? lanes + i - Distance : i; };
+  constexpr auto upper = [](int i) { return (i & Distance) != 0 ? lanes + i : i + Distance; };
+  const Vector first = shuffle<Words, lower>(low, high);
+  high = shuffle<Words, upper>(low, high);
+  low = first;
+}
+
+/// Transposes a square of lanes.
+template <int Words, int Distance = 1, class Vector, int Lanes>
+void transpose(Vector (&rows)[Lanes]) {
+  if constexpr (Distance < Lanes) {
+    JACKET_UNROLL
+    for (int row = 0; row < Lanes; ++row) {
+      if ((row & Distance) == 0) exchange<Words, Distance>(rows[row], rows[row + Distance]);
+    }
+    transpose<Words, 2 * Distance>(rows);
+  }
+}
+
+/// a·b - c in the even words and a·b + c in the odd ones.
+template <class Vector>
+Vector multiply_alternate(Vector a, Vector b, Vector c) {
+  [[maybe_unused]] constexpr bool single = sizeof(WordOf<Vector>) == 4;
+#if defined(__AVX512F__)
+  if constexpr (single) return _mm512_fmaddsub_ps(a, b, c);
+  if constexpr (!single) return _mm512_fmaddsub_pd(a, b, c);
+#elif defined(__AVX2__)
+  if constexpr (single) return _mm256_fmaddsub_ps(a, b, c);
+  if constexpr (!single) return _mm256_fmaddsub_pd(a, b, c);
+#else
+  return a * b + c * tabulate<Vector>([](int i) { return i % 2 == 0 ? -1 : 1; });
+#endif
+}
+
+/// The 64-bit products of the low halves of the words.
+inline Pack<std::uint64_t> multiply_halves(Pack<std::uint64_t> a, Pack<std::uint64_t> b) {
+  using Wide = Pack<std::uint64_t>;
+#if defined(__AVX512F__)
+  return reinterpret<Wide>(
+      _mm512_maskz_mul_epu32(0xFF, reinterpret<__m512i>(a), reinterpret<__m512i>(b)));
+#elif defined(__AVX2__)
+  return reinterpret<Wide>(_mm256_mul_epu32(reinterpret<__m256i>(a), reinterpret<__m256i>(b)));
+#elif defined(__SSE2__)
+  return reinterpret<Wide>(_mm_mul_epu32(reinterpret<__m128i>(a), reinterpret<__m128i>(b)));
+#else
+  const auto low_half = splat<Wide>(0xFFFFFFFF);
+  return (a & low_half) * (b & low_half);
+#endif
+}
+
+}  // namespace jacket::JACKET_TARGET

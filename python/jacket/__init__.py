@@ -1,0 +1,93 @@
+"""The Generalised Hadamard Transform: Walsh-Hadamard, reverse jacket, Fourier and their products.
+
+A transform is a matrix expression, a plan is that expression lowered to stages, and one C++
+engine runs the stages. The expression's own `dense()` is the reference that plans are checked by.
+"""
+
+from jacket.analysis.budget import SearchBudgetError
+from jacket.analysis.equivalence import equivalent
+from jacket.analysis.factors import Decomposition, decompose, factorise, is_primary
+from jacket.analysis.properties import (
+    butson_order,
+    is_gbh,
+    is_jacket,
+    jacket_width,
+    normalise,
+    to_jacket,
+)
+from jacket.config import __version__, show_config
+from jacket.matrices.cocycles import back_circulant, cocyclic
+from jacket.matrices.families import (
+    bifore,
+    fourier,
+    fourier_jacket,
+    generalised,
+    k2,
+    reverse_jacket,
+    sylvester,
+)
+from jacket.matrices.hadamard import hadamard
+from jacket.matrices.matrix import Matrix
+from jacket.matrices.primaries import b3, k1, k3, k4, k6
+from jacket.matrices.products import dagger, kron, randomised, rearranged
+from jacket.matrices.real import real_hadamard
+from jacket.matrices.tables import asmatrix
+from jacket.planning import foreign as _foreign
+from jacket.planning.plan import Plan, plan
+from jacket.planning.verification import VerificationError
+from jacket.rings import Zmod
+from jacket.transforms import dft, ght, idft, ight, irjt, iwht, rjt, wht
+
+_foreign.register("torch.Tensor", "jacket.interop.tensors")
+_foreign.register("dask.Array", "jacket.interop.chunks")
+
+__all__ = [
+    "Decomposition",
+    "Matrix",
+    "Plan",
+    "SearchBudgetError",
+    "VerificationError",
+    "Zmod",
+    "__version__",
+    "asmatrix",
+    "b3",
+    "back_circulant",
+    "bifore",
+    "butson_order",
+    "cocyclic",
+    "dagger",
+    "decompose",
+    "dft",
+    "equivalent",
+    "factorise",
+    "fourier",
+    "fourier_jacket",
+    "generalised",
+    "ght",
+    "hadamard",
+    "idft",
+    "ight",
+    "irjt",
+    "is_gbh",
+    "is_jacket",
+    "is_primary",
+    "iwht",
+    "jacket_width",
+    "k1",
+    "k2",
+    "k3",
+    "k4",
+    "k6",
+    "kron",
+    "normalise",
+    "plan",
+    "randomised",
+    "real_hadamard",
+    "rearranged",
+    "reverse_jacket",
+    "rjt",
+    "show_config",
+    "sylvester",
+    "to_jacket",
+    "wht",
+]

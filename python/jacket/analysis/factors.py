@@ -1,0 +1,236 @@
+"""Tensor decomposition: into primary jacket matrices, and into the smallest GBH factors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jacket._checks import Array, public, row_blocks
+from jacket.analysis.budget import DEFAULT_BUDGET, Budget, SearchBudgetError
+from jacket.analysis.labels import TooManyValuesError, label_blocks, snapped
+from jacket.analysis.properties import Subject, border_scales, jacket_order
+from jacket.analysis.recognition import Named, as_fourier, irreducible_table, recognise
+from jacket.analysis.splitting import Normalised, Split, SplitSearch, cyclic_splits
+from jacket.matrices.matrix import Matrix
+from jacket.matrices.products import kron, rearranged
+from jacket.matrices.tables import asmatrix
+from jacket.rings import NUMBERS, Ring
+from jacket.rings.primes import divisors, prime_factors
+
+Splitter = Callable[[Normalised], Split | None]
+
+
+@dataclass(frozen=True)
+class _Tensor:
+    """Entry (rows[i, j, …], columns[k, l, …]) is factors[0][i, k] times factors[1][j, l] …."""
+
+    factors: list[Named]
+    rows: Array
+    columns: Array
+
+    def in_order(self, axes: list[int]) -> tuple[list[Matrix], Array, Array]:
+        rows = self.rows[np.ix_(*(factor.rows for factor in self.factors))]
+        columns = self.columns[np.ix_(*(factor.columns for factor in self.factors))]
+        matrices = [self.factors[axis].matrix for axis in axes]
+        return matrices, rows.transpose(axes).ravel(), columns.transpose(axes).ravel()
+
+    def arranged(self) -> tuple[list[Matrix], Array, Array]:
+        """In the order that needs no permutation if there is one, else in the fastest."""
+        axes = range(len(self.factors))
+        strides = [self.rows[tuple(-int(axis == k) for k in axes)] for axis in axes]
+        natural = self.in_order(sorted(axes, key=lambda axis: -strides[axis]))
+        if all((np.diff(lines) == 1).all() for lines in natural[1:]):
+            return natural
+        return self.in_order(sorted(axes, key=lambda axis: -self.factors[axis].matrix.order))
+
+
+def _tensor(matrix: Normalised, split_of: Splitter, name: Callable[[Normalised], Named]) -> _Tensor:
+    split = split_of(matrix)
+    if split is None:
+        return _Tensor([name(matrix)], np.arange(matrix.order), np.arange(matrix.order))
+    outer, inner = _tensor(split.outer, split_of, name), _tensor(split.inner, split_of, name)
+    return _Tensor(
+        outer.factors + inner.factors,
+        split.rows[outer.rows][..., inner.rows],
+        split.columns[outer.columns][..., inner.columns],
+    )
+
+
+def _splits(matrix: Normalised, budget: Budget, *, even: bool) -> Iterator[Split]:
+    """Every split into two factors, or two of even order, with the smaller as the inner."""
+    order, unit = matrix.order, 2 if even else 1
+    sizes = [
+        k for k in divisors(order)[1:] if k * k <= order and k % unit == order // k % unit == 0
+    ]
+    if not sizes or (len(set(prime_factors(order))) == 1 and as_fourier(matrix)):
+        return  # A cyclic group of prime-power order is no direct product.
+    yield from cyclic_splits(matrix, budget)
+    for size in sizes:
+        yield from SplitSearch(matrix, size, budget)
+
+
+def _width(matrix: Normalised) -> int:
+    return min(len(matrix.sign_rows()), len(matrix.transposed.sign_rows())) // 2
+
+
+def _jacket_splitter(budget: Budget) -> Splitter:
+    def split_of(matrix: Normalised) -> Split | None:
+        if _width(matrix) == 1:  # The paper's lemma: a product has width 2 or more.
+            return None
+        splits = _splits(matrix, budget, even=True)
+        return next(
+            (split for split in splits if _width(split.outer) and _width(split.inner)), None
+        )
+
+    return split_of
+
+
+def _moved_first(order: int, line: int) -> Array:
+    return np.r_[line, :line, line + 1 : order]
+
+
+def _normalised(subject: Subject, rows: Array, columns: Array) -> Normalised:
+    """The matrix with its lines in this order, scaled so that the first of each kind is all 1."""
+    domain = subject.domain
+    row_scales, column_scales = map(domain.invert, border_scales(subject, rows[0], columns[0]))
+
+    def blocks() -> Iterator[Array]:
+        for part in row_blocks(*subject.entries.shape):
+            block = domain.multiply(subject.entries[rows[part]], column_scales)
+            yield domain.multiply(block, row_scales[rows[part], None])[:, columns]
+
+    return Normalised(*label_blocks(blocks, domain, subject.tol))
+
+
+def _jacket_form(subject: Subject) -> tuple[Normalised, Array, Array]:
+    rows, columns = (_moved_first(len(subject.entries), one) for one, _ in subject.jacket_lines())
+    return _normalised(subject, rows, columns), rows, columns
+
+
+@public
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """`K[np.ix_(rows, cols)]` is the tensor product of `factors`, which are primary."""
+
+    factors: tuple[Matrix, ...]
+    rows: Array
+    cols: Array
+
+
+@public
+def decompose(
+    matrix: Any, *, tol: float | None = None, ring: Ring = None, budget: int = DEFAULT_BUDGET
+) -> Decomposition:
+    """The primary jacket matrices whose tensor product is a permutation of K.
+
+    K is a jacket matrix with its rows and columns in any order. The factors need not be unique.
+    SearchBudgetError is raised if `budget` steps do not prove each of them primary.
+
+    >>> K = jk.kron(jk.k2(3), jk.k1()).dense()[::-1]
+    >>> found = jk.decompose(K)
+    >>> sorted(factor.order for factor in found.factors)
+    [2, 4]
+    >>> np.array_equal(K[np.ix_(found.rows, found.cols)], jk.kron(*found.factors))
+    True
+    """
+    subject = Subject.of(matrix, tol, ring)
+
+    def name(factor: Normalised) -> Named:
+        named = recognise(factor, subject.tol)
+        ordered = factor.part(named.rows, named.columns)
+        rows, columns = (
+            jacket_order(factor.order, 0, side.sign_rows())
+            for side in (ordered, ordered.transposed)
+        )
+        return Named(
+            rearranged(named.matrix, rows, columns), named.rows[rows], named.columns[columns]
+        )
+
+    labelled, rows, columns = _jacket_form(subject)
+    factors, row_order, column_order = _tensor(
+        labelled, _jacket_splitter(Budget(budget)), name
+    ).arranged()
+    return Decomposition(tuple(factors), rows[row_order], columns[column_order])
+
+
+@public
+def is_primary(
+    matrix: Any, *, tol: float | None = None, ring: Ring = None, budget: int = DEFAULT_BUDGET
+) -> bool:
+    """Whether no permutation of the jacket matrix K is a tensor product of two jacket matrices.
+
+    The answer is a proof: K has width 1, or a complete search ended. SearchBudgetError is
+    raised if `budget` steps are not enough.
+
+    >>> jk.is_primary(jk.real_hadamard(12)), jk.is_primary(jk.k2(1))
+    (True, False)
+    """
+    subject, steps = Subject.of(matrix, tol, ring), Budget(budget)
+    if min(len(signs) for _, signs in subject.jacket_lines()) < 4:
+        return True
+    return _jacket_splitter(steps)(_jacket_form(subject)[0]) is None
+
+
+def _tidy_scales(subject: Subject, scales: Array) -> Array:
+    if subject.domain is not NUMBERS:
+        return scales
+    if NUMBERS.equal(scales, scales[:1], 2 * subject.tol).all():
+        scales = np.full_like(scales, scales[0])
+    return snapped(scales, 2 * subject.tol, 4)
+
+
+@public
+def factorise(
+    matrix: Any, *, tol: float | None = None, ring: Ring = None, budget: int = DEFAULT_BUDGET
+) -> Matrix:
+    """A Matrix equal to the GBH matrix M, as its smallest factors between permutations and scales.
+
+    The factors need not be jacket matrices, and those that are DFTs run as FFTs. If `budget`
+    steps run out, the factors found by then are used. Entries within `tol` of roots of unity
+    become those roots.
+
+    >>> shuffled = jk.fourier(12).dense()[::-1, [3, 1, 4, 0, 5, 9, 2, 6, 8, 7, 11, 10]]
+    >>> jk.factorise(shuffled).factors
+    (fourier(4), fourier(3))
+    """
+    subject, steps = Subject.of(matrix, tol, ring), Budget(budget)
+    order, domain = len(subject.entries), subject.domain
+
+    def split_of(part: Normalised) -> Split | None:
+        try:
+            return next(_splits(part, steps, even=False), None)
+        except SearchBudgetError:
+            return None
+
+    # Lines that are all 1 already, if there are any, make scaling unnecessary.
+    rows, columns = (
+        _moved_first(order, ones[0] if ones.size else 0) for ones in subject.lines(signs=False)
+    )
+    try:
+        labelled = _normalised(subject, rows, columns)
+    except TooManyValuesError:
+        return irreducible_table(subject.entries, domain, subject.tol)
+    factors, row_order, column_order = _tensor(
+        labelled, split_of, lambda part: recognise(part, subject.tol)
+    ).arranged()
+    if (
+        len(factors) == 1
+        and factors[0]._description.function is asmatrix
+        and not _all_signs(labelled)
+    ):
+        return irreducible_table(subject.entries, domain, subject.tol)
+    row_scales, column_scales = border_scales(subject, rows[0], columns[0])
+    return rearranged(
+        kron(*factors),
+        np.argsort(rows[row_order]),
+        np.argsort(columns[column_order]),
+        row_scales=_tidy_scales(subject, row_scales),
+        col_scales=_tidy_scales(subject, column_scales),
+    )
+
+
+def _all_signs(matrix: Normalised) -> bool:
+    return len(matrix.sign_rows()) == matrix.order

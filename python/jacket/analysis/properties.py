@@ -1,0 +1,179 @@
+"""Facts about a matrix that need no search."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jacket._checks import Array, public, row_blocks
+from jacket.analysis.labels import root_order
+from jacket.matrices.matrix import Matrix
+from jacket.matrices.products import border_fault, entry_tolerance, rearranged
+from jacket.matrices.tables import (
+    DOUBLE_TOLERANCE,
+    asmatrix,
+    gbh_fault,
+    read_entries,
+    require_ring,
+    tolerance,
+)
+from jacket.rings import NUMBERS, Domain, Ring
+from jacket.rings.finite import FiniteDomain
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A GBH matrix under analysis."""
+
+    matrix: Matrix
+    entries: Array
+    domain: Domain
+    tol: float
+
+    @staticmethod
+    def of(matrix: Any, tol: float | None, ring: Ring) -> Subject:
+        if isinstance(matrix, Matrix):
+            require_ring(matrix, ring)
+            inherited = entry_tolerance(matrix._node) or DOUBLE_TOLERANCE
+            tol = inherited if tol is None else tolerance(tol, matrix.dtype)
+        else:
+            tol = tolerance(tol, np.asarray(matrix).dtype)
+            matrix = asmatrix(matrix, ring, tol=tol)
+        return Subject(matrix, matrix._plain_entries(), matrix._domain, tol)
+
+    def lines(self, *, signs: bool) -> tuple[Array, Array]:
+        """The rows, and the columns, that are all 1, or with `signs`, all ±1."""
+        test = self.domain.is_sign if signs else self.domain.is_one
+        blocks = row_blocks(*self.entries.shape)
+        passing = np.concatenate([test(self.entries[rows], self.tol) for rows in blocks])
+        return np.flatnonzero(passing.all(1)), np.flatnonzero(passing.all(0))
+
+    def jacket_lines(self) -> tuple[tuple[int, Array], tuple[int, Array]]:
+        """For rows and columns: the line of ones and all the ±1 lines. ValueError if too few."""
+        ones, signs = self.lines(signs=False), self.lines(signs=True)
+        fault = f"its order, {len(self.entries)}, is odd" if len(self.entries) % 2 else None
+        for name, one, sign in zip(("row", "column"), ones, signs, strict=True):
+            if not one.size:
+                fault = fault or f"no {name} is all 1 (see jk.normalise)"
+            elif sign.size < 2:
+                fault = fault or f"no second {name} is all ±1"
+        if fault:
+            raise ValueError(f"no permutation makes this a jacket matrix: {fault}")
+        return (int(ones[0][0]), signs[0]), (int(ones[1][0]), signs[1])
+
+
+def jacket_order(order: int, first: int, sign_lines: Array) -> Array:
+    """The lines in their order, but for the line of ones first and another ±1 line last."""
+    last = sign_lines[sign_lines != first][-1]
+    return np.r_[first, np.setdiff1d(np.arange(order), [first, last]), last]
+
+
+@public
+def is_gbh(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> bool:
+    """Whether M is square, its entries and its order n are units, and M M* = nI.
+
+    `jk.asmatrix` says what is wrong with a matrix that is not. Like every analysis function,
+    this takes the relative error of the entries as `tol`, and compares exactly in exact rings.
+
+    >>> jk.is_gbh([[1, 1], [2, -2]]), jk.is_gbh([[1, 1], [1, 2]])
+    (True, False)
+    """
+    if isinstance(matrix, Matrix):
+        require_ring(matrix, ring)
+        return (
+            gbh_fault(matrix._plain_entries(), matrix._domain, Subject.of(matrix, tol, ring).tol)
+            is None
+        )
+    return gbh_fault(*read_entries(matrix, ring, tol)) is None
+
+
+@public
+def is_jacket(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> bool:
+    """Whether M is GBH and in jacket form: its first row and column all 1, its last all ±1.
+
+    >>> jk.is_jacket(jk.fourier(6)), jk.is_jacket(jk.fourier_jacket(6))
+    (False, True)
+    """
+    if not isinstance(matrix, Matrix) and not is_gbh(matrix, tol=tol, ring=ring):
+        return False
+    known = asmatrix(matrix, ring, tol=tol)
+    return border_fault(known, jacket=True, tol=tolerance(tol, known.dtype)) is None
+
+
+@public
+def to_jacket(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> tuple[Array, Array]:
+    """`rows` and `cols` such that `M[np.ix_(rows, cols)]` is a jacket matrix; else ValueError.
+
+    >>> jk.to_jacket(jk.fourier(4))
+    (array([0, 1, 3, 2]), array([0, 1, 3, 2]))
+    """
+    subject = Subject.of(matrix, tol, ring)
+    rows, columns = subject.jacket_lines()
+    return jacket_order(len(subject.entries), *rows), jacket_order(len(subject.entries), *columns)
+
+
+@public
+def jacket_width(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> int:
+    """Half the number of all-±1 rows, or of such columns if fewer, rounded down.
+
+    ValueError if no permutation of M is a jacket matrix.
+
+    >>> jk.jacket_width(jk.sylvester(16)), jk.jacket_width(jk.k3())
+    (8, 1)
+    """
+    return min(len(signs) for _, signs in Subject.of(matrix, tol, ring).jacket_lines()) // 2
+
+
+def border_scales(subject: Subject, row: int, column: int) -> tuple[Array, Array]:
+    """The scales of the rows and of the columns that make this row and column all 1 when removed."""
+    entries, domain = subject.entries, subject.domain
+    return entries[:, column], domain.multiply(entries[row], domain.invert(entries[row, [column]]))
+
+
+@public
+def normalise(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> Matrix:
+    """M with its rows and columns scaled so that the first of each is all 1.
+
+    >>> jk.normalise([[2, 4], [3, -6]]).dense()
+    array([[ 1,  1],
+           [ 1, -1]])
+    """
+    subject = Subject.of(matrix, tol, ring)
+    domain = subject.domain
+    rows, columns = (domain.invert(scales) for scales in border_scales(subject, 0, 0))
+    if not isinstance(matrix, Matrix):
+        entries = domain.multiply(domain.multiply(subject.entries, rows[:, None]), columns)
+        entries[0] = entries[:, 0] = domain.integers(1)
+        return asmatrix(entries, domain.ring, tol=min(4 * subject.tol, 0.01))
+    return rearranged(matrix, row_scales=rows, col_scales=columns)
+
+
+@public
+def butson_order(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> int | None:
+    """The least q for which every entry is a q-th root of unity, or None if there is none.
+
+    In floating point, q is sought up to 4n or 0.1/√tol, whichever is more.
+
+    >>> jk.butson_order(jk.k3()), jk.butson_order(jk.k2(2))
+    (6, None)
+    """
+    subject = Subject.of(matrix, tol, ring)
+    entries, domain = subject.entries, subject.domain
+    if isinstance(domain, FiniteDomain):
+        return domain.common_order(np.unique(entries))
+    if domain is NUMBERS:
+        step = 2.0 ** math.floor(math.log2(subject.tol / 8))  # merges entries that rounding split
+        blocks = row_blocks(*entries.shape)
+        values = np.unique(
+            np.concatenate([np.unique(np.round(entries[rows] / step)) for rows in blocks])
+        )
+        return root_order(values * step, 1.125 * subject.tol, 4 * len(entries))
+    values = domain.array(list(set(entries.flat)))
+    try:
+        order = root_order(values.astype(complex), DOUBLE_TOLERANCE, 4 * len(entries))
+    except TypeError:  # a free symbol
+        return None
+    return order if order and domain.is_one(values**order).all() else None

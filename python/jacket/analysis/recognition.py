@@ -1,0 +1,86 @@
+"""Names a factor that the search has found, so that it can run by its own fast algorithm."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from jacket._checks import Array
+from jacket.analysis.splitting import Normalised
+from jacket.matrices.families import fourier, k2, sylvester
+from jacket.matrices.matrix import Matrix
+from jacket.matrices.nodes import Table
+from jacket.matrices.tables import describe_table
+from jacket.rings import NUMBERS, Domain
+
+
+@dataclass(frozen=True)
+class Named:
+    """The labelled matrix, with these rows and columns taken in order, is `matrix`."""
+
+    matrix: Matrix
+    rows: Array
+    columns: Array
+
+
+def irreducible_table(entries: Array, domain: Domain, tol: float) -> Matrix:
+    entries = domain.array(entries)
+    return Matrix(Table(entries, tol, searched=True), domain, describe_table(entries, domain, tol))
+
+
+def as_fourier(labelled: Normalised) -> Named | None:
+    """A row and a column with no repeated value put a DFT's columns and rows in order."""
+    order, book, labels = labelled.order, labelled.book, labelled.labels
+    rows = np.flatnonzero(labelled.census[0] == order)
+    if not rows.size:
+        return None
+    columns = np.flatnonzero(labelled.transposed.census[0] == order)
+    domain, indices = book.domain, np.arange(order)
+    try:
+        usual = book.find(domain.powers(domain.root(order), indices))
+        # The usual root serves unless the ring has several groups of roots of this order.
+        column = columns[np.argmax(labels[rows[0], columns] == usual[1])]
+        root = domain.root(order, book.values[labels[rows[0], column]])
+    except ValueError:
+        return None
+    powers = book.find(domain.powers(root, indices))
+    exponents = np.zeros(len(book.values), int)
+    exponents[powers] = indices
+    row_order, column_order = (
+        np.argsort(exponents[labels[:, column]]),
+        np.argsort(exponents[labels[rows[0]]]),
+    )
+    for j, row in enumerate(row_order):
+        if not np.array_equal(labels[row, column_order], powers[j * indices % order]):
+            return None
+    return Named(fourier(order, domain.root_value(root), ring=domain.ring), row_order, column_order)
+
+
+def _as_centre_weighted(labelled: Normalised) -> Named | None:
+    book, domain = labelled.book, labelled.book.domain
+    sign_lines = labelled.sign_rows(), labelled.transposed.sign_rows()
+    if labelled.order != 4 or min(map(len, sign_lines)) < 2:
+        return None
+    rows, columns = (np.r_[np.setdiff1d(range(4), lines[-1]), lines[-1]] for lines in sign_lines)
+    weight = book.values[labelled.labels[rows[1], columns[2]]]
+    matrix = k2(weight, ring=domain.ring)
+    found = book.find(np.asarray(matrix))
+    return (
+        Named(matrix, rows, columns)
+        if np.array_equal(found, labelled.part(rows, columns).labels)
+        else None
+    )
+
+
+def recognise(labelled: Normalised, tol: float) -> Named:
+    domain, indices = labelled.book.domain, np.arange(labelled.order)
+    if labelled.order <= 2:
+        return Named(sylvester(labelled.order, ring=domain.ring), indices, indices)
+    if named := as_fourier(labelled) or _as_centre_weighted(labelled):
+        return named
+    entries = labelled.book.values[labelled.labels]
+    # The values were normalised, which multiplies their error.
+    return Named(
+        irreducible_table(entries, domain, 4 * tol if domain is NUMBERS else 0), indices, indices
+    )

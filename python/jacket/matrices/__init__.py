@@ -1,0 +1,1 @@
+"""Matrix expressions, their constructors, and their entries by formula."""

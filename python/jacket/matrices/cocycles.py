@@ -1,0 +1,113 @@
+"""GBH matrices from perfect sequences and from cocycles."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from jacket._checks import Array, as_array, public
+from jacket.matrices.matrix import Matrix
+from jacket.matrices.tables import asmatrix, read_entries
+from jacket.rings import Ring
+
+
+@public
+def back_circulant(sequence: Any, *, ring: Ring = None, tol: float | None = None) -> Matrix:
+    """The matrix with entry (j, k) = s[(j + k) mod n], for a perfect sequence s.
+
+    A sequence of units is perfect when Σ s[k] / s[k + t] is 0 for every shift t ≠ 0.
+
+    >>> jk.back_circulant([1, 1, 1, -1]).dense()[1]
+    array([ 1,  1, -1,  1])
+    """
+    terms, domain, tol = read_entries(sequence, ring, tol)
+    if terms.ndim != 1 or not terms.size:
+        raise ValueError(f"the sequence must be 1-D and not empty, not of shape {terms.shape}")
+    indices = np.arange(len(terms))
+    try:
+        return asmatrix(terms[(indices[:, None] + indices) % len(terms)], domain.ring, tol=tol)
+    except ValueError as error:
+        raise ValueError(f"the sequence is not perfect, so its matrix is {error}") from None
+
+
+def _generators(table: Array) -> list[int]:
+    """Elements whose products give all the others."""
+    generators: list[int] = []
+    reached = np.zeros(len(table), bool)
+    while not reached.all():
+        generators.append(int(reached.argmin()))
+        fresh = np.append(np.flatnonzero(reached), generators[-1])
+        while fresh.size:
+            reached[fresh] = True
+            products = np.unique(table[np.ix_(fresh, generators)])
+            fresh = products[~reached[products]]
+    return generators
+
+
+def _require_on_triples(table: Array, holds: Callable[[int], Array], fault: str) -> None:
+    """By Light's argument, an associative law holds if it does with each generator in the middle."""
+    for middle in _generators(table):
+        failures = np.argwhere(~holds(middle))
+        if failures.size:
+            raise ValueError(f"{fault} for g, h, k = {failures[0, 0]}, {middle}, {failures[0, 1]}")
+
+
+def _group(group_table: Any) -> Array:
+    table = as_array(group_table, "the group table")
+    if (
+        table.ndim != 2
+        or table.shape[0] != table.shape[1]
+        or table.dtype.kind not in "iu"
+        or not table.size
+    ):
+        raise ValueError("the group table must be a square array of integers")
+    elements = np.arange(len(table))
+    if not all((np.sort(lines) == elements).all() for lines in (table, table.T)):
+        raise ValueError(
+            f"each row and column of a group table must hold each of 0 to {len(table) - 1} once"
+        )
+    table = table.astype(np.int64)
+    _require_on_triples(
+        table,
+        lambda h: table[table[:, h]] == table[:, table[h]],
+        "the group table is not associative: (gh)k differs from g(hk)",
+    )
+    return table
+
+
+@public
+def cocyclic(
+    group_table: Any, cocycle: Any, *, ring: Ring = None, tol: float | None = None
+) -> Matrix:
+    """The matrix with entry (g, h) = ψ(g, h), for an orthogonal cocycle ψ on a finite group.
+
+    Args:
+        group_table: Entry (g, h) is the product gh; the elements are 0 to n - 1.
+        cocycle: An n x n array, or a function of g and h, with ψ(g, h) ψ(gh, k) = ψ(g, hk) ψ(h, k).
+        ring: The ring of the values, if they do not show it.
+        tol: The relative error in each value.
+
+    >>> jk.cocyclic([[0, 1], [1, 0]], lambda g, h: (-1) ** (g * h)).dense()
+    array([[ 1,  1],
+           [ 1, -1]])
+    """
+    table = _group(group_table)
+    if callable(cocycle):
+        cocycle = [[cocycle(g, h) for h in range(len(table))] for g in range(len(table))]
+    values, domain, tol = read_entries(cocycle, ring, tol)
+    if values.shape != table.shape:
+        raise ValueError(f"the cocycle must have shape {table.shape}, not {values.shape}")
+
+    def satisfied(h: int) -> Array:
+        left = domain.multiply(values[:, [h]], values[table[:, h]])
+        return domain.equal(left, domain.multiply(values[:, table[h]], values[h]), 4 * tol)
+
+    _require_on_triples(
+        table, satisfied, "not a cocycle: ψ(g, h) ψ(gh, k) differs from ψ(g, hk) ψ(h, k)"
+    )
+    try:
+        return asmatrix(values, domain.ring, tol=tol)
+    except ValueError as error:
+        raise ValueError(f"the cocycle is not orthogonal, so its matrix is {error}") from None

@@ -1,0 +1,155 @@
+"""Hadamard matrices whose order is no power of two: Paley's, Williamson's, Goethals and Seidel's.
+
+Each is a rule `negative(rows, columns)` that says where the entries are -1.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+from functools import cache, lru_cache
+
+import numpy as np
+
+from jacket._checks import Array
+from jacket.rings.primes import prime_factors
+
+Rule = Callable[[Array, Array], Array]
+
+# The seeds are published sequences, as tabulated in SageMath (sage.combinat). The tests check
+# every matrix that is made from them.
+
+# By length: the first rows of four symmetric circulants. Those of length 13 are from Baumert and
+# Hall (1965), whose order 156 they give.
+_WILLIAMSON = {
+    13: ("++--+-++-+--+", "+---++++++---", "+++-++--++-++", "++-+-++++-+-+"),
+    43: (
+        "++---++++-+--+--++--------++--+--+-++++---+",
+        "+++-+-++--+-+-++++-+----+-++++-+-+--++-+-++",
+        "++-++++++----+-+--++-++-++--+-+----++++++-+",
+        "+---++--++++-+-+++-++--++-+++-+-++++--++---",
+    ),
+}
+
+# By n: Turyn-type sequences X, Y, Z, W of lengths n, n, n, n - 1, which give order 4(3n - 1).
+# A digit holds one term of each, with a set bit for -1; the last has none of W. From Best,
+# Đoković, Kharaghani and Ramp (2013), and for 36, Kharaghani and Tayfeh-Rezaie (2005).
+_TURYN = {
+    8: "06e5c4d1",
+    10: "0001f4a961",
+    16: "0000778e52de5561",
+    20: "000038e2739c7a0b6951",
+    22: "00000f702c71a9ad565961",
+    30: "000000f70b106f9d427a25e9a96951",
+    36: "060989975b685d8fc80750b21c0212eceb26",
+}
+
+_QUATERNION_SIGNS = np.array([[1, 1, 1, 1], [-1, 1, -1, 1], [-1, 1, 1, -1], [-1, -1, 1, 1]])
+
+
+def _is_prime_power(number: int) -> bool:
+    return len(set(prime_factors(number))) == 1
+
+
+@lru_cache(maxsize=8)
+def _is_square(size: int) -> Array:
+    """Which elements of GF(size) are non-zero squares; an element is its digits in base p."""
+    prime, degree = prime_factors(size)[0], len(prime_factors(size))
+    squares = np.zeros(size, bool)
+    if degree == 1:
+        squares[np.arange(1, size) ** 2 % size] = True
+        return squares
+    # Find a recurrence of maximal period. Its states are the powers of a primitive element.
+    start = (1,) + (0,) * (degree - 1)
+    for feedback in itertools.product(range(1, prime), *[range(prime)] * (degree - 1)):
+        states, state = [], start
+        while not states or state != start:
+            states.append(state)
+            shifted = (0, *state[:-1])
+            state = tuple(
+                (a + state[-1] * b) % prime for a, b in zip(shifted, feedback, strict=True)
+            )
+        if len(states) == size - 1:
+            break
+    squares[np.array(states[::2]) @ prime ** np.arange(degree)] = True
+    return squares
+
+
+def _difference_is_square(a: Array, b: Array, size: int) -> Array:
+    prime, *others = prime_factors(size)
+    places = [prime**digit for digit in range(len(others) + 1)]
+    return np.asarray(_is_square(size)[sum((a // p - b // p) % prime * p for p in places)])
+
+
+def _paley_one(size: int) -> Rule:
+    def negative(rows: Array, columns: Array) -> Array:
+        inside = (rows > 0) & (columns > 0)
+        return np.asarray(inside & ~_difference_is_square(rows - 1, columns - 1, size))
+
+    return negative
+
+
+def _paley_two(size: int) -> Rule:
+    def negative(rows: Array, columns: Array) -> Array:
+        (row, lower), (column, right) = np.divmod(rows, 2), np.divmod(columns, 2)
+        conference = _paley_one(size)(row, column)
+        return np.where(row == column, lower | right, conference ^ (lower & right)).astype(bool)
+
+    return negative
+
+
+def _williamson_sequences(length: int) -> Array:
+    return np.array([[1 if sign == "+" else -1 for sign in row] for row in _WILLIAMSON[length]])
+
+
+def _turyn_sequences(n: int) -> Array:
+    """Four ±1 sequences of length 3n - 1 whose autocorrelations cancel."""
+    digits = [int(digit, 16) for digit in _TURYN[n]]
+    digits[-1] <<= 1
+    x, y, z, w = 1 - 2 * (np.array(digits) >> np.arange(3, -1, -1)[:, None] & 1)
+    w = w[:-1]
+    return np.array([np.r_[z, w, x], np.r_[z, -w, y], np.r_[z, w, -x], np.r_[z, -w, -y]])
+
+
+def _baumert_hall_sequences() -> Array:
+    """Williamson's sequences of length 13 spread over Z_3 x Z_13, which is Z_39."""
+    blocks, positions = _williamson_sequences(13), np.arange(39)
+    unit = np.arange(4)[:, None]
+    phase = positions % 3
+    return np.asarray(_QUATERNION_SIGNS[phase, unit] * blocks[unit ^ phase, positions % 13])
+
+
+def _goethals_seidel(sequences: Callable[[], Array]) -> Rule:
+    """The array of four circulants that Goethals and Seidel gave."""
+    made = cache(sequences)
+
+    def negative(rows: Array, columns: Array) -> Array:
+        length = made().shape[1]
+        (i, row), (j, column) = np.divmod(rows, length), np.divmod(columns, length)
+        reflected = length - 1 - column - row
+        shift = np.where(i == j, column - row, np.where((i == 0) | (j == 0), reflected, -reflected))
+        return np.asarray(_QUATERNION_SIGNS[i, j] * made()[i ^ j, shift % length] < 0)
+
+    return negative
+
+
+def _unnormalised(order: int) -> Rule | None:
+    length = order // 4
+    if _is_prime_power(order - 1):
+        return _paley_one(order - 1)
+    if order % 8 == 4 and _is_prime_power(order // 2 - 1):
+        return _paley_two(order // 2 - 1)
+    if length in _WILLIAMSON:
+        return _goethals_seidel(lambda: _williamson_sequences(length))
+    if length % 3 == 2 and (length + 1) // 3 in _TURYN:
+        return _goethals_seidel(lambda: _turyn_sequences((length + 1) // 3))
+    return _goethals_seidel(_baumert_hall_sequences) if length == 39 else None
+
+
+def core(order: int) -> Rule | None:
+    """A normalised Hadamard matrix of an order that is a multiple of 4, if one is known here."""
+    rule = _unnormalised(order)
+    if rule is None:
+        return None
+    zero = np.zeros(1, int)
+    return lambda i, j: rule(i, j) ^ rule(i, zero) ^ rule(zero, j) ^ rule(zero, zero)

@@ -1,0 +1,213 @@
+"""The families of the paper: Sylvester, Fourier, (GT)_r and the reverse jacket matrices."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from jacket._checks import Array, as_integer, as_order, is_power_of_two, public
+from jacket.matrices.description import Description
+from jacket.matrices.matrix import Matrix
+from jacket.matrices.nodes import (
+    CentreWeighted,
+    Fourier,
+    Generalised,
+    Node,
+    Rearranged,
+    Side,
+    Sylvester,
+)
+from jacket.matrices.products import tensor_product
+from jacket.rings import Domain, Ring, Root, domain_for
+
+ORDERINGS = ("natural", "sequency", "dyadic")
+
+
+def _power_of_two(n: Any, what: str) -> int:
+    order = as_order(n)
+    if not is_power_of_two(order):
+        raise ValueError(f"{what} needs an order that is a power of two, not {order}")
+    return order
+
+
+def named_root(domain: Domain, root: Root, default: Root) -> Any:
+    """The root as a description states it."""
+    return None if root == default else domain.root_value(root)
+
+
+@public
+def sylvester(n: int, ordering: str = "natural", *, ring: Ring = None) -> Matrix:
+    """The matrix of the Walsh-Hadamard transform: entry (j, k) is (-1)^popcount(j & k).
+
+    Args:
+        n: The order, a power of two.
+        ordering: "natural" (Hadamard's), "sequency" (by sign changes) or "dyadic" (Paley's).
+        ring: The ring of the entries; by default the real numbers.
+
+    >>> jk.sylvester(4, "sequency").dense()
+    array([[ 1,  1,  1,  1],
+           [ 1,  1, -1, -1],
+           [ 1, -1, -1,  1],
+           [ 1, -1,  1, -1]])
+    """
+    order, domain = _power_of_two(n, "Sylvester's matrix"), domain_for(ring)
+    if not isinstance(ordering, str) or ordering not in ORDERINGS:
+        raise ValueError(f'ordering must be "natural", "sequency" or "dyadic", not {ordering!r}')
+    domain.require_order(order)
+    stated = None if ordering == "natural" else ordering
+    call = Description(sylvester, order, ordering=stated, ring=domain)
+    return Matrix(Sylvester(order, ordering), domain, call)
+
+
+@public
+def k2(r: Any, *, ring: Ring = None) -> Matrix:
+    """K2(r), the centre-weighted matrix of order 4, for any unit r. It is primary unless r = ±1.
+
+    >>> jk.k2(2).dense()
+    array([[ 1,  1,  1,  1],
+           [ 1, -2,  2, -1],
+           [ 1,  2, -2, -1],
+           [ 1, -1, -1,  1]])
+    """
+    domain = domain_for(ring, r)
+    domain.require_order(4)
+    weight = domain.scalar(r, "the weight r")
+    return Matrix(CentreWeighted(weight), domain, Description(k2, weight, ring=domain))
+
+
+@public
+def fourier(n: int | tuple[int, ...], root: Any = None, *, ring: Ring = None) -> Matrix:
+    """The matrix of the discrete Fourier transform: entry (j, k) is root^(jk).
+
+    Args:
+        n: The order, or a tuple of orders for the character table of Z_n1 x Z_n2 x ….
+        root: A primitive n-th root of unity, or one for each order of a tuple. By default
+            exp(-2πi/n), as in NumPy; modulo a prime p, g^((p-1)/n) for the smallest primitive
+            root g; in a Galois field, that power of its primitive element.
+        ring: The ring of the entries; by default the complex numbers.
+
+    >>> jk.fourier(4).dense()[1]
+    array([ 1.+0.j,  0.-1.j, -1.+0.j,  0.+1.j])
+    """
+    if isinstance(n, (tuple, list)):
+        return _character_table(tuple(n), root, ring)
+    order, domain = as_order(n), domain_for(ring, root)
+    chosen = domain.root(order, root)
+    stated = named_root(domain, chosen, domain.root(order))
+    return Matrix(
+        Fourier(order, chosen), domain, Description(fourier, order, root=stated, ring=domain)
+    )
+
+
+def _character_table(orders: tuple[int, ...], roots: Any, ring: Ring) -> Matrix:
+    if not orders:
+        raise ValueError("a tuple of orders must not be empty")
+    if roots is not None and np.shape(roots) != (len(orders),):
+        raise ValueError(f"a tuple of {len(orders)} orders needs as many roots, one for each")
+    domain = domain_for(ring, roots)
+    factors = [
+        fourier(as_order(order), None if roots is None else roots[k], ring=domain.ring)
+        for k, order in enumerate(orders)
+    ]
+    stated = tuple(factor._description.options.get("root") for factor in factors)
+    call = Description(
+        fourier,
+        tuple(factor.order for factor in factors),
+        root=stated if any(root is not None for root in stated) else None,
+        ring=domain,
+    )
+    return tensor_product(factors, domain, call)
+
+
+def jacket_fourier_node(root: Root) -> Node:
+    def reflect(index: Array) -> Array:
+        return np.where(index < root.order // 2, index, root.order - 1 - index + root.order // 2)
+
+    return Rearranged(Fourier(root.order, root), Side(reflect), Side(reflect))
+
+
+@public
+def fourier_jacket(n: int, root: Any = None, *, ring: Ring = None) -> Matrix:
+    """The DFT of even order n in jacket form: its last n/2 rows, and columns, are reversed.
+
+    This is Lee's complex reverse jacket transform. The arguments are those of `fourier`.
+
+    >>> np.array_equal(jk.fourier_jacket(4), jk.k2(1j))
+    True
+    """
+    order, domain = as_order(n), domain_for(ring, root)
+    if order % 2:
+        raise ValueError(f"a jacket matrix needs an even order, not {order}; jk.fourier takes any")
+    chosen = domain.root(order, root)
+    stated = named_root(domain, chosen, domain.root(order))
+    call = Description(fourier_jacket, order, root=stated, ring=domain)
+    return Matrix(jacket_fourier_node(chosen), domain, call)
+
+
+@public
+def generalised(n: int, r: int, *, ring: Ring = None) -> Matrix:
+    """The generalised transform (GT)_r of order n = 2^m, for 0 ≤ r < m.
+
+    At level L = 0 … m-1 the signal is 2^L blocks, and block k with halves (u, v) becomes
+    (u + wv, u - wv), where w = exp(-iπ·bitrev_L(k)/2^L) if k < 2^r and 1 otherwise. So r = 0 is
+    the WHT, r = 1 is BIFORE, and r = m-1 is the DFT with its rows in bit-reversed order.
+
+    >>> np.allclose(jk.generalised(8, 2), jk.fourier(8).dense()[[0, 4, 2, 6, 1, 5, 3, 7]])
+    True
+    """
+    order, r = _power_of_two(n, "(GT)_r"), as_integer(r, "r")
+    domain, levels = domain_for(ring), order.bit_length() - 1
+    if not 0 <= r < levels:
+        raise ValueError(f"r must be at least 0 and below log2(n) = {levels}, not {r}")
+    domain.require_order(order)
+    node = Generalised(order, domain.root(2 << r))
+    return Matrix(node, domain, Description(generalised, order, r, ring=domain))
+
+
+@public
+def bifore(n: int, *, ring: Ring = None) -> Matrix:
+    """The matrix of the complex BIFORE transform, (GT)_1, for a power of two n ≥ 4.
+
+    >>> jk.bifore(4).dense()[2]
+    array([ 1.+0.j,  0.-1.j, -1.+0.j,  0.+1.j])
+    """
+    order = _power_of_two(n, "the BIFORE transform")
+    if order < 4:
+        raise ValueError(f"the BIFORE transform starts at order 4, not {order}")
+    matrix = generalised(order, 1, ring=ring)
+    return Matrix(matrix._node, matrix._domain, Description(bifore, order, ring=matrix._domain))
+
+
+@public
+def reverse_jacket(
+    n: int, weight: Any = None, dft_order: int | None = None, root: Any = None, *, ring: Ring = None
+) -> Matrix:
+    """S ⊗ K2(weight) ⊗ fourier_jacket(dft_order, root), where Sylvester's S fills the order n.
+
+    A factor whose argument is None is left out. A real weight gives the centre-weighted
+    Hadamard transform, a weight of i the complex RJT, and `dft_order` the extended complex RJT.
+
+    >>> jk.reverse_jacket(96, weight=2, dft_order=6).factors
+    (sylvester(4), k2(2), fourier_jacket(6))
+    """
+    order, domain = as_order(n), domain_for(ring, weight, root)
+    if root is not None and dft_order is None:
+        raise ValueError("root belongs to the Fourier factor, so it needs dft_order too")
+    options: dict[str, Any] = {}
+    factors, core = [], 1
+    if weight is not None:
+        factors.append(k2(weight, ring=domain.ring))
+        options["weight"], core = factors[-1]._description.arguments[0], 4
+    if dft_order is not None:
+        factors.append(fourier_jacket(as_order(dft_order, "dft_order"), root, ring=domain.ring))
+        options |= {"dft_order": factors[-1].order, **factors[-1]._description.options}
+        core *= factors[-1].order
+    if order % core or not is_power_of_two(order // core):
+        raise ValueError(
+            f"this reverse jacket matrix needs an order of {core} times a power of two, not {order}"
+        )
+    if order > core or not factors:
+        factors.insert(0, sylvester(order // core, ring=domain.ring))
+    options["ring"] = domain
+    return tensor_product(factors, domain, Description(reverse_jacket, order, **options))

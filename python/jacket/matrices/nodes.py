@@ -1,0 +1,217 @@
+"""The kinds of expression that a Matrix can be.
+
+Each gives any block of its entries from the defining formula, and never by a fast transform,
+so that `dense()` is an independent check on plans.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jacket._checks import Array
+from jacket.rings import Domain, Root
+from jacket.rings.numbers import product_mod
+
+IndexMap = Callable[[Array], Array]
+"""A function of row or column indices, so that no table exists until one is needed."""
+
+
+def parity(bits: Array) -> Array:
+    for shift in (32, 16, 8, 4, 2, 1):
+        bits = bits ^ (bits >> shift)
+    return bits & 1
+
+
+def reverse_bits(indices: Array, width: int) -> Array:
+    result = np.zeros_like(indices)
+    for bit in range(width):
+        result = result << 1 | (indices >> bit & 1)
+    return result
+
+
+def natural_rows(rows: Array, order: int, ordering: str) -> Array:
+    """Which row of Sylvester's matrix each row of an ordering is."""
+    if ordering == "natural":
+        return rows
+    return reverse_bits(
+        rows ^ rows >> 1 if ordering == "sequency" else rows, order.bit_length() - 1
+    )
+
+
+class Node(ABC):
+    order: int
+
+    @abstractmethod
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        """The entries in these rows and columns."""
+
+
+@dataclass(eq=False)
+class Sylvester(Node):
+    order: int
+    ordering: str = "natural"
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        narrow = np.min_scalar_type(self.order - 1)
+        rows = natural_rows(rows, self.order, self.ordering)
+        return domain.signs(parity(rows.astype(narrow)[:, None] & columns.astype(narrow)))
+
+
+@dataclass(eq=False)
+class CentreWeighted(Node):
+    weight: Any
+    order: int = 4
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        signs = domain.integers([[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]])
+        weighted = domain.multiply(signs, domain.array([self.weight]))
+        centre = np.array([False, True, True, False])
+        return np.where(centre[:, None] & centre, weighted, signs)[np.ix_(rows, columns)]
+
+
+@dataclass(eq=False)
+class Fourier(Node):
+    order: int
+    root: Root
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        return domain.powers(self.root, product_mod(rows[:, None], columns, self.order))
+
+
+@dataclass(eq=False)
+class Generalised(Node):
+    """(GT)_r, where the root has order 2^(r+1)."""
+
+    order: int
+    root: Root
+
+    @property
+    def r(self) -> int:
+        return self.root.order.bit_length() - 2
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        # An input in the second half of its block picks up that block's twiddle, and a sign if
+        # the output is in the second half too. The output's top bits say which block that is.
+        levels, half_turn = self.order.bit_length() - 1, self.root.order // 2
+        exponents = np.zeros((len(rows), len(columns)), np.int64)
+        for bit in range(levels):
+            block = rows >> (bit + 1)
+            twiddle = np.where(block < half_turn, reverse_bits(block, self.r), 0)
+            exponents += np.outer(twiddle + half_turn * (rows >> bit & 1), columns >> bit & 1)
+        return domain.powers(self.root, exponents % self.root.order)
+
+
+@dataclass(eq=False)
+class Quadriphase(Node):
+    """K4(i), where the root is i."""
+
+    root: Root
+    order: int = 8
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        printed = "00000000 01302132 03211230 00113322 02131302 01233210 03320112 02022020"
+        exponents = np.array([[int(digit) for digit in row] for row in printed.split()])
+        return domain.powers(self.root, exponents[np.ix_(rows, columns)])
+
+
+@dataclass(eq=False)
+class Signs(Node):
+    """A ±1 matrix with no tensor structure; `negative(rows, columns)` broadcasts."""
+
+    order: int
+    negative: Callable[[Array, Array], Array]
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        return domain.signs(self.negative(rows[:, None], columns))
+
+
+@dataclass(eq=False)
+class Table(Node):
+    """Entries that a user gave, each good to a relative error of `tol`."""
+
+    entries: Array
+    tol: float
+    searched: bool = False
+    """Whether a search for tensor factors has already found none."""
+
+    def __post_init__(self) -> None:
+        self.order = len(self.entries)
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        block = self.entries[np.ix_(rows, columns)]
+        return domain.array(block) if domain.exact or block.dtype == object else block
+
+
+@dataclass(eq=False)
+class Product(Node):
+    factors: tuple[Node, ...]
+
+    def __post_init__(self) -> None:
+        self.order = math.prod(factor.order for factor in self.factors)
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        if len(self.factors) == 1:
+            return self.factors[0].block(rows, columns, domain)
+        # Halving keeps all but the last product small.
+        middle = len(self.factors) // 2
+        left, right = Product(self.factors[:middle]), Product(self.factors[middle:])
+        return domain.multiply(
+            left._repeating_block(rows // right.order, columns // right.order, domain),
+            right._repeating_block(rows % right.order, columns % right.order, domain),
+        )
+
+    def _repeating_block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        rows, row_places = np.unique(rows, return_inverse=True)
+        columns, column_places = np.unique(columns, return_inverse=True)
+        return self.block(rows, columns, domain).take(column_places, 1).take(row_places, 0)
+
+
+@dataclass(frozen=True)
+class Side:
+    """What happens to the rows, or the columns: line i is line `index(i)` times `scale(i)`."""
+
+    index: IndexMap | None = None
+    scale: Callable[[Array, Domain], Array] | None = None
+
+
+@dataclass(eq=False)
+class Rearranged(Node):
+    base: Node
+    rows: Side
+    columns: Side
+
+    def __post_init__(self) -> None:
+        self.order = self.base.order
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        entries = self.base.block(
+            self.rows.index(rows) if self.rows.index else rows,
+            self.columns.index(columns) if self.columns.index else columns,
+            domain,
+        )
+        if self.rows.scale:
+            entries = domain.multiply(entries, self.rows.scale(rows, domain)[:, None])
+        if self.columns.scale:
+            entries = domain.multiply(entries, self.columns.scale(columns, domain))
+        return entries
+
+
+@dataclass(eq=False)
+class Transposed(Node):
+    """The transpose, and with `inverted`, M*: the transpose of the entries' inverses."""
+
+    base: Node
+    inverted: bool
+
+    def __post_init__(self) -> None:
+        self.order = self.base.order
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        entries = self.base.block(columns, rows, domain).T
+        return domain.invert(entries) if self.inverted else entries

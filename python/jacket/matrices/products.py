@@ -1,0 +1,208 @@
+"""Matrices made from other matrices."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from jacket._checks import Array, as_array, as_integer, as_order, public
+from jacket.matrices.description import Description
+from jacket.matrices.matrix import Matrix
+from jacket.matrices.nodes import Node, Product, Rearranged, Side, Table, Transposed
+from jacket.matrices.tables import DOUBLE_TOLERANCE, asmatrix
+from jacket.rings import NUMBERS, OBJECTS, Domain, domain_for
+from jacket.rings.finite import FiniteDomain
+
+
+def entry_tolerance(node: Node) -> float:
+    """The relative error that the entries of an expression inherit from users' tables."""
+    if isinstance(node, Product):
+        return sum(map(entry_tolerance, node.factors))
+    if isinstance(node, (Rearranged, Transposed)):
+        return entry_tolerance(node.base)
+    return node.tol if isinstance(node, Table) and node.entries.dtype.kind in "fc" else 0.0
+
+
+def _common_ring(operands: tuple[Any, ...]) -> tuple[list[Matrix], Domain]:
+    """Plain arrays are read in the finite ring of the matrices beside them."""
+    rings = [
+        m.ring for m in operands if isinstance(m, Matrix) and isinstance(m._domain, FiniteDomain)
+    ]
+    ring = domain_for(
+        rings[0] if rings else None, *(m for m in operands if not isinstance(m, Matrix))
+    )
+    finite = ring.ring if isinstance(ring, FiniteDomain) else None
+    matrices = [asmatrix(operand, finite) for operand in operands]
+    if finite is not None:
+        return matrices, ring
+    return matrices, OBJECTS if any(matrix.ring is object for matrix in matrices) else NUMBERS
+
+
+def tensor_product(factors: list[Matrix], domain: Domain, description: Description) -> Matrix:
+    as_order(math.prod(factor.order for factor in factors), "the order of the product")
+    node = Product(tuple(factor._node for factor in factors))
+    return Matrix(node, domain, description, tuple(factors))
+
+
+@public
+def kron(*matrices: Any) -> Matrix:
+    """The tensor product A ⊗ B ⊗ …, with the entries of `np.kron`.
+
+    >>> jk.kron(jk.k1(), jk.k1()).dense()
+    array([[ 1,  1,  1,  1],
+           [ 1, -1,  1, -1],
+           [ 1,  1, -1, -1],
+           [ 1, -1, -1,  1]])
+    """
+    if not matrices:
+        raise TypeError("kron needs at least one matrix")
+    operands, domain = _common_ring(matrices)
+    factors = [
+        factor
+        for operand in operands
+        for factor in (operand.factors if _is_product(operand._node) else (operand,))
+    ]
+    if len(operands) == 1:
+        return operands[0]
+    return tensor_product(factors, domain, Description(kron, *factors))
+
+
+def _is_product(node: Node) -> bool:
+    return _is_product(node.base) if isinstance(node, Transposed) else isinstance(node, Product)
+
+
+def border_fault(matrix: Matrix, *, jacket: bool, tol: float = DOUBLE_TOLERANCE) -> str | None:
+    """Why the matrix is not normalised, or with `jacket`, not in jacket form."""
+    domain, order = matrix._domain, matrix.order
+    if jacket and order % 2:
+        return f"its order, {order}, is odd"
+    tol = max(tol, entry_tolerance(matrix._node))
+    lines = [("first", 0, domain.is_one, "1"), ("last", order - 1, domain.is_sign, "±1")]
+    for place, line, test, wanted in lines[: 2 if jacket else 1]:
+        for name, node in ("row", matrix._node), ("column", matrix.T._node):
+            if not test(node.block(np.array([line]), np.arange(order), domain), tol).all():
+                return f"its {place} {name} is not all {wanted}"
+    return None
+
+
+def dagger_node(product: Node, jacket_order: int) -> Node:
+    def source(index: Array) -> Array:
+        shifted = index + (index >= jacket_order - 1)
+        return np.where(index == product.order - 1, jacket_order - 1, shifted)
+
+    return Rearranged(product, Side(source), Side(source))
+
+
+@public
+def dagger(B: Any, K: Any) -> Matrix:
+    """The jacket matrix (B ⊗ K)†: B ⊗ K with row and column `K.order - 1` moved to the end.
+
+    Args:
+        B: A normalised GBH matrix.
+        K: A jacket matrix.
+
+    >>> jk.is_jacket(jk.dagger(jk.b3(), jk.k1()))
+    True
+    """
+    (normalised, jacket), domain = _common_ring((B, K))
+    if fault := border_fault(normalised, jacket=False):
+        raise ValueError(f"dagger needs B to be normalised, but {fault}; see jk.normalise")
+    if fault := border_fault(jacket, jacket=True):
+        raise ValueError(f"dagger needs K to be a jacket matrix, but {fault}; see jk.to_jacket")
+    node = dagger_node(kron(normalised, jacket)._node, jacket.order)
+    return Matrix(node, domain, Description(dagger, normalised, jacket))
+
+
+def _permutation(indices: Any, order: int, name: str) -> Array | None:
+    if indices is None:
+        return None
+    array, identity = as_array(indices, name), np.arange(order)
+    if (
+        array.dtype.kind not in "iu"
+        or array.ndim != 1
+        or not np.array_equal(np.sort(array), identity)
+    ):
+        raise ValueError(f"{name} must hold each of the integers 0 to {order - 1} once")
+    return None if np.array_equal(array, identity) else array.astype(np.int64)
+
+
+def _scales(values: Any, matrix: Matrix, name: str) -> Array | None:
+    if values is None:
+        return None
+    domain = matrix._domain
+    if domain_for(matrix.ring, values).ring != matrix.ring:
+        raise TypeError(f"mixed rings: {name} must be from {domain}, as the matrix is")
+    array = domain.array(values, name)
+    if array.shape != (matrix.order,) or not domain.is_unit(array).all():
+        raise ValueError(f"{name} must be {matrix.order} units of {domain}")
+    return None if domain.is_one(array).all() else array.copy()
+
+
+def _side(indices: Array | None, scales: Array | None) -> Side:
+    def scale(index: Array, domain: Domain) -> Array:
+        return Table(np.atleast_2d(scales), 0).block(np.zeros(1, int), index, domain)[0]
+
+    return Side(None if indices is None else indices.__getitem__, None if scales is None else scale)
+
+
+@public
+def rearranged(
+    matrix: Any,
+    rows: Any = None,
+    cols: Any = None,
+    *,
+    row_scales: Any = None,
+    col_scales: Any = None,
+) -> Matrix:
+    """`row_scales[:, None] * M[np.ix_(rows, cols)] * col_scales`, which is GBH and as fast as M.
+
+    Its `factors` are those of M.
+
+    >>> jk.rearranged(jk.k1(), rows=[1, 0], col_scales=[1, 3]).dense()
+    array([[ 1, -3],
+           [ 1,  3]])
+    """
+    base = asmatrix(matrix)
+    options = {
+        "rows": _permutation(rows, base.order, "rows"),
+        "cols": _permutation(cols, base.order, "cols"),
+        "row_scales": _scales(row_scales, base, "row_scales"),
+        "col_scales": _scales(col_scales, base, "col_scales"),
+    }
+    if all(option is None for option in options.values()):
+        return base
+    node = Rearranged(
+        base._node,
+        _side(options["rows"], options["row_scales"]),
+        _side(options["cols"], options["col_scales"]),
+    )
+    return Matrix(node, base._domain, Description(rearranged, base, **options), base.factors)
+
+
+def _splitmix_top_bits(seed: int, indices: Array) -> Array:
+    """The top bit of each output of SplitMix64, which its last step leaves unchanged."""
+    state = np.uint64(seed) + (indices + 1).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, multiplier in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
+        state = (state ^ state >> np.uint64(shift)) * np.uint64(multiplier)
+    return np.asarray(state >> np.uint64(63))
+
+
+@public
+def randomised(matrix: Any, seed: int) -> Matrix:
+    """M D, for a diagonal D of pseudo-random signs.
+
+    Sign j is -1 where output j of SplitMix64, started from `seed`, has its top bit set. That
+    depends on nothing else, and will not change.
+
+    >>> jk.randomised(jk.sylvester(4), seed=1).dense()[0]
+    array([-1, -1, -1,  1])
+    """
+    base, seed = asmatrix(matrix), as_integer(seed, "the seed")
+    if not 0 <= seed < 2**64:
+        raise ValueError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
+    signs = Side(scale=lambda index, domain: domain.signs(_splitmix_top_bits(seed, index)))
+    return Matrix(
+        Rearranged(base._node, Side(), signs), base._domain, Description(randomised, base, seed)
+    )

@@ -1,0 +1,122 @@
+"""Matrices that a user gives entry by entry, and the test of the GBH condition."""
+
+from __future__ import annotations
+
+import math
+import weakref
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from jacket._checks import Array, as_array, public, row_blocks
+from jacket.matrices.description import Description
+from jacket.matrices.matrix import Matrix
+from jacket.matrices.nodes import Table
+from jacket.rings import NUMBERS, Domain, Ring, domain_for
+
+DOUBLE_TOLERANCE = 1e-10
+"""Wide enough for exp(2πi·jk/n) computed without reducing jk."""
+
+# The check takes n³ steps, so `ght(x, array)` must not repeat it while its plan is cached.
+_validated: weakref.WeakValueDictionary[Hashable, Matrix] = weakref.WeakValueDictionary()
+
+
+def tolerance(tol: float | None, dtype: np.dtype[Any]) -> float:
+    """The relative error allowed in each entry."""
+    if tol is None:
+        coarse = dtype.kind in "fc" and np.finfo(dtype).bits < 64
+        return min(16 * float(np.finfo(dtype).eps), 1e-3) if coarse else DOUBLE_TOLERANCE
+    if not isinstance(tol, (int, float, np.number)) or not 0 <= float(tol) <= 0.01:
+        raise ValueError(f"tol must be a relative error from 0 to 0.01, not {tol!r}")
+    return max(float(tol), 1e-15)
+
+
+def read_entries(array: Any, ring: Ring, tol: float | None) -> tuple[Array, Domain, float]:
+    """A user's array as elements, with their domain and tolerance."""
+    domain = domain_for(ring, array)
+    plain = as_array(array, "the matrix")
+    allowed = tolerance(tol, plain.dtype)
+    return domain.array(plain, "the matrix"), domain, 0.0 if domain.exact else allowed
+
+
+def gbh_fault(entries: Array, domain: Domain, tol: float) -> str | None:
+    """Why the entries are not a GBH matrix, or None if they are."""
+    if entries.ndim != 2 or entries.shape[0] != entries.shape[1] or not entries.size:
+        return f"it must be square and not empty, and its shape is {entries.shape}"
+    units = domain.is_unit(entries)
+    if not units.all():
+        row, column = np.argwhere(~units)[0]
+        return f"the entry in row {row}, column {column} is {entries[row, column]}, which has no inverse"
+    try:
+        domain.require_order(len(entries))
+    except ValueError as error:
+        return str(error)
+    pair = _unbalanced_rows(entries, domain, tol)
+    if pair is None:
+        return None
+    hint = "" if domain.exact else "; if the entries are rounded, pass their relative error as tol="
+    return f"rows {pair[0]} and {pair[1]} are not orthogonal: their ratios do not sum to 0{hint}"
+
+
+def _unbalanced_rows(entries: Array, domain: Domain, tol: float) -> tuple[int, int] | None:
+    order = len(entries)
+    star = domain.invert(entries).T
+    if domain is NUMBERS:
+        # Integers carry no error, and BLAS is fast only in floating point.
+        slack = 2 * (0 if entries.dtype.kind == "i" else tol) + 1e-15 * math.sqrt(order)
+        star = star.astype(np.result_type(star.dtype, float), copy=False)
+        star_sizes = np.abs(star)
+        same_size = star_sizes.max() <= 1.01 * star_sizes.min()
+    for rows in row_blocks(order, order):
+        sums = domain.matmul(entries[rows], star)
+        if domain is NUMBERS:
+            sizes = order if same_size else domain.matmul(np.abs(entries[rows]), star_sizes)
+            wrong = ~(np.abs(sums) <= slack * sizes)
+        else:
+            wrong = ~domain.equal(sums, domain.integers(0))
+        np.fill_diagonal(wrong[:, rows], False)
+        if wrong.any():
+            row, other = np.argwhere(wrong)[0]
+            return int(rows.start + row), int(other)
+    return None
+
+
+def describe_table(entries: Array, domain: Domain, tol: float) -> Description:
+    default = domain.exact or tol == DOUBLE_TOLERANCE or entries.dtype.kind == "i"
+    return Description(asmatrix, entries, ring=domain, tol=None if default else tol)
+
+
+def require_ring(matrix: Matrix, ring: Ring) -> None:
+    if ring is not None and domain_for(ring).ring != matrix.ring:
+        raise TypeError(
+            f"mixed rings: the matrix is over {matrix._domain}, not {domain_for(ring)}; "
+            "pass ring= to its constructor"
+        )
+
+
+@public
+def asmatrix(array: Any, ring: Ring = None, *, tol: float | None = None) -> Matrix:
+    """A GBH matrix from its entries, which are copied. A `Matrix` is returned as it is.
+
+    Args:
+        array: A square array of units with M M* = nI. ValueError names the entry or the pair
+            of rows at fault.
+        ring: The ring of the entries, if the array does not show it.
+        tol: The relative error in each entry. By default 1e-10, or 2e-6 for single precision.
+
+    >>> jk.asmatrix([[1, 1j], [1, -1j]]) @ [1, 2]
+    array([1.+2.j, 1.-2.j])
+    """
+    if isinstance(array, Matrix):
+        require_ring(array, ring)
+        return array
+    entries, domain, tol = read_entries(array, ring, tol)
+    entries = entries.copy()
+    description = describe_table(entries, domain, tol)
+    matrix = _validated.get(description.identity)
+    if matrix is None:
+        if fault := gbh_fault(entries, domain, tol):
+            raise ValueError(f"not a generalised Butson Hadamard matrix: {fault}")
+        matrix = _validated[description.identity] = Matrix(Table(entries, tol), domain, description)
+    return matrix

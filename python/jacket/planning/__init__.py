@@ -1,0 +1,1 @@
+"""From an expression to stages, and from stages to results."""

@@ -1,0 +1,191 @@
+"""Turns a matrix expression into stages."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from jacket._checks import Array, require_memory, row_blocks
+from jacket.analysis.factors import factorise
+from jacket.matrices import nodes
+from jacket.matrices.matrix import Matrix
+from jacket.matrices.tables import describe_table
+from jacket.planning.stages import MOVES, Stage
+from jacket.rings import NUMBERS, OBJECTS, Domain, Root
+from jacket.rings.finite import FiniteDomain
+
+_factorised: WeakKeyDictionary[nodes.Table, nodes.Node] = WeakKeyDictionary()
+
+# K4 is two DFTs of order 4 after one level of butterflies. These are the order in which that
+# takes its inputs, the powers of i between the two, and where each output ends up.
+_K4_INPUTS = [0, 1, 2, 3, 7, 6, 5, 4]
+_K4_TWIDDLES = [0, 0, 0, 0, 0, 0, 1, 1]
+_K4_OUTPUTS = [0, 5, 3, 4, 6, 1, 7, 2]
+
+
+@dataclass(frozen=True)
+class _Lowering:
+    """Lowers M, or its transpose, with its entries as they are or inverted."""
+
+    domain: Domain
+    transposed: bool
+    inverted: bool
+
+    def lower(self, node: nodes.Node) -> list[Stage]:
+        order = node.order
+        match node:
+            case nodes.Sylvester(ordering="sequency" | "dyadic" as ordering) if order > 2:
+                # The matrix is symmetric, so its permutation can come first, where it is a copy.
+                return [Stage(ordering, order), Stage("walsh", order)]
+            case nodes.Sylvester():
+                return [Stage("walsh", order)] if order > 1 else []
+            case nodes.CentreWeighted():
+                return [
+                    Stage(
+                        "centre_weighted", 4, values=self._entries(self.domain.array([node.weight]))
+                    )
+                ]
+            case nodes.Fourier() | nodes.Generalised():
+                return self._with_root(node)
+            case nodes.Quadriphase():
+                return self._quadriphase(node.root)
+            case nodes.Signs():
+                return [self._signs(node)]
+            case nodes.Table():
+                return self._table(node)
+            case nodes.Product():
+                return self._product(node)
+            case nodes.Rearranged():
+                return self._rearranged(node)
+            case nodes.Transposed():
+                return _Lowering(
+                    self.domain, not self.transposed, self.inverted != node.inverted
+                ).lower(node.base)
+        raise NotImplementedError(type(node).__name__)
+
+    def _entries(self, values: Array) -> Array:
+        return self.domain.invert(values) if self.inverted else values
+
+    def _root(self, root: Root) -> Root:
+        return self.domain.root_power(root, -1) if self.inverted else root
+
+    def _with_root(self, node: nodes.Fourier | nodes.Generalised) -> list[Stage]:
+        if node.root.order <= 2:
+            return self.lower(nodes.Sylvester(node.order))
+        if isinstance(node, nodes.Fourier):
+            return [Stage("fourier", node.order, root=self._root(node.root))]
+        return [
+            Stage("twisted", node.order, root=self._root(node.root), transposed=self.transposed)
+        ]
+
+    def _quadriphase(self, root: Root) -> list[Stage]:
+        root = self._root(root)
+        return [
+            Stage("permutation", 8, values=np.array(_K4_INPUTS)),
+            Stage("walsh", 2, 4),
+            Stage("diagonal", 8, values=self.domain.powers(root, np.array(_K4_TWIDDLES))),
+            Stage("fourier", 4, root=root),
+            Stage("permutation", 8, values=np.array(_K4_OUTPUTS)),
+        ]
+
+    def _signs(self, node: nodes.Signs) -> Stage:
+        order = node.order
+        require_memory(
+            4 * order**2, f"a plan with a dense core of order {order}", "choose a smoother order"
+        )
+        indices = np.arange(order)
+        negative = np.concatenate(
+            [node.negative(indices[rows, None], indices) for rows in row_blocks(order, order)]
+        )
+        return Stage("signs", order, values=negative.T if self.transposed else negative)
+
+    def _table(self, node: nodes.Table) -> list[Stage]:
+        if not node.searched:
+            if node not in _factorised:
+                own = OBJECTS if node.entries.dtype == object else NUMBERS
+                domain = self.domain if isinstance(self.domain, FiniteDomain) else own
+                table = Matrix(node, domain, describe_table(node.entries, domain, node.tol))
+                _factorised[node] = factorise(table)._node
+            return self.lower(_factorised[node])
+        entries = self.domain.array(node.entries.T if self.transposed else node.entries)
+        if self.domain.is_sign(entries).all():
+            return [Stage("signs", node.order, values=~self.domain.is_one(entries))]
+        return [Stage("dense", node.order, values=self._entries(entries))]
+
+    def _product(self, node: nodes.Product) -> list[Stage]:
+        """The factors commute; the nearest elements go first, while they are in cache."""
+        stages, stride = [], 1
+        for factor in reversed(node.factors):
+            stages += [replace(stage, stride=stage.stride * stride) for stage in self.lower(factor)]
+            stride *= factor.order
+        return stages
+
+    def _rearranged(self, node: nodes.Rearranged) -> list[Stage]:
+        order = node.order
+        require_memory(
+            32 * order, f"a plan that rearranges {order} elements", "use a smaller order"
+        )
+        outputs, inputs = (
+            (node.columns, node.rows) if self.transposed else (node.rows, node.columns)
+        )
+        stages = self._diagonal(inputs, order)
+        if inputs.index:
+            sources = np.empty(order, np.int64)
+            sources[inputs.index(np.arange(order))] = np.arange(order)
+            stages.append(Stage("permutation", order, values=sources))
+        stages += self.lower(node.base)
+        if outputs.index:
+            stages.append(Stage("permutation", order, values=outputs.index(np.arange(order))))
+        return stages + self._diagonal(outputs, order)
+
+    def _diagonal(self, side: nodes.Side, order: int) -> list[Stage]:
+        if side.scale is None:
+            return []
+        values = self.domain.array(side.scale(np.arange(order), self.domain))
+        if (values == values[0]).all():
+            return [scale_stage(self._entries(values[:1]))]
+        if self.domain.is_sign(values).all():
+            return [Stage("sign_diagonal", order, values=~self.domain.is_one(values))]
+        return [Stage("diagonal", order, values=self._entries(values))]
+
+
+def scale_stage(scale: Array) -> Stage:
+    return Stage("diagonal", 1, values=scale)
+
+
+def _merge(earlier: Stage, later: Stage) -> list[Stage] | None:
+    if earlier.kind == later.kind == "walsh" and later.stride == earlier.stride * earlier.order:
+        return [replace(earlier, order=earlier.order * later.order)]
+    if earlier.kind == later.kind == "permutation" and (earlier.order, earlier.stride) == (
+        later.order,
+        later.stride,
+    ):
+        sources = earlier.values[later.values]
+        return [replace(earlier, values=sources)] if (np.diff(sources) != 1).any() else []
+    return None
+
+
+def simplify(stages: list[Stage], domain: Domain) -> tuple[Stage, ...]:
+    """Merges neighbours, and puts one scale for all just after the last arithmetic."""
+    merged: list[Stage] = []
+    scale = domain.integers(1)
+    for stage in stages:
+        if stage.order == 1:
+            scale = domain.multiply(scale, stage.values)
+        elif merged and (joined := _merge(merged[-1], stage)) is not None:
+            merged[-1:] = joined
+        else:
+            merged.append(stage)
+    if not domain.is_one(scale)[0]:
+        place = len(merged)
+        while place and merged[place - 1].kind in MOVES:
+            place -= 1
+        merged.insert(place, scale_stage(scale))
+    return tuple(merged)
+
+
+def lower(matrix: Matrix, domain: Domain, *, star: bool) -> tuple[Stage, ...]:
+    """The stages of M or M*, with constants that are computed in `domain`."""
+    return simplify(_Lowering(domain, star, star).lower(matrix._node), domain)

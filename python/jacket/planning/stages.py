@@ -1,0 +1,101 @@
+"""Stages: the steps I ⊗ F ⊗ I_stride that a plan is made of."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from jacket._checks import Array
+from jacket.rings import Root
+
+Kind = Literal[
+    "walsh",
+    "centre_weighted",
+    "dense",
+    "signs",
+    "fourier",
+    "twisted",
+    "diagonal",
+    "sign_diagonal",
+    "permutation",
+    "dyadic",
+    "sequency",
+]
+
+MOVES: tuple[Kind, ...] = ("permutation", "dyadic", "sequency")
+
+_NAMES: dict[Kind, str] = {
+    "walsh": "Walsh butterflies",
+    "centre_weighted": "centre-weighted K2",
+    "dense": "dense factor (no structure found)",
+    "signs": "dense ±1 factor (no structure found)",
+    "fourier": "Fourier transform (FFT)",
+    "twisted": "twiddled butterflies of (GT)_r",
+    "diagonal": "diagonal",
+    "sign_diagonal": "diagonal of signs",
+    "permutation": "permutation",
+    "dyadic": "permutation for dyadic order",
+    "sequency": "permutation for sequency order",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """A matrix of `order` applied to the elements that lie `stride` apart.
+
+    `values` holds K2's weight, the entries of a dense factor or a diagonal, where a sign is
+    negative, or the input that each output of a permutation is.
+    """
+
+    kind: Kind
+    order: int
+    stride: int = 1
+    values: Array = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
+    root: Root = field(default=Root(1, 0), repr=False)
+    transposed: bool = field(default=False, repr=False)
+
+    def __post_init__(self) -> None:
+        frozen = self.values.view()
+        frozen.flags.writeable = False
+        object.__setattr__(self, "values", frozen)
+
+    def __str__(self) -> str:
+        if self.order == 1:
+            return "scale"
+        return f"{_NAMES[self.kind]}, order {self.order}, stride {self.stride}"
+
+    @property
+    def has_constants(self) -> bool:
+        return self.kind in ("centre_weighted", "dense", "diagonal")
+
+    @property
+    def has_root(self) -> bool:
+        return self.kind in ("fourier", "twisted")
+
+    def operations(self) -> tuple[float, float]:
+        """The additions and multiplications for each element; for an FFT, those of radix 2."""
+        levels = math.log2(self.order)
+        counts: dict[Kind, tuple[float, float]] = {
+            "walsh": (levels, 0),
+            "centre_weighted": (2, 0.25),
+            "dense": (self.order - 1, self.order),
+            "signs": (self.order / 4 + 4, 0),
+            "fourier": (levels, levels / 2),
+            "twisted": (levels, math.log2(self.root.order) / 2),
+            "diagonal": (0, 1),
+        }
+        return counts.get(self.kind, (0, 0))
+
+    def gain(self) -> int:
+        """For integer entries: the most that the stage can multiply the largest magnitude by."""
+        if self.kind in ("walsh", "signs"):
+            return self.order
+        if not self.has_constants:
+            return 1
+        sizes = np.abs(self.values.astype(object))
+        if self.kind == "centre_weighted":
+            return 2 + 2 * int(sizes[0])
+        return int((sizes.sum(1) if self.kind == "dense" else sizes).max())

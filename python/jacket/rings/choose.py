@@ -1,0 +1,64 @@
+"""Finds the ring of a call from its `ring=` argument and from the values that it was given."""
+
+from __future__ import annotations
+
+import sys
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from jacket._checks import as_array
+from jacket.rings.domain import Domain, Ring
+from jacket.rings.field import Field
+from jacket.rings.modular import Residues, Zmod
+from jacket.rings.numbers import NUMBERS
+from jacket.rings.objects import OBJECTS
+
+
+def _is_field(ring: Any) -> bool:
+    galois = sys.modules.get("galois")
+    return galois is not None and isinstance(ring, type) and issubclass(ring, galois.FieldArray)
+
+
+def is_field_array(values: Any) -> bool:
+    return _is_field(type(values))
+
+
+@lru_cache(maxsize=16)
+def _finite_domain(ring: Ring) -> Domain:
+    return Residues(ring) if isinstance(ring, Zmod) else Field(ring)
+
+
+def _fields_in(values: Any) -> list[Ring]:
+    if isinstance(values, (list, tuple)) and values:
+        return _fields_in(values[0]) + _fields_in(values[-1])
+    return [type(values)] if is_field_array(values) else []
+
+
+def _needs_objects(values: Any) -> bool:
+    array = as_array(values, "the input")
+    if array.dtype != object:
+        return False
+    return not all(
+        isinstance(value, (float, complex, np.number))
+        or (isinstance(value, int) and abs(value) < 2**53)
+        for value in array.flat
+    )
+
+
+def domain_for(ring: Ring, *values: Any) -> Domain:
+    """The domain of `ring`, or with None, of the values. Values of None are passed over."""
+    if not (ring is None or ring is object or isinstance(ring, Zmod) or _is_field(ring)):
+        raise TypeError(f"ring must be None, jk.Zmod(m), a galois.GF class or object, not {ring!r}")
+    given = [value for value in values if value is not None]
+    for field in (field for value in given for field in _fields_in(value)):
+        if ring is not None and ring is not field:
+            raise TypeError(
+                f"mixed rings: values from {_finite_domain(field)} were given for "
+                f"{domain_for(ring)}; build the matrix and its input over one ring"
+            )
+        ring = field
+    if ring is None:
+        return OBJECTS if any(map(_needs_objects, given)) else NUMBERS
+    return OBJECTS if ring is object else _finite_domain(ring)

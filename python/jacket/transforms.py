@@ -1,0 +1,320 @@
+"""The transforms as functions, in the manner of `numpy.fft`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from jacket._checks import as_array, as_order, is_power_of_two, public, require_memory
+from jacket.matrices.families import fourier, reverse_jacket, sylvester
+from jacket.matrices.matrix import Matrix
+from jacket.matrices.tables import asmatrix
+from jacket.planning import foreign
+from jacket.planning.job import checked_axes, checked_workers
+from jacket.planning.plan import PLANS_KEPT, Axes, Call, Plan, plan, shape_of
+from jacket.rings import Ring, domain_for, is_field_array
+
+Lengths = int | tuple[int, ...] | None
+
+# What a malformed call can raise on the way to its plan. The checked path then names the cause.
+_MALFORMED = (TypeError, ValueError, IndexError)
+
+
+def _walsh_matrix(length: int, ordering: str, ring: Ring) -> Matrix:
+    if not is_power_of_two(length):
+        raise ValueError(
+            f"the WHT needs a length that is a power of two, not {length}; pad with "
+            f"n={1 << length.bit_length()}, or use jk.ght(x, jk.real_hadamard({length}))"
+        )
+    return sylvester(length, ordering, ring=ring)
+
+
+# These find a plan from plain arguments, several times sooner than by building its Matrix.
+@lru_cache(maxsize=PLANS_KEPT)
+def _walsh_plan(length: int, ordering: str) -> Plan:
+    return plan(_walsh_matrix(length, ordering, None))
+
+
+@lru_cache(maxsize=PLANS_KEPT)
+def _fourier_plan(length: int, ring: Ring) -> Plan:
+    return plan(fourier(length, ring=ring))
+
+
+@lru_cache(maxsize=PLANS_KEPT, typed=True)
+def _jacket_plan(length: int, weight: Any, dft_order: int | None) -> Plan:
+    return plan(reverse_jacket(length, weight, dft_order))
+
+
+def _ring_of(x: Any, ring: Ring = None) -> Ring:
+    return domain_for(ring, x).ring if is_field_array(x) else ring
+
+
+def _resized(x: Any, shape: Sequence[int]) -> Any:
+    if adapter := foreign.adapter_for(x):
+        return adapter.resize(x, shape)
+    array = as_array(x, "the input")
+    kept = array[tuple(map(slice, shape))]
+    if kept.shape != tuple(shape):
+        require_memory(
+            array.itemsize * np.prod(shape, dtype=float), "the padded input", "pass a smaller n"
+        )
+        kept, part = np.zeros(shape, array.dtype), kept
+        kept[tuple(map(slice, part.shape))] = part
+    return kept.view(type(x)) if is_field_array(x) else kept
+
+
+def _checked(
+    matrix_of: Callable[[int], Matrix],
+    x: Any,
+    n: Lengths,
+    axis: Axes,
+    norm: str | None,
+    out: Any,
+    workers: int | None,
+    *,
+    inverse: bool,
+) -> Any:
+    """The general path: any input, any axes, and a clear error for any bad argument."""
+    shape = list(shape_of(x))
+    axes = checked_axes(axis, len(shape))
+    if n is not None:
+        lengths = n if isinstance(n, (tuple, list)) else [n] * len(axes)
+        if len(lengths) != len(axes):
+            raise ValueError(f"n has {len(lengths)} lengths for {len(axes)} axes")
+        for one, length in zip(axes, lengths, strict=True):
+            shape[one] = as_order(length, "n")
+    steps = [
+        (plan(matrix_of(as_order(shape[one], f"the length of axis {one}"))), one) for one in axes
+    ]
+    call = Call(steps, norm, inverse, checked_workers(workers))
+    return call.run(x if n is None else _resized(x, shape), out)
+
+
+@public
+def wht(
+    x: Any,
+    n: Lengths = None,
+    axis: Axes = -1,
+    norm: str | None = None,
+    *,
+    ordering: str = "natural",
+    out: Any = None,
+    workers: int | None = None,
+) -> Any:
+    """The Walsh-Hadamard transform: y[j] = Σ (-1)^popcount(j & k) x[k], in natural order.
+
+    Args:
+        x: Any array. Floats keep their precision, and integers give exact int64.
+        n: The length to cut or zero-pad each axis to, or one for each. Nothing else pads.
+        axis: The axis to transform, or a tuple of them. Its length is a power of two.
+        norm: As in `numpy.fft`: None or "backward" divides the inverse by n, "forward" divides
+            this, and "ortho" divides both by √n.
+        ordering: "natural", "sequency" or "dyadic".
+        out: Where to write the result. It may be `x`, or overlap it.
+        workers: How many threads. By default all cores on a large job, or OMP_NUM_THREADS.
+
+    >>> jk.wht([1, 0, 1, 0, 0, 1, 1, 0])
+    array([ 4,  2,  0, -2,  0,  2,  0,  2])
+    """
+    if n is None and type(x) is np.ndarray:
+        try:
+            ready = _walsh_plan(x.shape[axis], ordering)  # type: ignore[index]
+        except _MALFORMED:
+            pass
+        else:
+            return ready.forward(x, axis, norm, out=out, workers=workers)
+    return _checked(
+        lambda k: _walsh_matrix(k, ordering, _ring_of(x)),
+        x,
+        n,
+        axis,
+        norm,
+        out,
+        workers,
+        inverse=False,
+    )
+
+
+@public
+def iwht(
+    x: Any,
+    n: Lengths = None,
+    axis: Axes = -1,
+    norm: str | None = None,
+    *,
+    ordering: str = "natural",
+    out: Any = None,
+    workers: int | None = None,
+) -> Any:
+    """The inverse of `wht`, with the same arguments.
+
+    >>> jk.iwht([4, 2, 0, -2, 0, 2, 0, 2])
+    array([1., 0., 1., 0., 0., 1., 1., 0.])
+    """
+    if n is None and (ready := _ready(_walsh_plan, x, axis, ordering)):
+        return ready.inverse(x, axis, norm, out=out, workers=workers)
+    return _checked(
+        lambda k: _walsh_matrix(k, ordering, _ring_of(x)),
+        x,
+        n,
+        axis,
+        norm,
+        out,
+        workers,
+        inverse=True,
+    )
+
+
+def _ready(plan_of: Callable[..., Plan], x: Any, axis: Any, *options: Any) -> Plan | None:
+    """The plan for a plain array and one axis. `wht` spells this out, to save a call."""
+    try:
+        return plan_of(x.shape[axis], *options) if type(x) is np.ndarray else None
+    except _MALFORMED:
+        return None
+
+
+@public
+def rjt(
+    x: Any,
+    weight: Any = None,
+    *,
+    dft_order: int | None = None,
+    axis: Axes = -1,
+    norm: str | None = None,
+    out: Any = None,
+    workers: int | None = None,
+) -> Any:
+    """The reverse jacket transform, by S ⊗ K2(weight) ⊗ fourier_jacket(dft_order).
+
+    See `reverse_jacket` for the matrix, and `wht` for the other arguments.
+
+    >>> jk.rjt([1, 2, 3, 4], weight=2)
+    array([10, -1, -5,  0])
+    """
+    if ready := _ready(_jacket_plan, x, axis, weight, dft_order):
+        return ready.forward(x, axis, norm, out=out, workers=workers)
+    return _checked(
+        _jacket_family(x, weight, dft_order), x, None, axis, norm, out, workers, inverse=False
+    )
+
+
+@public
+def irjt(
+    x: Any,
+    weight: Any = None,
+    *,
+    dft_order: int | None = None,
+    axis: Axes = -1,
+    norm: str | None = None,
+    out: Any = None,
+    workers: int | None = None,
+) -> Any:
+    """The inverse of `rjt`, with the same arguments.
+
+    >>> jk.irjt([10, -1, -5, 0], weight=2)
+    array([1., 2., 3., 4.])
+    """
+    if ready := _ready(_jacket_plan, x, axis, weight, dft_order):
+        return ready.inverse(x, axis, norm, out=out, workers=workers)
+    return _checked(
+        _jacket_family(x, weight, dft_order), x, None, axis, norm, out, workers, inverse=True
+    )
+
+
+def _jacket_family(x: Any, weight: Any, dft_order: int | None) -> Callable[[int], Matrix]:
+    return lambda length: reverse_jacket(length, weight, dft_order, ring=_ring_of(x))
+
+
+@public
+def dft(
+    x: Any,
+    n: Lengths = None,
+    axis: Axes = -1,
+    norm: str | None = None,
+    *,
+    ring: Ring = None,
+    out: Any = None,
+    workers: int | None = None,
+) -> Any:
+    """The discrete Fourier transform, of any length: y[j] = Σ exp(-2πi·jk/n) x[k].
+
+    It agrees with `numpy.fft.fft`. Over a finite `ring`, or for a galois array, it is the
+    number-theoretic transform with the default root of `fourier`. See `wht` for the rest.
+
+    >>> jk.dft([1, 2, 3, 4])
+    array([10.+0.j, -2.+2.j, -2.+0.j, -2.-2.j])
+    """
+    if n is None and (ready := _ready(_fourier_plan, x, axis, ring)):
+        return ready.forward(x, axis, norm, out=out, workers=workers)
+    return _checked(
+        lambda k: fourier(k, ring=_ring_of(x, ring)), x, n, axis, norm, out, workers, inverse=False
+    )
+
+
+@public
+def idft(
+    x: Any,
+    n: Lengths = None,
+    axis: Axes = -1,
+    norm: str | None = None,
+    *,
+    ring: Ring = None,
+    out: Any = None,
+    workers: int | None = None,
+) -> Any:
+    """The inverse of `dft`, with the same arguments.
+
+    >>> jk.idft([10, 643, 767, 122], ring=jk.Zmod(769))
+    array([1, 2, 3, 4])
+    """
+    if n is None and (ready := _ready(_fourier_plan, x, axis, ring)):
+        return ready.inverse(x, axis, norm, out=out, workers=workers)
+    return _checked(
+        lambda k: fourier(k, ring=_ring_of(x, ring)), x, n, axis, norm, out, workers, inverse=True
+    )
+
+
+def _plan_for(x: Any, matrix: Any) -> Plan:
+    """A plain array of entries is read in the field of the input."""
+    return plan(matrix if isinstance(matrix, Matrix) else asmatrix(matrix, _ring_of(x)))
+
+
+@public
+def ght(
+    x: Any,
+    matrix: Any,
+    axis: Axes = -1,
+    norm: str | None = None,
+    *,
+    out: Any = None,
+    workers: int | None = None,
+) -> Any:
+    """The generalised Hadamard transform M x, for a `Matrix` or a GBH array.
+
+    See `wht` for the other arguments.
+
+    >>> jk.ght(np.arange(12), jk.real_hadamard(12))[0]
+    np.int64(66)
+    """
+    return _plan_for(x, matrix).forward(x, axis, norm, out=out, workers=workers)
+
+
+@public
+def ight(
+    x: Any,
+    matrix: Any,
+    axis: Axes = -1,
+    norm: str | None = None,
+    *,
+    out: Any = None,
+    workers: int | None = None,
+) -> Any:
+    """The inverse of `ght`, M* x / n, with the same arguments.
+
+    >>> jk.ight([3, -1], jk.k1())
+    array([1., 2.])
+    """
+    return _plan_for(x, matrix).inverse(x, axis, norm, out=out, workers=workers)
