@@ -114,6 +114,22 @@ class ArrayProgram {
   std::size_t parts_;
 };
 
+/// `run(x, axis, out, workers)`, without pybind11's dispatch, which outlasts a short transform.
+PyObject* run(PyObject* owner, PyObject* const* arguments, Py_ssize_t count) {
+  try {
+    if (count != 4) throw py::type_error("run takes x, axis, out and workers");
+    auto* program = static_cast<ArrayProgram*>(PyCapsule_GetPointer(owner, nullptr));
+    return program->run(arguments[0], arguments[1], arguments[2], arguments[3]).release().ptr();
+#ifdef __GLIBCXX__
+  } catch (abi::__forced_unwind&) {
+    throw;  // Python ends a daemon thread this way.
+#endif
+  } catch (...) {
+    py::detail::try_translate_exceptions();
+    return nullptr;
+  }
+}
+
 void bind_enums(py::module_& module) {
   py::native_enum<Element>(module, "Element", "enum.Enum")
       .value("float32", Element::float32)
@@ -170,14 +186,15 @@ py::tuple compile(const py::tuple& ring, Storage storage, const py::dtype& dtype
         {kind, order, stride,
          std::make_shared<const StageData>(StageData{to_vector(numbers), to_vector(integers)})});
   }
-  const auto program = std::make_shared<ArrayProgram>(
+  auto program = std::make_unique<ArrayProgram>(
       Program(make_ring(ring), storage, length, std::move(stages)), dtype, parts);
-  const auto run = [program](py::handle input, py::handle axis, py::handle output,
-                             py::handle workers) {
-    return program->run(input, axis, output, workers);
-  };
-  return py::make_tuple(py::cpp_function(run),
-                        py::cpp_function([program] { return program->describe(); }));
+  const py::capsule owner(program.get(), [](void* owned) { delete static_cast<ArrayProgram*>(owned); });
+  const auto describe = [owner, raw = program.release()] { return raw->describe(); };
+  static PyMethodDef definition{
+      "run", reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(run)), METH_FASTCALL, nullptr};
+  const auto runner = py::reinterpret_steal<py::object>(PyCFunction_New(&definition, owner.ptr()));
+  if (!runner) throw py::error_already_set();
+  return py::make_tuple(runner, py::cpp_function(describe));
 }
 
 }  // namespace

@@ -1,4 +1,5 @@
 #include "engine/executor.hpp"
+#include "engine/tune.hpp"
 
 namespace jacket {
 namespace {
@@ -26,7 +27,8 @@ void execute(const Ring& ring, const Pass& pass, const Slice& slice, std::size_t
   Buffer& scratch = size <= most_kept_scratch ? kept : temporary;
   if (scratch.size() < size) scratch = Buffer::uninitialised(size);
   const Helpers helpers{workers - 1, scratch.data() + needs.leader, needs.helper};
-  Context context{ring.data(), {}};
+    const std::size_t footprint = slice.source == slice.target ? slice.size : 2 * slice.size;
+  Context context{ring.data(), footprint / workers > TUNE("PF", 2 * level2_block), {}};
   pass.run(slice, Team(context, scratch.data(), &helpers));
 }
 

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <numeric>
 
 namespace jacket {
 
@@ -13,6 +14,13 @@ constexpr std::size_t mebibyte = 1024 * kibibyte;
 /// so that two machines with one instruction set give the same bits.
 constexpr std::size_t level1_block = 16 * kibibyte;
 constexpr std::size_t level2_block = 512 * kibibyte;
+constexpr std::size_t level3_block = 4 * mebibyte;
+
+/// Whether rows this far apart overfill their sets of the first cache, which have 8 ways or more.
+constexpr bool rows_conflict(std::size_t rows, std::size_t pitch) {
+  constexpr std::size_t way = 4 * kibibyte;
+  return rows * std::gcd(pitch, way) > 8 * way;
+}
 
 constexpr std::size_t divide_up(std::size_t size, std::size_t unit) {
   return (size + unit - 1) / unit;

@@ -1,5 +1,6 @@
 // The passes that take any stages, by arranging for each lane of a vector to have its own signal.
 #include <bit>
+#include <cmath>
 #include <cstring>
 
 #include "engine/columns.hpp"
@@ -51,7 +52,9 @@ Cost column_cost(const Ring& ring, Stages stages) {
   const double vectors = static_cast<double>(extent.stride) / static_cast<double>(lanes);
   const double waste = static_cast<double>(divide_up(extent.stride, lanes)) / vectors;
   const double ragged = extent.stride % lanes == 0 ? 0 : 1 + 3 / vectors;
-  return panel_cost(ring, stages, extent.order()) * waste + ragged;
+  const bool conflict = rows_conflict(extent.order(), extent.stride * ring.kernels().element_size);
+  const double evictions = conflict ? 1.5 * std::log2(static_cast<double>(extent.order())) : 0;
+  return panel_cost(ring, stages, extent.order()) * waste + ragged + evictions;
 }
 
 /// How many elements each lane takes: whole spans, and whole vectors if they are not too many.

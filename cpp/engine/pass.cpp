@@ -71,6 +71,7 @@ Passes group(Passes passes, std::size_t budget, std::size_t limit, std::size_t f
 PassPointer nest(Passes passes) {
   passes = group(std::move(passes), level1_block, 2 * level1_block, 1);
   passes = group(std::move(passes), level1_block, level2_block, 2);
+  passes = group(std::move(passes), level1_block, level3_block, 2);
   passes = group(std::move(passes), level1_block, std::numeric_limits<std::size_t>::max(), 2);
   return std::move(passes[0]);
 }

@@ -60,7 +60,7 @@ void for_each_block(const Slice& slice, std::size_t block, const Team& team, con
     const Lookahead outer = lookahead;
     for (std::size_t i = first; i < last; ++i) {
       lookahead = outer;
-      if (i + 1 < last && block <= level2_block) {
+      if (own.context().prefetches && i + 1 < last && block <= level2_block) {
         const Slice next = part_of(slice, (i + 1) * block, std::min(block, level2_block / 2));
         const auto source = reinterpret_cast<std::uintptr_t>(next.source);
         lookahead = {source, source + next.size,

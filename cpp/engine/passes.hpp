@@ -25,6 +25,8 @@ extern const Way lane_way;
 extern const Way line_way;
 /// Walsh levels between near neighbours, with signs or K2 before them, in registers.
 extern const Way register_way;
+/// Up to six adjacent Walsh levels whose stride is whole vectors, with no tables or panel.
+extern const Way walsh_column_way;
 /// One (GT)_r stage.
 extern const Way twisted_way;
 /// One diagonal of a small stride.

@@ -8,7 +8,7 @@
 namespace jacket {
 namespace {
 
-const Way* const ways[] = {&register_way,  &column_way,   &lane_way,
+const Way* const ways[] = {&register_way, &walsh_column_way,  &column_way,   &lane_way,
                            &twisted_way,   &diagonal_way, &permutation_way,
                            &four_step_way, &chirp_way,    &line_way};
 
@@ -34,8 +34,9 @@ std::vector<Stage> split_levels(Stages stages) {
 double sweep_cost(const Ring& ring, Stages stages) {
   const std::size_t size = Extent(stages).span * ring.kernels().element_size;
   if (size <= level1_block) return 0;
-  if (size <= 2 * level1_block) return TUNE("C1", 1.0);
-  return size <= level2_block ? TUNE("C2", 3.0) : TUNE("C3", 10.0);
+  if (size <= 2 * level1_block) return TUNE("C1", 0.3);
+  if (size <= level2_block) return TUNE("C2", 1.5);
+  return size <= level3_block ? TUNE("C3", 5.0) : TUNE("C4", 10.0);
 }
 
 /// The cheapest way to get through some first stages: its cost and its last group.

@@ -80,6 +80,15 @@ std::vector<Stage> restride(Stages stages, std::size_t multiplier, std::size_t d
   return moved;
 }
 
+std::size_t adjacent_levels(Stages stages) {
+  std::size_t count = 0;
+  while (count < stages.size() && stages[count].kind == Kind::walsh &&
+         (count == 0 || stages[count].stride == stages[count - 1].span())) {
+    ++count;
+  }
+  return count;
+}
+
 Scalar final_scale(const Ring& ring, Stages stages) {
   return stages.back().is_scale() ? stages.back().value(ring, 0) : Scalar{};
 }

@@ -66,6 +66,9 @@ struct Extent {
 /// The stages with each stride multiplied by `multiplier` / `divisor`.
 std::vector<Stage> restride(Stages stages, std::size_t multiplier, std::size_t divisor = 1);
 
+/// How many stages at the front are Walsh levels that each lie just above the one before.
+std::size_t adjacent_levels(Stages stages);
+
 /// The scale with which the stages end, or 1.
 Scalar final_scale(const Ring& ring, Stages stages);
 

@@ -12,16 +12,6 @@ namespace {
 /// Below this order a ±1 matrix is quicker as a dense product, if multiplication is cheap.
 constexpr std::size_t smallest_tabulated_signs = 16;
 
-/// How many stages at the front are Walsh levels that each lie just above the one before.
-std::size_t adjacent_levels(Stages stages) {
-  std::size_t count = 1;
-  while (count < stages.size() && stages[count].kind == Kind::walsh &&
-         stages[count].stride == stages[count - 1].span()) {
-    ++count;
-  }
-  return count;
-}
-
 /// In the order that `DenseButterfly` reads them.
 Buffer dense_constants(const Ring& ring, const Stage& stage) {
   constexpr std::size_t band = 2 * dense_block;
@@ -79,7 +69,7 @@ class Lowering {
 
   RowProgram lower(Stages stages) && {
     while (!stages.empty()) {
-      const std::size_t count = stages[0].kind == Kind::walsh ? adjacent_levels(stages) : 1;
+      const std::size_t count = std::max<std::size_t>(adjacent_levels(stages), 1);
       add(stages[0], count);
       stages = stages.subspan(count);
     }
@@ -237,9 +227,9 @@ double steps_cost(const Ring& ring, Stages stages) {
   const Kernels& kernels = ring.kernels();
   double cost = stages[0].is_diagonal() ? 2 : 0;
   while (!stages.empty()) {
-    const std::size_t count = stages[0].kind == Kind::walsh ? adjacent_levels(stages) : 1;
+    const std::size_t count = std::max<std::size_t>(adjacent_levels(stages), 1);
     if (stages[0].kind == Kind::walsh) {
-      cost += 2 * static_cast<double>(divide_up(count, walsh_levels_per_step(kernels))) +
+      cost += 3 * static_cast<double>(divide_up(count, walsh_levels_per_step(kernels))) +
               0.25 * static_cast<double>(count);
     }
     cost += stage_cost(kernels, stages[0]);

@@ -57,8 +57,9 @@ class Team {
       work(0, tasks, *this);
       return;
     }
+    const Context shared{context_->ring, context_->prefetches, {}};
     const auto task = [&](std::size_t worker, std::size_t first, std::size_t last) {
-      Context context{context_->ring, {}};
+      Context context = shared;
       std::byte* scratch =
           worker == 0 ? scratch_ : helpers_->scratch + (worker - 1) * helpers_->scratch_each;
       work(first, last, Team(context, scratch));

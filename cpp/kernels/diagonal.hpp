@@ -16,9 +16,9 @@ template <class Arithmetic>
     store(slice.target + at, math.times_lanes(x, load<Vector>(factors + at)));
   }
   if (const std::size_t rest = slice.size - at; rest != 0) {
-    Vector x{};
-    std::memcpy(&x, slice.source + at, rest);
-    store_part(slice.target + at, math.times_lanes(x, load<Vector>(factors + at)), 0, rest);
+    const Part<Vector> part(0, rest);
+    const Vector x = part.load(slice.source + at, math.zero());
+    part.store(slice.target + at, math.times_lanes(x, load<Vector>(factors + at)));
   }
 }
 

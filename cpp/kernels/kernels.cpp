@@ -31,6 +31,11 @@ Kernels common_kernels() {
   table.walsh[3] = fixed_step<Arithmetic, WalshButterfly, 8>;
   if constexpr (held_vectors >= 16) table.walsh[4] = fixed_step<Arithmetic, WalshButterfly, 16>;
   if constexpr (Arithmetic::lanes > 1) table.register_levels = register_levels<Arithmetic>;
+  table.walsh_columns[1] = walsh_columns<Arithmetic, 2>;
+  table.walsh_columns[2] = walsh_columns<Arithmetic, 4>;
+  table.walsh_columns[3] = walsh_columns<Arithmetic, 8>;
+  table.walsh_columns[4] = walsh_columns<Arithmetic, 16>;
+  if constexpr (held_vectors >= 16) table.walsh_columns[5] = walsh_columns<Arithmetic, 32>;
   table.centre_weighted = fixed_step<Arithmetic, CentreWeightedButterfly, 4>;
   table.dense = general_step<Arithmetic, DenseButterfly>;
   table.signs = general_step<Arithmetic, SignButterfly>;

@@ -62,7 +62,7 @@ struct Moves {
                          std::byte* target, std::size_t pitch, std::size_t first,
                          std::size_t last) {
     for (std::size_t row = 0; row < rows; ++row) {
-      store_part(target + row * pitch, load<Vector>(panel + slots[row]), first, last);
+      Part<Vector>(first, last).store(target + row * pitch, load<Vector>(panel + slots[row]));
     }
   }
 

@@ -111,6 +111,14 @@ template <class Arithmetic, class Butterfly>
       });
 }
 
+/// `pointer + step`, as one addition. Left alone, compilers keep a pointer for every row and spill.
+template <class Byte>
+Byte* step_by(Byte* pointer, std::size_t step) {
+  pointer += step;
+  asm("" : "+r"(pointer));
+  return pointer;
+}
+
 /// (a, b) becomes (a + b, a - b).
 template <class Arithmetic, class Vector>
 void butterfly(const Arithmetic& math, Vector& a, Vector& b) {

@@ -51,6 +51,7 @@ struct Lookahead {
 /// One thread's state.
 struct Context {
   RingData ring;
+  bool prefetches = false;
   Lookahead lookahead;
 };
 
@@ -104,6 +105,21 @@ struct RegisterLevels {
   const void* scale = nullptr;
 };
 
+/// Walsh levels between evenly spaced rows, in each of several blocks.
+struct WalshColumns {
+  const std::byte* source = nullptr;
+  std::byte* target = nullptr;
+  std::size_t pitch = 0;
+  std::size_t blocks = 1;
+  std::size_t block_pitch = 0;
+  std::size_t first = 0;  ///< the part of each row to do, in whole vectors
+  std::size_t last = 0;
+  /// If not 0, rows of this size start `first` before a vector boundary, and their two ragged
+  /// ends are done as one more vector. Every access is then aligned.
+  std::size_t ragged_row = 0;
+  const void* scale = nullptr;
+};
+
 /// Levels of (GT)_r: block k, with halves u and v, becomes u ± w_k·v, and then its halves do.
 struct TwistedLevels {
   std::size_t block = 0;    ///< the size of a block at the first of these levels
@@ -150,6 +166,7 @@ struct Kernels {
   StepKernel odd_fourier = nullptr;
 
   void (*register_levels)(const RegisterLevels&, Slice, Context&) = nullptr;
+  void (*walsh_columns[6])(const WalshColumns&, Context&) = {};  ///< by the number of levels
   TwistedKernels twisted;
   TwistedKernels twisted_transposed;
 

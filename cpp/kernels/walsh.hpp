@@ -28,6 +28,50 @@ struct WalshButterfly {
   }
 };
 
+template <class Arithmetic, int Radix>
+[[gnu::flatten]] void walsh_columns(const WalshColumns& shared, Context& context) {
+  using Vector = typename Arithmetic::Vector;
+  const Arithmetic math(context.ring);
+  const WalshColumns job = shared;
+  const auto* scale = static_cast<const typename Arithmetic::Constant*>(job.scale);
+  const auto transform = [&](std::ptrdiff_t at, auto read, auto write) {
+    Vector x[Radix];
+    const std::byte* source = job.source + at;
+    JACKET_UNROLL
+    for (int k = 0; k < Radix; ++k, source = step_by(source, job.pitch)) x[k] = read(source);
+    WalshButterfly::apply(math, x, nullptr);
+    if (scale != nullptr) {
+      JACKET_UNROLL
+      for (int k = 0; k < Radix; ++k) x[k] = math.times(x[k], *scale);
+    }
+    std::byte* target = job.target + at;
+    JACKET_UNROLL
+    for (int k = 0; k < Radix; ++k, target = step_by(target, job.pitch)) write(target, x[k]);
+  };
+  Prefetcher prefetcher(context);
+  for (std::size_t start = 0; start < job.blocks * job.block_pitch; start += job.block_pitch) {
+    if constexpr (sizeof(Vector) > 16) {
+      if (job.ragged_row != 0) {
+        const std::size_t seam = sizeof(Vector) - job.first;
+        const Part<Vector> tail(0, seam);
+        const Part<Vector> head(seam, sizeof(Vector));
+        transform(
+            static_cast<std::ptrdiff_t>(start - seam),
+            [&](const std::byte* row) { return tail.load(row + job.ragged_row, head.load(row, Vector{})); },
+            [&](std::byte* row, Vector x) {
+              head.store(row, x);
+              tail.store(row + job.ragged_row, x);
+            });
+      }
+    }
+    for (std::size_t at = start + job.first; at < start + job.last; at += sizeof(Vector)) {
+      transform(static_cast<std::ptrdiff_t>(at), [](const std::byte* row) { return load<Vector>(row); },
+                [](std::byte* row, Vector x) { store(row, x); });
+      prefetcher.advance<Radix * sizeof(Vector)>();
+    }
+  }
+}
+
 /// Pairs lane i with lane i XOR `Partner`; the lane with the bit `Upper` gets the difference.
 template <int Upper, int Partner = Upper, class Arithmetic, class Vector>
 Vector level_between_lanes(const Arithmetic& math, Vector x) {

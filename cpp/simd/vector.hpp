@@ -67,20 +67,58 @@ void store(void* address, Value value) {
   std::memcpy(address, &value, sizeof value);
 }
 
-/// Stores bytes `first` to `last` (whole 32-bit words) of `value` and touches nothing else.
+/// Bytes `first` to `last` of a vector, in whole 32-bit words. No other byte is touched.
 template <class Vector>
-void store_part(std::byte* address, Vector value, std::size_t first, std::size_t last) {
+class Part {
+ public:
+  Part(std::size_t first, std::size_t last) : first_(first), last_(last) {}
+
+  /// `others` with this part replaced from memory.
+  Vector load(const std::byte* address, Vector others) const {
+    if constexpr (sizeof(Vector) == vector_bytes) {
 #if defined(__AVX512F__)
-  if constexpr (sizeof(Vector) == 64) {
-    const auto mask = static_cast<__mmask16>((1U << (last / 4)) - (1U << (first / 4)));
-    _mm512_mask_storeu_epi32(address, mask, reinterpret<__m512i>(value));
-    return;
+      return reinterpret<Vector>(
+          _mm512_mask_loadu_epi32(reinterpret<__m512i>(others), mask(), address));
+#elif defined(__AVX2__)
+      const __m256 part = _mm256_maskload_ps(reinterpret_cast<const float*>(address), mask());
+      return reinterpret<Vector>(
+          _mm256_blendv_ps(reinterpret<__m256>(others), part, reinterpret<__m256>(mask())));
+#endif
+    }
+    for (std::size_t at = first_; at < last_; at += 4) {
+      std::memcpy(reinterpret_cast<std::byte*>(&others) + at, address + at, 4);
+    }
+    return others;
+  }
+
+  void store(std::byte* address, Vector value) const {
+    if constexpr (sizeof(Vector) == vector_bytes) {
+#if defined(__AVX512F__)
+      _mm512_mask_storeu_epi32(address, mask(), reinterpret<__m512i>(value));
+      return;
+#elif defined(__AVX2__)
+      _mm256_maskstore_ps(reinterpret_cast<float*>(address), mask(), reinterpret<__m256>(value));
+      return;
+#endif
+    }
+    for (std::size_t at = first_; at < last_; at += 4) {
+      std::memcpy(address + at, reinterpret_cast<const std::byte*>(&value) + at, 4);
+    }
+  }
+
+ private:
+#if defined(__AVX512F__)
+  __mmask16 mask() const { return static_cast<__mmask16>((1U << last_ / 4) - (1U << first_ / 4)); }
+#elif defined(__AVX2__)
+  __m256i mask() const {
+    const Pack<int> offsets{0, 4, 8, 12, 16, 20, 24, 28};
+    return reinterpret<__m256i>((offsets >= static_cast<int>(first_)) & (offsets < static_cast<int>(last_)));
   }
 #endif
-  for (std::size_t at = first; at < last; at += 4) {
-    std::memcpy(address + at, reinterpret_cast<const std::byte*>(&value) + at, 4);
-  }
-}
+
+  std::size_t first_;
+  std::size_t last_;
+};
 
 /// The vector whose word i is `rule(i)`.
 template <class Vector, class Rule>

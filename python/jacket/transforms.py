@@ -20,7 +20,7 @@ from jacket.rings import Ring, domain_for, is_field_array
 Lengths = int | tuple[int, ...] | None
 
 # What a malformed call can raise on the way to its plan. The checked path then names the cause.
-_MALFORMED = (TypeError, ValueError, IndexError)
+_MALFORMED = (TypeError, ValueError, LookupError)
 
 
 def _walsh_matrix(length: int, ordering: str, ring: Ring) -> Matrix:
@@ -120,12 +120,13 @@ def wht(
     array([ 4,  2,  0, -2,  0,  2,  0,  2])
     """
     if n is None and type(x) is np.ndarray:
-        try:
-            ready = _walsh_plan(x.shape[axis], ordering)  # type: ignore[index]
+        try:  # `_ready` and `Plan.forward` in one, as two more calls would outlast a short WHT.
+            run = _walsh_plan(x.shape[axis], ordering)._forward[x.dtype, norm]  # type: ignore[index]
         except _MALFORMED:
             pass
         else:
-            return ready.forward(x, axis, norm, out=out, workers=workers)
+            if (result := run(x, axis, out, workers)) is not None:
+                return result
     return _checked(
         lambda k: _walsh_matrix(k, ordering, _ring_of(x)),
         x,
@@ -169,7 +170,7 @@ def iwht(
 
 
 def _ready(plan_of: Callable[..., Plan], x: Any, axis: Any, *options: Any) -> Plan | None:
-    """The plan for a plain array and one axis. `wht` spells this out, to save a call."""
+    """The plan for a plain array and one axis."""
     try:
         return plan_of(x.shape[axis], *options) if type(x) is np.ndarray else None
     except _MALFORMED:
