@@ -151,6 +151,7 @@ void bind_enums(py::module_& module) {
   py::native_enum<Kind>(module, "Kind", "enum.Enum")
       .value("walsh", Kind::walsh)
       .value("centre_weighted", Kind::centre_weighted)
+      .value("quadriphase", Kind::quadriphase)
       .value("dense", Kind::dense)
       .value("signs", Kind::signs)
       .value("fourier", Kind::fourier)
@@ -188,10 +189,12 @@ py::tuple compile(const py::tuple& ring, Storage storage, const py::dtype& dtype
   }
   auto program = std::make_unique<ArrayProgram>(
       Program(make_ring(ring), storage, length, std::move(stages)), dtype, parts);
-  const py::capsule owner(program.get(), [](void* owned) { delete static_cast<ArrayProgram*>(owned); });
+  const py::capsule owner(program.get(),
+                          [](void* owned) { delete static_cast<ArrayProgram*>(owned); });
   const auto describe = [owner, raw = program.release()] { return raw->describe(); };
-  static PyMethodDef definition{
-      "run", reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(run)), METH_FASTCALL, nullptr};
+  static PyMethodDef definition{"run",
+                                reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(run)),
+                                METH_FASTCALL, nullptr};
   const auto runner = py::reinterpret_steal<py::object>(PyCFunction_New(&definition, owner.ptr()));
   if (!runner) throw py::error_already_set();
   return py::make_tuple(runner, py::cpp_function(describe));

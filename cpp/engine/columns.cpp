@@ -12,8 +12,9 @@ const std::size_t shortest_aligned_row = TUNE("ALIGN", 2 * kibibyte);
 
 std::size_t panel_vectors(const Kernels& kernels, std::size_t rows, std::size_t row_vectors) {
   // A panel in the first cache is best, but rows of a few cache lines defeat the prefetcher.
+  // A tall panel belongs to a long signal, which comes from far away and needs longer rows still.
   const std::size_t shortest_row =
-      std::min<std::size_t>(TUNE("ROW", 256), TUNE("PANEL", level2_block / 2) / rows);
+      std::min(rows < 256 ? 4 * cache_line : kibibyte, level2_block / rows);
   const std::size_t row_size = std::max({level1_block / rows, shortest_row, cache_line});
   const std::size_t tiles = divide_up(row_vectors, row_size / kernels.vector_size);
   return divide_up(row_vectors, tiles);

@@ -1,4 +1,5 @@
 #include "engine/executor.hpp"
+
 #include "engine/tune.hpp"
 
 namespace jacket {
@@ -27,7 +28,7 @@ void execute(const Ring& ring, const Pass& pass, const Slice& slice, std::size_t
   Buffer& scratch = size <= most_kept_scratch ? kept : temporary;
   if (scratch.size() < size) scratch = Buffer::uninitialised(size);
   const Helpers helpers{workers - 1, scratch.data() + needs.leader, needs.helper};
-    const std::size_t footprint = slice.source == slice.target ? slice.size : 2 * slice.size;
+  const std::size_t footprint = slice.source == slice.target ? slice.size : 2 * slice.size;
   Context context{ring.data(), footprint / workers > TUNE("PF", 2 * level2_block), {}};
   pass.run(slice, Team(context, scratch.data(), &helpers));
 }

@@ -54,14 +54,13 @@ Cost column_cost(const Ring& ring, Stages stages) {
   const double ragged = extent.stride % lanes == 0 ? 0 : 1 + 3 / vectors;
   const bool conflict = rows_conflict(extent.order(), extent.stride * ring.kernels().element_size);
   const double evictions = conflict ? 1.5 * std::log2(static_cast<double>(extent.order())) : 0;
-  return panel_cost(ring, stages, extent.order()) * waste + ragged + evictions;
+  return panel_cost(ring, stages, extent.order()) * waste + ragged + evictions + 1;
 }
 
 /// How many elements each lane takes: whole spans, and whole vectors if they are not too many.
 std::size_t line_length(const Kernels& kernels, std::size_t span) {
   std::size_t length = span;
-  while (length < std::max<std::size_t>(kernels.lanes, 16) ||
-         (length % kernels.lanes != 0 && length <= 48)) {
+  while (length < TUNE("LEN", 48ul) || (length % kernels.lanes != 0 && length <= 48)) {
     length *= 2;
   }
   return length;

@@ -128,6 +128,10 @@ void validate(const Stage& stage, const Ring& ring, std::size_t length) {
       require(order == 4, "K2 has order 4");
       require_values(data, ring, 1);
       return;
+    case Kind::quadriphase:
+      require(order == 8, "K4 has order 8");
+      require_root(data, ring, 1);
+      return;
     case Kind::dense: require_values(data, ring, order * order); return;
     case Kind::diagonal: require_values(data, ring, order); return;
     case Kind::signs:

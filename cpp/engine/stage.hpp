@@ -15,6 +15,7 @@ namespace jacket {
 enum class Kind : std::uint8_t {
   walsh,            ///< Sylvester's matrix
   centre_weighted,  ///< K2(r); the one value is r
+  quadriphase,      ///< K4(i); `integers` is i, as `Roots` takes it
   dense,            ///< the values are the entries, row by row
   signs,            ///< a ±1 matrix; the bits of `integers` mark the -1s, row by row
   fourier,          ///< `integers` is the root, as `Roots` takes it

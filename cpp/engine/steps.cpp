@@ -5,12 +5,26 @@
 #include <numeric>
 
 #include "engine/radices.hpp"
+#include "kernels/paley.hpp"
 
 namespace jacket {
 namespace {
 
-/// Below this order a ±1 matrix is quicker as a dense product, if multiplication is cheap.
-constexpr std::size_t smallest_tabulated_signs = 16;
+/// The transpose of a matrix of Paley's first kind is itself with the field's elements negated.
+std::vector<std::uint32_t> paley_lines(std::size_t order, bool transposed) {
+  std::vector<std::uint32_t> lines(order);
+  std::iota(lines.begin(), lines.end(), 0);
+  if (transposed) std::reverse(lines.begin() + 2, lines.end());
+  return lines;
+}
+
+bool is_paley(const Stage& stage, const std::vector<std::uint32_t>& lines) {
+  const std::size_t order = stage.order;
+  for (std::size_t i = 0; i < order * order; ++i) {
+    if (stage.bit(i) != paley_negative(order, lines[i / order], lines[i % order])) return false;
+  }
+  return true;
+}
 
 /// In the order that `DenseButterfly` reads them.
 Buffer dense_constants(const Ring& ring, const Stage& stage) {
@@ -85,8 +99,16 @@ class Lowering {
       case Kind::centre_weighted:
         add_step(kernels_.centre_weighted, 4, stage.stride, ring_.constants(1, value));
         break;
+      case Kind::quadriphase: {
+        const Roots roots(ring_, 4, stage.data->integers[0]);
+        add_step(kernels_.quadriphase, 8, stage.stride,
+                 ring_.constants(1, [&](std::size_t) { return roots(1); }));
+        break;
+      }
       case Kind::dense:
-      case Kind::signs: add_matrix(stage); break;
+        add_general_step(kernels_.dense, stage.order, stage.stride, dense_constants(ring_, stage));
+        break;
+      case Kind::signs: add_signs(stage); break;
       case Kind::fourier: add_fourier(stage); break;
       case Kind::twisted: add_twisted(stage); break;
       case Kind::diagonal:
@@ -146,14 +168,19 @@ class Lowering {
     }
   }
 
-  void add_matrix(const Stage& stage) {
-    const bool cheap_product = ring_.is_floating() && !ring_.is_complex();
-    if (stage.kind == Kind::dense || (cheap_product && stage.order < smallest_tabulated_signs)) {
-      add_general_step(kernels_.dense, stage.order, stage.stride, dense_constants(ring_, stage));
-    } else {
-      add_general_step(kernels_.signs, stage.order, stage.stride,
-                       sign_offsets(stage, kernels_.vector_size));
+  void add_signs(const Stage& stage) {
+    const StepKernel paley =
+        stage.order <= largest_fixed_radix ? kernels_.paley[stage.order] : nullptr;
+    for (const bool transposed : {false, true}) {
+      const auto lines = paley_lines(stage.order, transposed);
+      if (paley == nullptr || !is_paley(stage, lines)) continue;
+      rename(lines, stage.stride);
+      add_step(paley, stage.order, stage.stride);
+      rename(lines, stage.stride);
+      return;
     }
+    add_general_step(kernels_.signs, stage.order, stage.stride,
+                     sign_offsets(stage, kernels_.vector_size));
   }
 
   /// Decimation in frequency, which leaves the outputs in digit-reversed order.
@@ -207,8 +234,9 @@ double stage_cost(const Kernels& kernels, const Stage& stage) {
   const auto order = static_cast<double>(stage.order);
   switch (stage.kind) {
     case Kind::centre_weighted: return 3;
+    case Kind::quadriphase: return 4;
     case Kind::dense: return 3 + order / 2;
-    case Kind::signs: return 7 + order / 4;
+    case Kind::signs: return 4 + order / 4;
     case Kind::fourier: return fourier_radices(kernels, stage.order).cost;
     case Kind::twisted: return 4.0 * std::countr_zero(stage.order);
     case Kind::diagonal:

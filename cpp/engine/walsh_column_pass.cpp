@@ -53,7 +53,8 @@ class WalshColumnPass final : public Pass {
                 Context& context) const {
     const std::size_t vector = kernels_.vector_size;
     const std::size_t to_boundary = -reinterpret_cast<std::uintptr_t>(slice.target) & (vector - 1);
-    const bool realigns = vector > 16 && row_ >= 8 * vector && to_boundary % kernels_.element_size == 0;
+    const bool realigns =
+        vector > 16 && row_ >= 8 * vector && to_boundary % kernels_.element_size == 0;
     const std::size_t head = realigns ? to_boundary : 0;
     WalshColumns job{.source = slice.source,
                      .target = slice.target,
@@ -87,7 +88,8 @@ Cost cost(const Ring& ring, Stages stages) {
       !is_single(stages.subspan(levels - 1), Kind::walsh)) {
     return {};
   }
-  const std::size_t steps = steps_for(kernels, levels, stages[0].stride * kernels.element_size).size();
+  const std::size_t steps =
+      steps_for(kernels, levels, stages[0].stride * kernels.element_size).size();
   return (steps == 1 ? 1.5 : 4.6) + 0.25 * static_cast<double>(levels);
 }
 

@@ -38,7 +38,7 @@ Kernels common_kernels() {
   if constexpr (held_vectors >= 16) table.walsh_columns[5] = walsh_columns<Arithmetic, 32>;
   table.centre_weighted = fixed_step<Arithmetic, CentreWeightedButterfly, 4>;
   table.dense = general_step<Arithmetic, DenseButterfly>;
-  table.signs = general_step<Arithmetic, SignButterfly>;
+  table.signs = sign_step<Arithmetic>;
   table.multiply = multiply<Arithmetic>;
 
   table.lines_to_lanes = Move::lines_to_lanes;
@@ -48,6 +48,15 @@ Kernels common_kernels() {
   table.gather = Move::gather;
   table.reverse = Move::reverse;
   table.reverse_bits = Move::reverse_bits;
+  return table;
+}
+
+template <class Word>
+Kernels real_kernels() {
+  Kernels table = common_kernels<Real<Word>>();
+  table.paley[12] = fixed_step<Real<Word>, PaleyButterfly, 12>;
+  table.paley[20] = fixed_step<Real<Word>, PaleyButterfly, 20>;
+  table.paley[28] = fixed_step<Real<Word>, PaleyButterfly, 28>;
   return table;
 }
 
@@ -63,6 +72,7 @@ Kernels fourier_kernels() {
   table.fourier[2] = table.walsh[1];
   add_radices<Arithmetic, Radix...>(table);
   table.odd_fourier = general_step<Arithmetic, OddButterfly>;
+  table.quadriphase = fixed_step<Arithmetic, QuadriphaseButterfly, 8>;
   table.turn = turn<Arithmetic>;
   table.twisted = Twisted<Arithmetic, false>::kernels();
   table.twisted_transposed = Twisted<Arithmetic, true>::kernels();
@@ -85,8 +95,8 @@ Kernels complex_kernels() {
 
 Kernels kernels(Element element) {
   switch (element) {
-    case Element::float32: return common_kernels<Real<float>>();
-    case Element::float64: return common_kernels<Real<double>>();
+    case Element::float32: return real_kernels<float>();
+    case Element::float64: return real_kernels<double>();
     case Element::int32: return common_kernels<Real<std::uint32_t>>();
     case Element::int64: return common_kernels<Real<std::uint64_t>>();
     case Element::complex64: return complex_kernels<float>();

@@ -79,12 +79,12 @@ struct Tile {
   std::byte* scratch = nullptr;  ///< `step_scratch_vectors` for kernels that take any radix
 };
 
-constexpr std::size_t sign_group = 4;         ///< inputs that share a table of signed sums
-constexpr std::size_t sign_groups_held = 16;  ///< tables that are in cache together
-constexpr std::size_t dense_block = 4;        ///< outputs that are accumulated together
+constexpr std::size_t sign_group = 4;        ///< inputs that share a table of signed sums
+constexpr std::size_t sign_groups_held = 8;  ///< tables that are in cache together
+constexpr std::size_t dense_block = 4;       ///< outputs that are accumulated together
 
 constexpr std::size_t step_scratch_vectors(std::size_t radix) {
-  return 2 * (radix + 2 * dense_block) + (sign_groups_held << sign_group);
+  return 2 * (2 * (radix + 2 * dense_block) + (sign_groups_held << sign_group));
 }
 
 /// A contiguous run of data. The source is the target or does not overlap it.
@@ -160,6 +160,8 @@ struct Kernels {
 
   StepKernel walsh[5] = {};  ///< by the number of levels; none is a copy
   StepKernel centre_weighted = nullptr;
+  StepKernel quadriphase = nullptr;
+  StepKernel paley[largest_fixed_radix + 1] = {};  ///< by order, where there is a kernel
   StepKernel dense = nullptr;
   StepKernel signs = nullptr;
   StepKernel fourier[largest_fixed_radix + 1] = {};  ///< by radix, where there is a kernel

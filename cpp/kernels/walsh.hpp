@@ -57,7 +57,9 @@ template <class Arithmetic, int Radix>
         const Part<Vector> head(seam, sizeof(Vector));
         transform(
             static_cast<std::ptrdiff_t>(start - seam),
-            [&](const std::byte* row) { return tail.load(row + job.ragged_row, head.load(row, Vector{})); },
+            [&](const std::byte* row) {
+              return tail.load(row + job.ragged_row, head.load(row, Vector{}));
+            },
             [&](std::byte* row, Vector x) {
               head.store(row, x);
               tail.store(row + job.ragged_row, x);
@@ -65,8 +67,9 @@ template <class Arithmetic, int Radix>
       }
     }
     for (std::size_t at = start + job.first; at < start + job.last; at += sizeof(Vector)) {
-      transform(static_cast<std::ptrdiff_t>(at), [](const std::byte* row) { return load<Vector>(row); },
-                [](std::byte* row, Vector x) { store(row, x); });
+      transform(
+          static_cast<std::ptrdiff_t>(at), [](const std::byte* row) { return load<Vector>(row); },
+          [](std::byte* row, Vector x) { store(row, x); });
       prefetcher.advance<Radix * sizeof(Vector)>();
     }
   }

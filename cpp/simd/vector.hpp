@@ -112,7 +112,8 @@ class Part {
 #elif defined(__AVX2__)
   __m256i mask() const {
     const Pack<int> offsets{0, 4, 8, 12, 16, 20, 24, 28};
-    return reinterpret<__m256i>((offsets >= static_cast<int>(first_)) & (offsets < static_cast<int>(last_)));
+    return reinterpret<__m256i>((offsets >= static_cast<int>(first_)) &
+                                (offsets < static_cast<int>(last_)));
   }
 #endif
 

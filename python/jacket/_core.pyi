@@ -29,15 +29,16 @@ class Storage(enum.Enum):
 class Kind(enum.Enum):
     walsh = 0
     centre_weighted = 1
-    dense = 2
-    signs = 3
-    fourier = 4
-    twisted = 5
-    diagonal = 6
-    sign_diagonal = 7
-    permutation = 8
-    dyadic = 9
-    sequency = 10
+    quadriphase = 2
+    dense = 3
+    signs = 4
+    fourier = 5
+    twisted = 6
+    diagonal = 7
+    sign_diagonal = 8
+    permutation = 9
+    dyadic = 10
+    sequency = 11
 
 _Stage: TypeAlias = tuple[Kind, int, int, NDArray[np.complex128], NDArray[np.uint64]]
 _Run: TypeAlias = Callable[[Any, Any, Any, Any], NDArray[Any] | None]

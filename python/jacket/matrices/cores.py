@@ -135,7 +135,8 @@ def _goethals_seidel(sequences: Callable[[], Array]) -> Rule:
 
 def _unnormalised(order: int) -> Rule | None:
     length = order // 4
-    if _is_prime_power(order - 1):
+    # Order 28 has both kinds; the engine has a kernel for the second.
+    if _is_prime_power(order - 1) and order != 28:
         return _paley_one(order - 1)
     if order % 8 == 4 and _is_prime_power(order // 2 - 1):
         return _paley_two(order // 2 - 1)

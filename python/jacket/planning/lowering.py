@@ -18,12 +18,6 @@ from jacket.rings.finite import FiniteDomain
 
 _factorised: WeakKeyDictionary[nodes.Table, nodes.Node] = WeakKeyDictionary()
 
-# K4 is two DFTs of order 4 after one level of butterflies. These are the order in which that
-# takes its inputs, the powers of i between the two, and where each output ends up.
-_K4_INPUTS = [0, 1, 2, 3, 7, 6, 5, 4]
-_K4_TWIDDLES = [0, 0, 0, 0, 0, 0, 1, 1]
-_K4_OUTPUTS = [0, 5, 3, 4, 6, 1, 7, 2]
-
 
 @dataclass(frozen=True)
 class _Lowering:
@@ -50,7 +44,7 @@ class _Lowering:
             case nodes.Fourier() | nodes.Generalised():
                 return self._with_root(node)
             case nodes.Quadriphase():
-                return self._quadriphase(node.root)
+                return [Stage("quadriphase", 8, root=self._root(node.root))]
             case nodes.Signs():
                 return [self._signs(node)]
             case nodes.Table():
@@ -78,16 +72,6 @@ class _Lowering:
             return [Stage("fourier", node.order, root=self._root(node.root))]
         return [
             Stage("twisted", node.order, root=self._root(node.root), transposed=self.transposed)
-        ]
-
-    def _quadriphase(self, root: Root) -> list[Stage]:
-        root = self._root(root)
-        return [
-            Stage("permutation", 8, values=np.array(_K4_INPUTS)),
-            Stage("walsh", 2, 4),
-            Stage("diagonal", 8, values=self.domain.powers(root, np.array(_K4_TWIDDLES))),
-            Stage("fourier", 4, root=root),
-            Stage("permutation", 8, values=np.array(_K4_OUTPUTS)),
         ]
 
     def _signs(self, node: nodes.Signs) -> Stage:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from jacket._checks import Array
-from jacket.matrices.nodes import natural_rows, reverse_bits
+from jacket.matrices.nodes import Quadriphase, natural_rows, reverse_bits
 from jacket.planning.stages import Stage
 from jacket.rings import LONG_NUMBERS, Domain, Root
 from jacket.rings.primes import prime_factors
@@ -37,6 +37,10 @@ class _Runner:
                 first, last = self._butterfly(outer, inner)
                 third, second = self._butterfly(border, domain.multiply(centre, values))
                 return np.stack([first, second, third, last])
+            case "quadriphase":
+                return domain.matmul(
+                    Quadriphase(stage.root).block(np.arange(8), np.arange(8), domain), x
+                )
             case "fourier":
                 return self._fourier(x, stage.root)
             case "dense" | "signs":

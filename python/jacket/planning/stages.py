@@ -14,6 +14,7 @@ from jacket.rings import Root
 Kind = Literal[
     "walsh",
     "centre_weighted",
+    "quadriphase",
     "dense",
     "signs",
     "fourier",
@@ -30,6 +31,7 @@ MOVES: tuple[Kind, ...] = ("permutation", "dyadic", "sequency")
 _NAMES: dict[Kind, str] = {
     "walsh": "Walsh butterflies",
     "centre_weighted": "centre-weighted K2",
+    "quadriphase": "quadriphase K4",
     "dense": "dense factor (no structure found)",
     "signs": "dense ±1 factor (no structure found)",
     "fourier": "Fourier transform (FFT)",
@@ -73,7 +75,7 @@ class Stage:
 
     @property
     def has_root(self) -> bool:
-        return self.kind in ("fourier", "twisted")
+        return self.kind in ("quadriphase", "fourier", "twisted")
 
     def operations(self) -> tuple[float, float]:
         """The additions and multiplications for each element; for an FFT, those of radix 2."""
@@ -81,6 +83,7 @@ class Stage:
         counts: dict[Kind, tuple[float, float]] = {
             "walsh": (levels, 0),
             "centre_weighted": (2, 0.25),
+            "quadriphase": (3, 0.5),
             "dense": (self.order - 1, self.order),
             "signs": (self.order / 4 + 4, 0),
             "fourier": (levels, levels / 2),
