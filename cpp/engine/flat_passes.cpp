@@ -154,7 +154,7 @@ class BitReversalPass final : public MovingPass {
       : MovingPass(kernels, stage.order, "bit reversal"),
         bits_(std::countr_zero(stage.order)),
         gray_(stage.kind == Kind::sequency),
-        squares_(stage.order / (kernels.lanes * kernels.lanes)) {}
+        groups_(divide_up(stage.order, squares_together * kernels.lanes * kernels.lanes)) {}
 
   static bool applies(const Kernels& kernels, const Stage& stage) {
     return stage.kind != Kind::permutation && stage.order >= 2 * kernels.lanes * kernels.lanes;
@@ -162,14 +162,14 @@ class BitReversalPass final : public MovingPass {
 
  private:
   void move(const std::byte* source, std::byte* target, const Team& team) const override {
-    team.share(squares_, [&](std::size_t first, std::size_t last, const Team&) {
+    team.share(groups_, [&](std::size_t first, std::size_t last, const Team&) {
       kernels_.reverse_bits(source, target, bits_, gray_, first, last);
     });
   }
 
   int bits_;
   bool gray_;
-  std::size_t squares_;
+  std::size_t groups_;
 };
 
 Cost permutation_cost(const Ring& ring, Stages stages) {

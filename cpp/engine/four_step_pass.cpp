@@ -1,12 +1,12 @@
 // The FFT of one contiguous signal, read as a matrix: transform the columns, twiddle and
 // transpose, and transform the columns again. The result is in natural order, every butterfly
 // is between whole vectors, and a long signal crosses memory only twice.
+// The jacket permutation, which reverses the second half, rides on the first read and last write.
 #include <cmath>
 
 #include "engine/columns.hpp"
 #include "engine/passes.hpp"
 #include "engine/radices.hpp"
-#include "engine/tune.hpp"
 
 namespace jacket {
 namespace {
@@ -17,7 +17,8 @@ struct Split {
   double cost = 0;
 };
 
-std::optional<Split> best_split(const Kernels& kernels, std::size_t order) {
+/// With `even`, both sides are even, so that half the signal is whole rows before and after.
+std::optional<Split> best_split(const Kernels& kernels, std::size_t order, bool even) {
   const auto cost_of = [&](std::size_t length, std::size_t width) {
     const double waste =
         static_cast<double>(round_up(width, kernels.lanes)) / static_cast<double>(width);
@@ -30,28 +31,24 @@ std::optional<Split> best_split(const Kernels& kernels, std::size_t order) {
   for (const std::size_t rows : divisors(order)) {
     const std::size_t columns = order / rows;
     if (std::min(rows, columns) < std::max<std::size_t>(kernels.lanes, 2)) continue;
-    if (TUNE("ROWS", 0) && rows != TUNE("ROWS", 0ul)) continue;
+    if (even && (rows % 2 != 0 || columns % 2 != 0)) continue;
     const double cost = cost_of(rows, columns) + cost_of(columns, rows);
     if (!best || cost < best->cost) best = Split{rows, columns, cost};
   }
-  // A tall panel is slower than the other split, but no slower than the other ways.
+  // Tall panels count against a split, but slow the other ways down just as much.
   if (best) best->cost = std::min(best->cost, 6 + 1.5 * fourier_radices(kernels, order).cost);
   return best;
 }
 
-/// The transform of length `order` that is part of a longer one.
-Stage shorter(const Ring& ring, const Stage& stage, std::size_t order) {
+/// The transform of length `order` that is part of a longer one, and any scale that follows.
+std::vector<Stage> shorter(const Ring& ring, Stages stages, std::size_t order) {
+  const Stage& stage = stages[0];
   std::uint64_t root = stage.data->integers[0];
   root =
       ring.is_finite() ? Roots(ring, stage.order, root)(stage.order / order).integer : root % order;
-  return {Kind::fourier, order, 1, std::make_shared<const StageData>(StageData{{}, {root}})};
-}
-
-/// The second transform, with any scale that follows the stage.
-std::vector<Stage> second_stages(const Ring& ring, Stages stages, std::size_t order) {
-  std::vector<Stage> second(stages.begin(), stages.end());
-  second[0] = shorter(ring, stages[0], order);
-  return second;
+  std::vector<Stage> part(stages.begin(), stages.end());
+  part[0] = {Kind::fourier, order, 1, std::make_shared<const StageData>(StageData{{}, {root}})};
+  return part;
 }
 
 /// An odd number of cache lines, which spreads a column over all the cache sets.
@@ -60,110 +57,250 @@ std::size_t padded_pitch(const Kernels& kernels, std::size_t elements) {
   return size % (8 * cache_line) == 0 ? size + cache_line : size;
 }
 
+std::size_t reflected(std::size_t index, std::size_t order) {
+  return index < order / 2 ? index : order - 1 - index + order / 2;
+}
+
+struct Strip {
+  std::size_t column = 0;
+  std::size_t vectors = 0;
+};
+
+/// The columns of a matrix in strips that fit a panel. The last may overlap its neighbour.
+class Strips {
+ public:
+  Strips(const Kernels& kernels, std::size_t rows, std::size_t columns)
+      : kernels_(kernels), columns_(columns) {
+    const std::size_t whole = columns / kernels.lanes;
+    const std::size_t width = panel_vectors(kernels, rows, whole);
+    for (std::size_t start = 0; start < whole; start += width) {
+      strips_.push_back({start * kernels.lanes, std::min(width, whole - start)});
+    }
+    tasks_ = strips_.size();
+    if (columns % kernels.lanes != 0) strips_.push_back({columns - kernels.lanes, 1});
+    for (std::size_t row = 0; row < rows; ++row) {
+      const std::size_t offset = reflected(row, rows) * columns * kernels.element_size;
+      reflected_rows_.push_back(static_cast<std::ptrdiff_t>(offset));
+    }
+  }
+
+  const std::vector<Strip>& all() const { return strips_; }
+
+  /// Calls `visit(index, team)`. Strips that overlap go to one thread.
+  template <class Visit>
+  void share(const Team& team, const Visit& visit) const {
+    team.share(tasks_, [&](std::size_t first, std::size_t last, const Team& own) {
+      for (std::size_t i = first; i < (last == tasks_ ? strips_.size() : last); ++i) visit(i, own);
+    });
+  }
+
+  /// Copies a strip between a panel and the signal, whose second half counts backwards.
+  template <class Signal, class Panel>
+  void copy_reflected(const Strip& strip, Signal* signal, Rows<Panel> panel) const {
+    const std::size_t half = reflected_rows_.size() / 2;
+    const std::size_t size = strip.vectors * kernels_.vector_size;
+    for (const bool backwards : {false, true}) {
+      const std::size_t column =
+          backwards ? columns_ - strip.column - strip.vectors * kernels_.lanes : strip.column;
+      const std::size_t row = backwards ? half : 0;
+      const Rows<Signal> rows{signal + column * kernels_.element_size,
+                              reflected_rows_.data() + row};
+      const Rows<Panel> slots{panel.start, panel.offsets + row};
+      if constexpr (std::is_const_v<Signal>) {
+        kernels_.copy_rows(rows, slots, half, size, backwards);
+      } else {
+        kernels_.copy_rows(slots, rows, half, size, backwards);
+      }
+    }
+  }
+
+ private:
+  const Kernels& kernels_;
+  std::size_t columns_;
+  std::size_t tasks_ = 0;
+  std::vector<Strip> strips_;
+  std::vector<std::ptrdiff_t> reflected_rows_;
+};
+
+Tile strip_tile(const Chain& chain, const Strip& strip, Team& team) {
+  Tile tile;
+  tile.vectors = strip.vectors;
+  tile.scratch = team.take(chain.scratch_size());
+  tile.source = tile.target = team.take(chain.panel_size());
+  return tile;
+}
+
+Needs needs_of(const Chain& chain) {
+  return Needs::each(chain.scratch_size() + chain.panel_size());
+}
+
+/// From the signal to the transposed matrix in the middle.
+class FirstHalf {
+ public:
+  FirstHalf(const Ring& ring, const Stage& stage, Split split, bool reflects)
+      : kernels_(ring.kernels()),
+        reflects_(reflects),
+        pitch_(padded_pitch(kernels_, split.rows)),
+        strips_(kernels_, split.rows, split.columns),
+        chain_(ring, lower_to_steps(ring, shorter(ring, {&stage, 1}, split.rows), split.rows),
+               {split.rows, strips_.all()[0].vectors,
+                reflects ? Chain::in_panel : split.columns * kernels_.element_size}),
+        result_slots_(chain_.result_slots()) {
+    for (std::size_t row = 0; row < split.rows; ++row) input_slots_.push_back(chain_.slot(row));
+    result_slots_.resize(round_up(split.rows, kernels_.lanes), result_slots_[0]);
+    const Roots roots(ring, stage.order, stage.data->integers[0]);
+    for (const Strip& strip : strips_.all()) add_twiddles(ring, roots, strip);
+  }
+
+  std::size_t pitch() const { return pitch_; }
+  Needs needs() const { return needs_of(chain_); }
+
+  void run(const std::byte* signal, std::byte* middle, const Team& team) const {
+    strips_.share(team, [&](std::size_t index, Team own) {
+      const Strip& strip = strips_.all()[index];
+      Tile tile = strip_tile(chain_, strip, own);
+      if (reflects_) {
+        strips_.copy_reflected(strip, signal, Rows<std::byte>{tile.target, input_slots_.data()});
+      } else {
+        tile.source = signal + strip.column * kernels_.element_size;
+      }
+      chain_.run_into_panel(tile, own.context());
+      const std::byte* constants = row_constants_[index].data();
+      kernels_.turn({tile.target, result_slots_.data(), result_slots_.size(), strip.vectors,
+                     factors_[constants != nullptr ? 0 : index].data(), constants,
+                     middle + strip.column * pitch_, pitch_},
+                    own.context());
+    });
+  }
+
+ private:
+  /// The twiddles are w^(row·column). A long signal's would be as much to read as the signal, so
+  /// its strips share the first one's, and multiply them by a constant for each row.
+  void add_twiddles(const Ring& ring, const Roots& roots, const Strip& strip) {
+    const std::size_t rows = result_slots_.size();
+    const std::size_t lanes = kernels_.lanes;
+    if (strip.column != 0 && roots.order() * kernels_.element_size > level2_block / 2) {
+      row_constants_.push_back(
+          ring.constants(rows, [&](std::size_t row) { return roots(row * strip.column); }));
+      return;
+    }
+    row_constants_.emplace_back();
+    factors_.push_back(ring.factors(strip.vectors * rows * lanes, [&](std::size_t i) {
+      return roots(i / lanes % rows * (strip.column + i / lanes / rows * lanes + i % lanes));
+    }));
+  }
+
+  const Kernels& kernels_;
+  bool reflects_;
+  std::size_t pitch_;
+  Strips strips_;
+  Chain chain_;
+  std::vector<std::ptrdiff_t> input_slots_;
+  std::vector<std::ptrdiff_t> result_slots_;
+  std::vector<Buffer> factors_;
+  std::vector<Buffer> row_constants_;
+};
+
+/// As `Columns` does for the second half, but writes the result's second half backwards.
+class ReflectingColumns {
+ public:
+  ReflectingColumns(const Ring& ring, Stages stages, std::size_t rows, std::size_t columns,
+                    std::size_t source_pitch)
+      : element_(ring.kernels().element_size),
+        strips_(ring.kernels(), rows, columns),
+        chain_(ring, lower_to_steps(ring, stages, rows),
+               {rows, strips_.all()[0].vectors, source_pitch}) {}
+
+  Needs needs() const { return needs_of(chain_); }
+
+  void run(const std::byte* source, std::byte* target, std::size_t /*matrices*/,
+           const Team& team) const {
+    strips_.share(team, [&](std::size_t index, Team own) {
+      const Strip& strip = strips_.all()[index];
+      Tile tile = strip_tile(chain_, strip, own);
+      tile.source = source + strip.column * element_;
+      chain_.run_into_panel(tile, own.context());
+      strips_.copy_reflected(strip, target,
+                             Rows<const std::byte>{tile.target, chain_.result_slots().data()});
+    });
+  }
+
+ private:
+  std::size_t element_;
+  Strips strips_;
+  Chain chain_;
+};
+
+template <bool Reflects>
 class FourStepPass final : public Pass {
  public:
   FourStepPass(const Ring& ring, Stages stages, Split split)
-      : kernels_(ring.kernels()),
-        columns_(split.columns),
-        padded_rows_(round_up(split.rows, kernels_.lanes)),
-        tile_vectors_(panel_vectors(kernels_, split.rows, columns_ / kernels_.lanes)),
-        pitch_(padded_pitch(kernels_, split.rows)),
-        first_(ring,
-               lower_to_steps(ring, std::vector{shorter(ring, stages[0], split.rows)}, split.rows),
-               {split.rows, tile_vectors_, columns_ * kernels_.element_size}),
-        second_(ring, second_stages(ring, stages, columns_), columns_, split.rows, pitch_),
-        row_slots_(first_.result_slots()) {
-    row_slots_.resize(padded_rows_, row_slots_[0]);
-    shape_.span = stages[0].order * kernels_.element_size;
-    const Needs halves =
-        Needs::each(first_.scratch_size() + first_.panel_size()).or_else(second_.needs());
-    shape_.needs = blocked_needs(shape_.span, halves.holding(columns_ * pitch_));
-    shape_.description =
-        "four-step FFT " + std::to_string(split.rows) + " x " + std::to_string(columns_);
-    cut_strips(ring, Roots(ring, stages[0].order, stages[0].data->integers[0]));
+      : first_(ring, stages[0], split, Reflects),
+        second_(ring, shorter(ring, stages, split.columns), split.columns, split.rows,
+                first_.pitch()),
+        middle_size_(split.columns * first_.pitch()) {
+    shape_.span = stages[0].order * ring.kernels().element_size;
+    shape_.needs =
+        blocked_needs(shape_.span, first_.needs().or_else(second_.needs()).holding(middle_size_));
+    shape_.description = "four-step FFT " + std::to_string(split.rows) + " x " +
+                         std::to_string(split.columns) + (Reflects ? " in jacket order" : "");
   }
 
   void run(Slice slice, Team team) const override {
     for_each_block(slice, shape_.span, team, [this](const Slice& signal, Team own) {
-      std::byte* middle = own.take(columns_ * pitch_);
-      // A last strip that overlaps its neighbour goes with it, so that no two threads write a row.
-      const std::size_t tasks = strips_.size() - (columns_ % kernels_.lanes != 0 ? 1 : 0);
-      own.share(tasks, [&](std::size_t first, std::size_t last, const Team& member) {
-        for (std::size_t i = first; i < (last == tasks ? strips_.size() : last); ++i) {
-          run_strip(strips_[i], signal.source, middle, member);
-        }
-      });
+      std::byte* middle = own.take(middle_size_);
+      first_.run(signal.source, middle, own);
       second_.run(middle, signal.target, 1, own);
     });
   }
 
  private:
-  /// Some columns, with their twiddles w^(row·column).
-  struct Strip {
-    std::size_t column = 0;
-    std::size_t vectors = 0;
-    Buffer factors;
-    Buffer row_constants;
-  };
-
-  /// A long signal's twiddles would be as much to read as the signal, so its strips share the
-  /// first one's, and multiply them by a constant for each row.
-  void cut_strips(const Ring& ring, const Roots& roots) {
-    const std::size_t lanes = kernels_.lanes;
-    const auto add = [&](std::size_t column, std::size_t vectors) {
-      Strip& strip = strips_.emplace_back(Strip{column, vectors, {}, {}});
-      if (column != 0 && shape_.span > TUNE("SHARED", level2_block / 2)) {
-        strip.row_constants =
-            ring.constants(padded_rows_, [&](std::size_t row) { return roots(row * column); });
-        return;
-      }
-      strip.factors = ring.factors(vectors * padded_rows_ * lanes, [&](std::size_t i) {
-        const std::size_t vector = i / lanes;
-        return roots(vector % padded_rows_ * (column + vector / padded_rows_ * lanes + i % lanes));
-      });
-    };
-    const std::size_t whole = columns_ / lanes;
-    for (std::size_t start = 0; start < whole; start += tile_vectors_) {
-      add(start * lanes, std::min(tile_vectors_, whole - start));
-    }
-    if (columns_ % lanes != 0) add(columns_ - lanes, 1);
-  }
-
-  void run_strip(const Strip& strip, const std::byte* source, std::byte* middle, Team team) const {
-    Tile tile;
-    tile.source = source + strip.column * kernels_.element_size;
-    tile.vectors = strip.vectors;
-    tile.scratch = team.take(first_.scratch_size());
-    tile.target = team.take(first_.panel_size());
-    first_.run_into_panel(tile, team.context());
-    const Strip& owner = strip.factors.data() != nullptr ? strip : strips_[0];
-    kernels_.turn(
-        {tile.target, row_slots_.data(), padded_rows_, strip.vectors, owner.factors.data(),
-         strip.row_constants.data(), middle + strip.column * pitch_, pitch_},
-        team.context());
-  }
-
-  const Kernels& kernels_;
-  std::size_t columns_;
-  std::size_t padded_rows_;
-  std::size_t tile_vectors_;
-  std::size_t pitch_;
-  Chain first_;
-  Columns second_;
-  std::vector<std::ptrdiff_t> row_slots_;
-  std::vector<Strip> strips_;
+  FirstHalf first_;
+  std::conditional_t<Reflects, ReflectingColumns, Columns> second_;
+  std::size_t middle_size_;
 };
 
+bool is_reflection(const Stage& stage, std::size_t order) {
+  if (stage.kind != Kind::permutation || stage.order != order || stage.stride != 1) return false;
+  for (std::size_t i = 0; i < order; ++i) {
+    if (stage.data->integers[i] != reflected(i, order)) return false;
+  }
+  return true;
+}
+
+struct Choice {
+  Stages fourier;  ///< without the permutations
+  bool reflects = false;
+  Split split;
+};
+
+std::optional<Choice> choose(const Ring& ring, Stages stages) {
+  const bool reflects = stages.size() > 2;
+  const Stages fourier = reflects ? stages.subspan(1, stages.size() - 2) : stages;
+  const Stage& stage = fourier[0];
+  if (!is_single(fourier, Kind::fourier) || stage.stride != 1 || needs_chirp(ring, stage))
+    return {};
+  if (reflects &&
+      !(is_reflection(stages.front(), stage.order) && is_reflection(stages.back(), stage.order))) {
+    return {};
+  }
+  const auto split = best_split(ring.kernels(), stage.order, reflects);
+  if (!split) return {};
+  return Choice{fourier, reflects, *split};
+}
+
 Cost cost(const Ring& ring, Stages stages) {
-  const Stage& stage = stages[0];
-  if (!is_single(stages, Kind::fourier) || stage.stride != 1 || needs_chirp(ring, stage)) return {};
-  const auto split = best_split(ring.kernels(), stage.order);
-  return split ? Cost(split->cost + TUNE("FOUR", 0.0)) : Cost();
+  const auto choice = choose(ring, stages);
+  return choice ? Cost(choice->split.cost + (choice->reflects ? 3 : 0)) : Cost();
 }
 
 void build(const Ring& ring, Stages stages, Passes& passes) {
-  const Split split = best_split(ring.kernels(), stages[0].order).value_or(Split{});
-  passes.push_back(std::make_unique<FourStepPass>(ring, stages, split));
+  const auto [fourier, reflects, split] = choose(ring, stages).value_or(Choice{});
+  if (reflects) {
+    passes.push_back(std::make_unique<FourStepPass<true>>(ring, fourier, split));
+  } else {
+    passes.push_back(std::make_unique<FourStepPass<false>>(ring, fourier, split));
+  }
 }
 
 }  // namespace

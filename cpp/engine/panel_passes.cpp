@@ -123,7 +123,8 @@ Cost lane_cost(const Ring& ring, Stages stages) {
   const std::size_t lanes = ring.kernels().lanes;
   if (extent.stride >= 4 * lanes || !fits_panel(ring, stages, extent.span)) return {};
   const double transposes = TUNE("LANECOST", 3.0) + 1.5 * std::countr_zero(lanes);
-  return (panel_cost(ring, stages, extent.span) + transposes) * (extent.span <= 256 ? 1 : 1.5);
+  // Long signals seldom come in batches that fill the lanes.
+  return (panel_cost(ring, stages, extent.span) + transposes) * (extent.span <= 256 ? 1 : 3);
 }
 
 class LinePass final : public Pass {

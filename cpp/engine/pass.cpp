@@ -18,10 +18,12 @@ class Sequence final : public Pass {
     std::size_t unit = shape_.span;
     for (const PassPointer& pass : passes_) {
       const std::size_t granule = pass->shape().granule;
-      if (granule / std::gcd(unit, granule) <= 8 * budget / unit) unit = std::lcm(unit, granule);
+      const std::size_t multiple = granule / std::gcd(unit, granule);
+      const bool modest = multiple <= std::max(8 * budget, granule) / unit;
+      unit *= modest ? multiple : divide_up(granule, unit);
     }
     block_ = unit * std::max<std::size_t>(1, budget / unit);
-    shape_.granule = block_;
+    shape_.granule = unit;
     shape_.needs = blocked_needs(block_, shape_.needs);
     if (passes_.size() > 1) {
       shape_.description = "in blocks of " + std::to_string(divide_up(block_, kibibyte)) +

@@ -46,6 +46,7 @@ Kernels common_kernels() {
   table.store_edge = Move::store_edge;
   table.transpose = Move::transpose_matrix;
   table.gather = Move::gather;
+  table.copy_rows = Move::copy_rows;
   table.reverse = Move::reverse;
   table.reverse_bits = Move::reverse_bits;
   return table;

@@ -141,6 +141,15 @@ struct Turn {
   std::size_t target_pitch = 0;
 };
 
+template <class Byte>
+struct Rows {
+  Byte* start = nullptr;
+  const std::ptrdiff_t* offsets = nullptr;
+};
+
+/// Bit reversal moves squares of lanes × lanes elements, in groups of up to this many.
+constexpr std::size_t squares_together = 32;
+
 using StepKernel = void (*)(const Step&, const Tile&, Context&);
 
 struct TwistedKernels {
@@ -189,7 +198,10 @@ struct Kernels {
   void (*gather)(const std::byte* source, const std::uint32_t* indices, std::size_t count,
                  std::byte* target) = nullptr;
   void (*reverse)(const std::byte* source, std::size_t count, std::byte* target) = nullptr;
-  /// Moves squares `first` to `last`, of lanes × lanes elements each, of a signal of 2^bits.
+  /// Copies `size` bytes, in whole vectors, of each of `count` rows.
+  void (*copy_rows)(Rows<const std::byte> from, Rows<std::byte> to, std::size_t count,
+                    std::size_t size, bool backwards) = nullptr;
+  /// Moves groups `first` to `last` of a signal of 2^bits elements.
   void (*reverse_bits)(const std::byte* source, std::byte* target, int bits, bool gray,
                        std::size_t first, std::size_t last) = nullptr;
 };
