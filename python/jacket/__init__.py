@@ -16,6 +16,7 @@ from jacket.analysis.properties import (
     to_jacket,
 )
 from jacket.config import __version__, show_config
+from jacket.files import load_matrix
 from jacket.matrices.cocycles import back_circulant, cocyclic
 from jacket.matrices.families import (
     bifore,
@@ -79,6 +80,7 @@ __all__ = [
     "k4",
     "k6",
     "kron",
+    "load_matrix",
     "normalise",
     "plan",
     "randomised",

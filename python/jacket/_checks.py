@@ -69,7 +69,7 @@ def as_array(values: Any, name: str) -> Array:
 
 
 def row_blocks(rows: int, columns: int) -> Iterator[slice]:
-    """Slices of rows with about a million entries each, to bound temporary arrays."""
-    step = max(1, 2**20 // max(columns, 1))
+    """Slices of rows with about 2^18 entries each, so that temporary arrays stay in cache."""
+    step = max(1, 2**18 // max(columns, 1))
     for start in range(0, rows, step):
         yield slice(start, min(start + step, rows))

@@ -21,6 +21,10 @@ class Budget:
         self._steps = as_order(steps, "the budget")
         self._spent = 0
 
+    def share(self, rounds: int, entries: int) -> Budget:
+        """A budget of its own, no larger than this, for so many rounds of so many entries."""
+        return Budget(min(self._steps, rounds * (1 + entries // _ENTRIES_A_STEP)))
+
     def spend(self, entries: int) -> None:
         self._spent += 1 + entries // _ENTRIES_A_STEP
         if self._spent > self._steps:

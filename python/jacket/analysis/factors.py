@@ -11,9 +11,10 @@ import numpy as np
 from jacket._checks import Array, public, row_blocks
 from jacket.analysis.budget import DEFAULT_BUDGET, Budget, SearchBudgetError
 from jacket.analysis.labels import TooManyValuesError, label_blocks, snapped
+from jacket.analysis.normalised import Normalised
 from jacket.analysis.properties import Subject, border_scales, jacket_order
 from jacket.analysis.recognition import Named, as_fourier, irreducible_table, recognise
-from jacket.analysis.splitting import Normalised, Split, SplitSearch, cyclic_splits
+from jacket.analysis.splitting import Split, cyclic_splits, searched_splits
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.products import kron, rearranged
 from jacket.matrices.tables import asmatrix
@@ -68,8 +69,7 @@ def _splits(matrix: Normalised, budget: Budget, *, even: bool) -> Iterator[Split
     if not sizes or (len(set(prime_factors(order))) == 1 and as_fourier(matrix)):
         return  # A cyclic group of prime-power order is no direct product.
     yield from cyclic_splits(matrix, budget)
-    for size in sizes:
-        yield from SplitSearch(matrix, size, budget)
+    yield from searched_splits(matrix, sizes, budget)
 
 
 def _width(matrix: Normalised) -> int:

@@ -36,6 +36,9 @@ class Codebook(ABC):
     def label(self, integer: int) -> int:
         return int(self.find(self.domain.integers(integer))[0])
 
+    def narrowed(self, labels: Array) -> Array:
+        return labels.astype(np.int16 if len(self.values) < 2**15 else np.int32)
+
     def product(self, a: Array, b: Array) -> Array:
         """The labels of the products of labelled values; -1 stays -1."""
         found = self.find(self.domain.multiply(self.values[a], self.values[b]))
@@ -88,9 +91,9 @@ class _ObjectCodebook(Codebook):
 class _Clusters:
     """Groups points on a line, or on a circle, that are nearer to each other than `gap`."""
 
-    def __init__(self, cells: Array, gap: float, period: float | None) -> None:
-        points = cells * (gap / 4)
-        breaks = np.flatnonzero(np.diff(cells) > 4)
+    def __init__(self, points: Array, gap: float, period: float | None) -> None:
+        points = np.sort(points)
+        breaks = np.flatnonzero(np.diff(points) > gap)
         low, high = points[np.r_[0, breaks + 1]], points[np.r_[breaks, -1]]
         if (high - low).max() > 3 * gap:
             raise TooManyValuesError(
@@ -115,7 +118,7 @@ def _polar(numbers: Array) -> tuple[Array, Array]:
     # The circle is cut at an angle that no root of unity of modest order is near.
     angle = np.angle(numbers)
     angle = np.where(angle < -3.0, angle + math.tau, angle)
-    return np.log(np.abs(numbers)).astype(float), angle.astype(float)
+    return np.log(np.abs(numbers)).astype(float, copy=False), angle.astype(float, copy=False)
 
 
 class _NumberCodebook(Codebook):
@@ -123,17 +126,12 @@ class _NumberCodebook(Codebook):
 
     domain = NUMBERS
 
-    def __init__(self, blocks: Blocks, tol: float) -> None:
-        self._gap = ERROR_GROWTH * tol
-        cells = [[np.unique(np.rint(axis * 4 / self._gap)) for axis in _polar(b)] for b in blocks()]
-        sizes, angles = (np.unique(np.concatenate(axis)) for axis in zip(*cells, strict=True))
-        self._sizes = _Clusters(sizes, self._gap, None)
-        self._angles = _Clusters(angles, self._gap, math.tau)
-        summaries = [
-            _group_means(self._key(block).ravel(), block.ravel(), None) for block in blocks()
-        ]
-        self._keys, means, _ = _group_means(*map(np.concatenate, zip(*summaries, strict=True)))
-        self.values = means
+    def __init__(self, numbers: Array, counts: Array, tol: float) -> None:
+        gap = ERROR_GROWTH * tol
+        sizes, angles = _polar(numbers)
+        self._sizes, self._angles = _Clusters(sizes, gap, None), _Clusters(angles, gap, math.tau)
+        self._keys, groups = np.unique(self._key(numbers), return_inverse=True)
+        self.values, _ = _group_means(groups, numbers, counts)
 
     def _key(self, numbers: Array) -> Array:
         size, angle = _polar(numbers)
@@ -144,18 +142,47 @@ class _NumberCodebook(Codebook):
         return _position(self._keys, self._key(elements))
 
 
-def _group_means(keys: Array, values: Array, weights: Array | None) -> tuple[Array, Array, Array]:
-    """Each key, the mean of its values and their weight. Equal values keep their exact mean."""
-    distinct = np.unique(keys)
-    groups = np.searchsorted(distinct, keys)
-    means = np.empty(len(distinct), np.result_type(values.dtype, float))
-    means[groups] = values
+def _group_means(groups: Array, values: Array, weights: Array | None) -> tuple[Array, Array]:
+    """The mean and the weight of each group. Equal values keep their exact mean."""
     totals = np.bincount(groups, weights)
-    spread = (values - means[groups]) * (1 if weights is None else weights)
+    means = np.empty(len(totals), np.result_type(values.dtype, float))
+    means[groups] = values
+    spread = values - means[groups] if weights is None else (values - means[groups]) * weights
     means += np.bincount(groups, spread.real.astype(float)) / totals
     if means.dtype.kind == "c":
         means += 1j * np.bincount(groups, spread.imag.astype(float)) / totals
-    return distinct, means, totals
+    return means, totals
+
+
+def _grouped(hashes: Array) -> Array:
+    """Numbers the distinct hashes. Tables settle nearly all of them sooner than sorting would."""
+    table = np.zeros(2**16, np.uint64)
+    slots = (hashes >> np.uint64(48)).view(np.int64)
+    table[slots] = hashes
+    clashes = np.flatnonzero(table[slots] != hashes)
+    used = np.zeros(len(table), bool)
+    used[slots] = True
+    groups = (np.cumsum(used) - 1)[slots]
+    groups[clashes] = used.sum() + np.unique(hashes[clashes], return_inverse=True)[1]
+    return np.asarray(groups)
+
+
+def _label_numbers(blocks: Blocks, tol: float) -> tuple[Array, Codebook]:
+    """Entries in one cell of a fine grid are pooled first, so that few remain to be clustered."""
+    pools, means, counts = [], [], []
+    for block in blocks():
+        sizes, angles = (np.rint(axis / tol).astype(np.int64) for axis in _polar(block.ravel()))
+        groups = _grouped(scrambled(scrambled(sizes) + angles.view(np.uint64)))
+        pool_means, pool_counts = _group_means(groups, block.ravel(), None)
+        pools.append(groups.astype(np.min_scalar_type(len(pool_means))).reshape(block.shape))
+        means.append(pool_means)
+        counts.append(pool_counts)
+    book = _NumberCodebook(np.concatenate(means), np.concatenate(counts), tol)
+    labels = [
+        book.narrowed(book.find(values))[pool] for values, pool in zip(means, pools, strict=True)
+    ]
+    book.values = snapped(book.values, ERROR_GROWTH / 2 * tol, 4 * labels[0].shape[1])
+    return np.concatenate(labels), book
 
 
 def root_order(numbers: Array, tol: float, longest: int) -> int | None:
@@ -188,16 +215,10 @@ def snapped(numbers: Array, tol: float, longest: int) -> Array:
 
 def label_blocks(blocks: Blocks, domain: Domain, tol: float) -> tuple[Array, Codebook]:
     """The labels of the entries, and their codebook."""
-    book: Codebook
     if domain is NUMBERS:
-        book = _NumberCodebook(blocks, tol)
-    else:
-        book = _ObjectCodebook(blocks) if domain is OBJECTS else _ResidueCodebook(blocks, domain)
-    dtype = np.int16 if len(book.values) < 2**15 else np.int32
-    labels = np.concatenate([book.find(block).astype(dtype) for block in blocks()])
-    if domain is NUMBERS:
-        book.values = snapped(book.values, ERROR_GROWTH / 2 * tol, 4 * labels.shape[1])
-    return labels, book
+        return _label_numbers(blocks, tol)
+    book = _ObjectCodebook(blocks) if domain is OBJECTS else _ResidueCodebook(blocks, domain)
+    return np.concatenate([book.narrowed(book.find(block)) for block in blocks()]), book
 
 
 def in_blocks(*matrices: Array) -> Blocks:
@@ -207,10 +228,11 @@ def in_blocks(*matrices: Array) -> Blocks:
 
 def scrambled(integers: Array) -> Array:
     """A 64-bit hash of each integer. Sums of these identify multisets."""
-    mixed = (integers.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    for _ in range(2):
-        mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
-    return np.asarray(mixed ^ mixed >> np.uint64(32))
+    mixed = integers.astype(np.uint64) + np.uint64(1)
+    for multiplier in 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9:
+        mixed *= np.uint64(multiplier)
+        mixed ^= mixed >> np.uint64(31)
+    return np.asarray(mixed)
 
 
 def row_classes(labels: Array) -> Array:

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from jacket._checks import Array
-from jacket.analysis.splitting import Normalised
-from jacket.matrices.families import fourier, k2, sylvester
+from jacket._checks import Array, is_power_of_two
+from jacket.analysis.budget import DEFAULT_BUDGET, Budget
+from jacket.analysis.labels import in_blocks
+from jacket.analysis.matching import match_lines
+from jacket.analysis.normalised import Normalised
+from jacket.matrices.families import fourier, generalised, k2, sylvester
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import Table
+from jacket.matrices.primaries import k4
+from jacket.matrices.real import real_hadamard
 from jacket.matrices.tables import describe_table
 from jacket.rings import NUMBERS, Domain
 
@@ -73,11 +80,35 @@ def _as_centre_weighted(labelled: Normalised) -> Named | None:
     )
 
 
+def _with_kernels(labelled: Normalised) -> Iterator[Matrix]:
+    """Matrices of this order, with as many values, that run faster than a dense factor."""
+    order, ring = labelled.order, labelled.book.domain.ring
+    values = int(labelled.census[0].max())
+    if values == 2 and order in (12, 20, 28):
+        yield real_hadamard(order, ring=ring)
+    if values == 4 and order == 8:
+        yield k4(ring=ring)
+    if 2 < values < order and is_power_of_two(order) and is_power_of_two(values):
+        twisted = generalised(order, values.bit_length() - 2, ring=ring)
+        yield from (twisted, twisted.star)
+
+
+def _as_known(labelled: Normalised) -> Named | None:
+    # The ring may lack a candidate's roots, or the match its budget; dense is right either way.
+    with contextlib.suppress(ValueError):
+        for matrix in _with_kernels(labelled):
+            entries = matrix._plain_entries()
+            labels = np.concatenate([labelled.book.find(block) for block in in_blocks(entries)()])
+            if lines := match_lines(labelled.labels, labels, Budget(DEFAULT_BUDGET)):
+                return Named(matrix, *lines)
+    return None
+
+
 def recognise(labelled: Normalised, tol: float) -> Named:
     domain, indices = labelled.book.domain, np.arange(labelled.order)
     if labelled.order <= 2:
         return Named(sylvester(labelled.order, ring=domain.ring), indices, indices)
-    if named := as_fourier(labelled) or _as_centre_weighted(labelled):
+    if named := as_fourier(labelled) or _as_centre_weighted(labelled) or _as_known(labelled):
         return named
     entries = labelled.book.values[labelled.labels]
     # The values were normalised, which multiplies their error.

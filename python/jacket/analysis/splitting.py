@@ -10,98 +10,17 @@ entries. So a split that it yields is right, and when it ends there is no other.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from jacket._checks import Array, row_blocks
+from jacket._checks import Array
 from jacket.analysis.budget import Budget
-from jacket.analysis.labels import Codebook, row_classes, scrambled
+from jacket.analysis.labels import Codebook, row_classes
+from jacket.analysis.normalised import Normalised, count, packed, unpacked
 from jacket.rings.primes import prime_factors
-
-_SAMPLE = 32
-
-
-class Normalised:
-    """The labels of a GBH matrix whose first row and column are all 1."""
-
-    def __init__(self, labels: Array, book: Codebook) -> None:
-        self.labels = labels
-        self.book = book
-        self.order = len(labels)
-        self.one = labels[0, 0]
-
-    @cached_property
-    def transposed(self) -> Normalised:
-        return Normalised(np.ascontiguousarray(self.labels.T), self.book)
-
-    def part(self, rows: Array, columns: Array) -> Normalised:
-        return Normalised(self.labels[rows][:, columns], self.book)
-
-    def sign_rows(self) -> Array:
-        """The rows that are all ±1, the first included."""
-        return np.flatnonzero(
-            ((self.labels == self.one) | (self.labels == self.book.label(-1))).all(1)
-        )
-
-    @cached_property
-    def census(self) -> tuple[Array, Array]:
-        """For each row: how many values it takes, and the gcd of how often it takes them."""
-        counts, grains = [], []
-        for rows in row_blocks(self.order, self.order):
-            ordered = np.sort(self.labels[rows].astype(np.int32), axis=1)
-            for changes in ordered[:, 1:] != ordered[:, :-1]:
-                starts = np.flatnonzero(changes) + 1
-                counts.append(len(starts) + 1)
-                grains.append(np.gcd.reduce(starts, initial=self.order))
-        return np.array(counts), np.array(grains)
-
-    def _sample(self) -> Array:
-        return np.argsort(scrambled(np.arange(self.order)))[:_SAMPLE]
-
-    def _partners_of(self, rows: Array) -> Array:
-        """Whether each of `rows` times each row is a row. Only some columns are compared, so a
-        few pairs may be marked that are not partners; that costs time, never an answer."""
-        own = np.zeros(self.order, np.uint32)
-        products = np.zeros((len(rows), self.order), np.uint32)
-        for column in self._sample():
-            weights = scrambled(np.arange(len(self.book.values) + 1) * self.order + column).astype(
-                np.uint32
-            )
-            own += weights[self.labels[:, column]]
-            left, left_codes = np.unique(self.labels[rows, column], return_inverse=True)
-            right, right_codes = np.unique(self.labels[:, column], return_inverse=True)
-            table = np.concatenate(
-                [
-                    weights[self.book.product(left[part, None], right)]
-                    for part in row_blocks(len(left), len(right))
-                ]
-            )
-            products += table.take(right_codes, axis=1).take(left_codes, axis=0)
-        own.sort()
-        return np.concatenate(
-            [
-                own[np.searchsorted(own[:-1], products[part])] == products[part]
-                for part in row_blocks(*products.shape)
-            ]
-        )
-
-    @cached_property
-    def partners(self) -> Array:
-        return self._partners_of(np.arange(self.order))
-
-    def group_rows(self) -> Array:
-        """The rows that seem to be partners of every row. Those that are form a group."""
-        return np.flatnonzero(self._partners_of(self._sample()).all(0))
-
-    def constant_on(self, classes: Array, rows: Array) -> Array:
-        """Which of the rows are constant on each class of columns."""
-        member = np.empty(classes.max() + 1, int)
-        member[classes] = np.arange(self.order)
-        lines = self.labels[rows]
-        return np.asarray((lines.take(member[classes], axis=1) == lines).all(1))
 
 
 @dataclass(frozen=True)
@@ -183,8 +102,8 @@ def cyclic_splits(matrix: Normalised, budget: Budget) -> Iterator[Split]:
                 yield split
 
 
-class SplitSearch:
-    """The complete search for inner factors of one order."""
+class _Search:
+    """The complete search for inner factors of one order. It yields None after each step."""
 
     def __init__(self, matrix: Normalised, inner_order: int, budget: Budget) -> None:
         self._matrix = matrix
@@ -192,77 +111,85 @@ class SplitSearch:
         self._share = matrix.order // inner_order
         self._budget = budget
 
-    def __iter__(self) -> Iterator[Split]:
+    def run(self) -> Iterator[Split | None]:
         matrix = self._matrix
         rows, columns = (side.census[1] % self._share == 0 for side in (matrix, matrix.transposed))
         if min(rows.sum(), columns.sum()) < self._size:
             return
-        everyone, first = np.ones(matrix.order, bool), np.zeros(1, int)
-        pool = self._viable(np.flatnonzero(rows)[1:], everyone)
-        # Rows with many partners are the likeliest to come from one factor alone.
-        pool = pool[np.argsort(-matrix.partners[pool].sum(1), kind="stable")]
-        yield from self._grow(first, np.zeros(matrix.order, int), everyone, pool, pool[:0])
+        everyone, classes = packed(np.ones(matrix.order, bool)), np.zeros(matrix.order, int)
+        pool = self._viable(np.flatnonzero(rows)[1:], classes, everyone)
+        # Rows with many partners are the likeliest to come from one factor alone, and rows with
+        # many values settle most of it at once. Partners of all say nothing of which factor.
+        promise = count(matrix.partners[pool]) % matrix.order * matrix.census[0][pool]
+        pool = pool[np.argsort(-promise, kind="stable")]
+        yield from self._grow(np.zeros(1, int), classes, everyone, pool, pool[:0])
 
-    def _viable(self, rows: Array, common: Array) -> Array:
-        return rows[(self._matrix.partners[rows] & common).sum(1) >= self._share]
+    def _viable(self, rows: Array, classes: Array, common: Array) -> Array:
+        rows = rows[count(self._matrix.partners[rows] & common) >= self._share]
+        return rows[self._matrix.classes_at_least(classes, rows) <= self._size]
 
     def _grow(
         self, members: Array, classes: Array, common: Array, pool: Array, tried: Array
-    ) -> Iterator[Split]:
+    ) -> Iterator[Split | None]:
         """Adds rows from the pool. Sets that hold a row of `tried` have been seen already."""
         matrix = self._matrix
         if classes.max() + 1 == self._size:
             if len(members) == self._size:
                 yield from self._complete(np.sort(members), classes, common)
             return
+        absorbed = np.zeros(len(pool), bool)
         for place, row in enumerate(pool):
             if len(members) + len(pool) - place < self._size:
                 return
-            self._budget.spend(matrix.order)
+            if absorbed[place]:
+                continue
+            self._budget.spend(matrix.order + 64 * len(pool))
+            yield None
             pairs = classes * len(matrix.book.values) + matrix.labels[row]
             _, finer, sizes = np.unique(pairs, return_inverse=True, return_counts=True)
             if (sizes % self._share).any():
                 continue
-            self._budget.spend(matrix.order * (len(pool) + len(tried)))
             passed = np.concatenate([tried, pool[:place]])
-            rest = self._viable(pool[place:], common & matrix.partners[row])
+            rest = self._viable(pool[place:], finer, common & matrix.partners[row])
             if len(members) + len(rest) < self._size or matrix.constant_on(finer, passed).any():
                 continue
             joins = matrix.constant_on(finer, rest)
-            shared = common & matrix.partners[rest[joins]].all(0)
-            if shared.sum() >= self._share:
+            # A row that makes the same cut would only find this row among those tried.
+            same_cut = rest[joins][matrix.classes_at_least(classes, rest[joins]) == len(sizes)]
+            absorbed |= np.isin(pool, same_cut, kind="table")
+            shared = common & np.bitwise_and.reduce(matrix.partners[rest[joins]])
+            if count(shared) >= self._share:
                 grown = np.concatenate([members, rest[joins]])
                 yield from self._grow(
-                    grown, finer, shared, self._viable(rest[~joins], shared), passed
+                    grown, finer, shared, self._viable(rest[~joins], finer, shared), passed
                 )
 
-    def _complete(self, rows: Array, classes: Array, common: Array) -> Iterator[Split]:
+    def _complete(self, rows: Array, classes: Array, common: Array) -> Iterator[Split | None]:
         """Looks for the inner factor's columns: one in each class, partner to all of the first."""
-        matrix = self._matrix
-        partners = matrix.transposed.partners
-        outer_columns = np.flatnonzero(classes == classes[0])
-        columns = np.flatnonzero(partners[outer_columns[-_SAMPLE:]].all(0))
-        columns = columns[partners[columns][:, outer_columns].all(1)]
-        self._budget.spend(matrix.order * len(columns))
-        for chosen in self._pick(
-            matrix.transposed.labels[columns] == matrix.one, classes[columns], common
-        ):
-            self._budget.spend(matrix.order**2)
-            if split := _checked_split(matrix, rows, columns[chosen]):
-                yield split
+        transposed = self._matrix.transposed
+        columns = unpacked(np.bitwise_and.reduce(transposed.partners[classes == classes[0]]))
+        for chosen in self._pick(transposed.ones[columns], classes[columns], common):
+            self._budget.spend(transposed.order**2)
+            yield _checked_split(self._matrix, rows, columns[chosen])
 
     def _pick(self, ones: Array, classes: Array, outer_rows: Array) -> Iterator[Array]:
         """Each choice of a column narrows down the outer factor's rows, which are 1 on it."""
         self._budget.spend(ones.size)
-        kept = (ones & outer_rows).sum(1)
-        viable, settled = kept >= self._share, kept == outer_rows.sum()
+        kept = count(ones & outer_rows)
+        viable, settled = kept >= self._share, kept == count(outer_rows)
         options = np.bincount(classes[viable], minlength=self._size)
         if options.min() == 0:
             return
-        open_classes = np.setdiff1d(np.arange(self._size), classes[settled])
-        if not open_classes.size:
+        options[classes[settled]] = len(ones) + 1
+        if options.min() > len(ones):
             yield settled
             return
-        tightest = open_classes[options[open_classes].argmin()]
-        for column in np.flatnonzero(viable & (classes == tightest)):
+        for column in np.flatnonzero(viable & (classes == options.argmin())):
             yield from self._pick(ones, classes, outer_rows & ones[column])
+
+
+def searched_splits(matrix: Normalised, inner_orders: list[int], budget: Budget) -> Iterator[Split]:
+    """The orders take turns, as finding a factor is far quicker than proving that there is none."""
+    searches = [_Search(matrix, order, budget).run() for order in inner_orders]
+    for results in itertools.zip_longest(*searches):
+        yield from filter(None, results)

@@ -23,9 +23,7 @@ IndexMap = Callable[[Array], Array]
 
 
 def parity(bits: Array) -> Array:
-    for shift in (32, 16, 8, 4, 2, 1):
-        bits = bits ^ (bits >> shift)
-    return bits & 1
+    return np.asarray(np.bitwise_count(bits) & 1)
 
 
 def reverse_bits(indices: Array, width: int) -> Array:

@@ -62,15 +62,15 @@ def kron(*matrices: Any) -> Matrix:
     factors = [
         factor
         for operand in operands
-        for factor in (operand.factors if _is_product(operand._node) else (operand,))
+        for factor in (operand.factors if is_product(operand._node) else (operand,))
     ]
     if len(operands) == 1:
         return operands[0]
     return tensor_product(factors, domain, Description(kron, *factors))
 
 
-def _is_product(node: Node) -> bool:
-    return _is_product(node.base) if isinstance(node, Transposed) else isinstance(node, Product)
+def is_product(node: Node) -> bool:
+    return is_product(node.base) if isinstance(node, Transposed) else isinstance(node, Product)
 
 
 def border_fault(matrix: Matrix, *, jacket: bool, tol: float = DOUBLE_TOLERANCE) -> str | None:
@@ -181,7 +181,7 @@ def rearranged(
     return Matrix(node, base._domain, Description(rearranged, base, **options), base.factors)
 
 
-def _splitmix_top_bits(seed: int, indices: Array) -> Array:
+def random_signs(seed: int, indices: Array) -> Array:
     """The top bit of each output of SplitMix64, which its last step leaves unchanged."""
     state = np.uint64(seed) + (indices + 1).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     for shift, multiplier in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
@@ -202,7 +202,7 @@ def randomised(matrix: Any, seed: int) -> Matrix:
     base, seed = asmatrix(matrix), as_integer(seed, "the seed")
     if not 0 <= seed < 2**64:
         raise ValueError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
-    signs = Side(scale=lambda index, domain: domain.signs(_splitmix_top_bits(seed, index)))
+    signs = Side(scale=lambda index, domain: domain.signs(random_signs(seed, index)))
     return Matrix(
         Rearranged(base._node, Side(), signs), base._domain, Description(randomised, base, seed)
     )

@@ -68,7 +68,7 @@ def _unbalanced_rows(entries: Array, domain: Domain, tol: float) -> tuple[int, i
         star = star.astype(np.result_type(star.dtype, float), copy=False)
         star_sizes = np.abs(star)
         same_size = star_sizes.max() <= 1.01 * star_sizes.min()
-    for rows in row_blocks(order, order):
+    for rows in row_blocks(order, order // 8):  # BLAS needs tall blocks.
         sums = domain.matmul(entries[rows], star)
         if domain is NUMBERS:
             sizes = order if same_size else domain.matmul(np.abs(entries[rows]), star_sizes)

@@ -1,0 +1,5 @@
+import sys
+
+from jacket.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,118 @@
+"""The matrix that the command line asks for."""
+
+from __future__ import annotations
+
+import ast
+import inspect
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any
+
+from jacket.files import load_matrix, parse_number
+from jacket.matrices import cocycles, families, primaries, products
+from jacket.matrices.matrix import Matrix
+from jacket.matrices.real import real_hadamard
+from jacket.matrices.tables import asmatrix
+from jacket.rings import Ring, Zmod
+
+FAMILIES: dict[str, Callable[..., Matrix]] = {
+    "wht": families.sylvester,
+    "rjt": families.reverse_jacket,
+    "dft": families.fourier,
+    "fourier-jacket": families.fourier_jacket,
+    "bifore": families.bifore,
+    "generalised": families.generalised,
+    "real-hadamard": real_hadamard,
+}
+
+_CONSTRUCTORS: dict[str, Callable[..., Matrix]] = {
+    constructor.__name__: constructor
+    for constructor in (
+        *FAMILIES.values(),
+        families.k2,
+        primaries.k1,
+        primaries.b3,
+        primaries.k3,
+        primaries.k4,
+        primaries.k6,
+        products.kron,
+        products.dagger,
+        products.randomised,
+        cocycles.back_circulant,
+    )
+}
+
+
+def ring_of(options: Namespace) -> Ring:
+    return None if options.modulus is None else Zmod(options.modulus)
+
+
+def read_matrix(path: str, options: Namespace) -> Matrix:
+    entries = load_matrix(path, options.root_order)
+    try:
+        return asmatrix(entries, ring_of(options), tol=options.tol)
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{path}: {str(error).replace('tol=', '--tol')}") from None
+
+
+def _evaluate(node: ast.expr, ring: Ring) -> Any:
+    """Only constructors are called; everything else must be a literal."""
+    if not isinstance(node, ast.Call):
+        try:
+            return ast.literal_eval(node)
+        except ValueError:
+            raise ValueError(
+                f"{ast.unparse(node)} is neither a number nor a constructor's call"
+            ) from None
+    constructor = _CONSTRUCTORS.get(ast.unparse(node.func).removeprefix("jk."))
+    if constructor is None:
+        raise ValueError(f"{ast.unparse(node.func)} is not one of {', '.join(_CONSTRUCTORS)}")
+    keywords = {str(keyword.arg): _evaluate(keyword.value, ring) for keyword in node.keywords}
+    if "ring" in inspect.signature(constructor).parameters:
+        keywords["ring"] = ring
+    return constructor(*(_evaluate(argument, ring) for argument in node.args), **keywords)
+
+
+def _family_options(options: Namespace, accepted: Any) -> dict[str, Any]:
+    given = {name: getattr(options, name) for name in ("ordering", "weight", "dft_order", "r")}
+    given = {name: value for name, value in given.items() if value is not None}
+    for name in given.keys() - accepted:
+        raise ValueError(f"--{name.replace('_', '-')} does not apply to this matrix; see --help")
+    if "r" in accepted and "r" not in given:
+        raise ValueError("--family generalised needs --r")
+    if "weight" in given:
+        given["weight"] = parse_number(options.weight)
+        if given["weight"] is None:
+            raise ValueError(f"--weight must be a number such as 2 or 1j, not {options.weight!r}")
+    return given
+
+
+def chosen_matrix(options: Namespace, length: int | None) -> Matrix:
+    """`length` is that of a signal, if the input or --frame gives one."""
+    if options.matrix is None and options.expression is None:
+        if length is None:
+            raise ValueError("raw samples need --frame, the length of each transform")
+        family = FAMILIES[options.family or "wht"]
+        return family(
+            length,
+            ring=ring_of(options),
+            **_family_options(options, inspect.signature(family).parameters.keys()),
+        )
+    _family_options(options, set())
+    if options.matrix is not None:
+        matrix = read_matrix(options.matrix, options)
+    else:
+        try:
+            matrix = asmatrix(
+                _evaluate(
+                    ast.parse(options.expression.strip(), mode="eval").body, ring_of(options)
+                ),
+                ring_of(options),
+            )
+        except SyntaxError as error:
+            raise ValueError(f"--expression, at character {error.offset}: {error.msg}") from None
+    if length not in (None, matrix.order):
+        raise ValueError(
+            f"the matrix has order {matrix.order}, but a signal has length {length}; see --frame and --axis"
+        )
+    return matrix

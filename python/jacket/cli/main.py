@@ -1,0 +1,142 @@
+"""The command line's arguments, and how it ends."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from jacket.cli import inspect, transform
+from jacket.cli.choice import FAMILIES
+from jacket.config import __version__
+from jacket.matrices.families import ORDERINGS
+
+_TRANSFORM_EXAMPLES = """\
+examples:
+  jacket transform signals.npy spectra.npy --norm ortho
+  jacket transform spectra.npy signals.npy --norm ortho --inverse
+  jacket transform image.npy out.npy --family rjt --weight 2 --axis 0
+  jacket transform signals.npy out.npy --matrix hadamard.txt
+  jacket transform signals.npy out.npy --expression "kron(k2(3), sylvester(16))"
+  jacket transform - - --family dft --frame 64 --dtype float32 --pad < samples.raw > spectra.raw
+"""
+
+_INSPECT_EXAMPLES = """\
+examples:
+  jacket inspect hadamard.txt
+  jacket inspect exponents.csv --root-order 4 --plot phases.png
+"""
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive integer")
+    return int(text)
+
+
+def _add_file_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--root-order",
+        type=_positive,
+        metavar="Q",
+        help="the file holds exponents of exp(2 pi i/Q)",
+    )
+    add("--tol", type=float, help="the relative error of the file's entries, if they are rounded")
+    add("--modulus", type=_positive, metavar="M", help="work exactly in the integers mod M")
+
+
+def _add_transform(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(run=transform.run)
+    add = parser.add_argument
+    add("input", metavar="IN", help="a .npy file, a file of raw samples, or - for stdin")
+    add(
+        "output", metavar="OUT", help="a .npy file, any other name for raw samples, or - for stdout"
+    )
+    choice = parser.add_mutually_exclusive_group().add_argument
+    choice("--family", choices=FAMILIES, help="a matrix of the signal's length (default: wht)")
+    choice("--matrix", metavar="FILE", help="a GBH matrix, in any format that `inspect` reads")
+    choice("--expression", metavar="CALL", help="a call of the library's matrix constructors")
+    add("--ordering", choices=ORDERINGS, help="for wht")
+    add("--weight", metavar="R", help="for rjt: K2's weight, such as 2 or 1j")
+    add("--dft-order", type=_positive, metavar="N", help="for rjt: the Fourier factor's order")
+    add("--r", type=int, help="for generalised: the r of (GT)_r")
+    _add_file_options(parser)
+    add("--inverse", action="store_true", help="undo the transform")
+    add("--norm", choices=("backward", "ortho", "forward"), help="as in numpy.fft")
+    add("--axis", type=int, default=-1, help="of a .npy array (default: the last)")
+    add("--frame", type=_positive, metavar="N", help="cut raw samples or a 1-D array into frames")
+    add("--dtype", help="of raw samples, such as int16, complex64 or '>f8' (default: float32)")
+    add("--pad", action="store_true", help="fill a short last frame with zeros")
+    add("--workers", type=_positive, metavar="N", help="how many threads (default: all cores)")
+
+
+def _add_inspect(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(run=inspect.run)
+    parser.add_argument("file", metavar="FILE", help="a .npy array, rows of + and -, or a table")
+    _add_file_options(parser)
+    parser.add_argument(
+        "--plot",
+        nargs="?",
+        const="",
+        metavar="PICTURE",
+        help="draw the phases of the matrix and its factors (default: FILE with .png added)",
+    )
+
+
+def _parser() -> argparse.ArgumentParser:
+    style = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser(
+        prog="jacket",
+        description="Generalised Hadamard transforms of files and streams.",
+        epilog="examples:\n  jacket transform signals.npy spectra.npy\n  jacket inspect hadamard.txt",
+        formatter_class=style,
+    )
+    parser.add_argument("--version", action="version", version=f"jacket {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary, examples, add_arguments in (
+        (
+            "transform",
+            "transform a .npy file, or raw samples in frames",
+            _TRANSFORM_EXAMPLES,
+            _add_transform,
+        ),
+        (
+            "inspect",
+            "report the structure of a matrix, and its plan",
+            _INSPECT_EXAMPLES,
+            _add_inspect,
+        ),
+    ):
+        add_arguments(
+            commands.add_parser(
+                name, help=summary, description=summary, epilog=examples, formatter_class=style
+            )
+        )
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    # An exception unwinds, which removes a half-written file.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        status: int = options.run(options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # silences the last flush
+        return 0
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except (OSError, ValueError, TypeError, OverflowError, MemoryError) as error:
+        print(f"jacket: {_reason(error)}", file=sys.stderr)
+        return 1
+    return status
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename is not None:
+        return f"{error.filename}: {error.strerror}"
+    return "out of memory" if isinstance(error, MemoryError) else " ".join(str(error).split())
