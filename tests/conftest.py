@@ -1,0 +1,23 @@
+import importlib
+import os
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=150,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(2005)
+
+
+@pytest.fixture(scope="session")
+def torch():
+    """Optional for `make test`, and required in CI."""
+    return importlib.import_module("torch") if os.environ.get("CI") else pytest.importorskip("torch")

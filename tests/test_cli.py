@@ -1,0 +1,168 @@
+import os
+import pty
+import shlex
+import signal as signals
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from helpers import assert_close, dense_product, shuffled, signal
+
+import jacket as jk
+
+COMMAND = [sys.executable, "-m", "jacket"]
+PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def jacket(line, stdin=b"", status=0):
+    done = subprocess.run([*COMMAND, *shlex.split(line)], input=stdin, capture_output=True, check=False)
+    assert done.returncode == status, done.stderr
+    assert len(done.stderr.splitlines()) == (status != 0), done.stderr
+    return done
+
+
+@pytest.mark.parametrize(
+    ("options", "matrix"),
+    [
+        ("", jk.sylvester(16)),
+        ("--ordering sequency", jk.sylvester(16, "sequency")),
+        ("--family rjt --weight 2i --dft-order 6", jk.reverse_jacket(48, 2j, 6)),
+        ("--family dft", jk.fourier(7)),
+        ("--family fourier-jacket", jk.fourier_jacket(10)),
+        ("--family bifore", jk.bifore(8)),
+        ("--family generalised --r 2", jk.generalised(16, 2)),
+        ("--family real-hadamard", jk.real_hadamard(12)),
+        ("--expression 'kron(k4(), k6(r=-2))'", jk.kron(jk.k4(), jk.k6(-2))),
+        ("--matrix m.txt", jk.k2(3)),
+    ],
+)
+def test_each_family_and_its_inverse(options, matrix):
+    x = signal((5, matrix.order))
+    np.save("x.npy", x)
+    np.savetxt("m.txt", jk.k2(3).dense())
+    jacket(f"transform x.npy y.npy {options}")
+    assert_close(np.load("y.npy"), dense_product(matrix, x))
+    jacket(f"transform y.npy y.npy --inverse {options}")
+    assert_close(np.load("y.npy"), x)
+
+
+@pytest.mark.parametrize(
+    ("x", "axis"),
+    [
+        (np.asfortranarray(signal((4, 8, 3))), 1),
+        (signal((8, 5), ">i2"), 0),
+        (np.empty((0, 8)), 1),
+        (signal((64, 140_000), np.float32), 0),
+    ],
+    ids=["Fortran order", "big-endian integers", "empty", "long columns"],
+)
+def test_layouts(x, axis):
+    np.save("x.npy", x)
+    jacket(f"transform x.npy y.npy --axis {axis}")
+    np.testing.assert_array_equal(np.load("y.npy"), jk.wht(x, axis=axis), strict=True)
+
+
+def test_raw_frames():
+    x = signal(8 * 200_000 + 3, np.float32)
+    want = jk.wht(np.append(x, np.zeros(5, np.float32)).reshape(-1, 8)).ravel()
+    assert jacket("transform - - --frame 8 --pad", x.tobytes()).stdout == want.tobytes()
+    jacket("transform - y.npy --frame 8 --pad", x.tobytes())
+    np.testing.assert_array_equal(np.load("y.npy"), want)
+    ntt = jacket("transform - - --frame 4 --dtype u1 --family dft --modulus 769", bytes([1, 2, 3, 4]))
+    assert np.frombuffer(ntt.stdout, np.int64).tolist() == [10, 643, 767, 122]
+
+
+@pytest.mark.parametrize(
+    ("line", "stdin", "message"),
+    [
+        ("- y.npy --frame 8", bytes(44), "last frame has 3 of 8 samples; pass --pad"),
+        ("- y.npy --frame 8 --pad", bytes(45), "within a float32 sample"),
+        ("- y.npy", bytes(32), "--frame"),
+        ("- y.npy --frame 8 --dtype text", b"", "--dtype"),
+        ("missing.npy y.npy", b"", "missing.npy: No such file"),
+        ("x.npy nowhere/y.npy --family dft", b"", "nowhere/y.npy: No such file"),
+        ("x.npy y.npy", b"", "power of two"),
+        ("cut.npy y.npy --family dft", b"", "promises"),
+        ("x.npy y.npy --weight 2", b"", "--weight does not apply"),
+        ("x.npy y.npy --expression 'k4()'", b"", "order 8"),
+        ("x.npy y.npy --expression 'print(1)'", b"", "print is not one of"),
+    ],
+)
+def test_a_failure_is_one_line_and_leaves_the_output_as_it_was(tmp_path, line, stdin, message):
+    np.save("x.npy", np.ones(6))
+    (tmp_path / "cut.npy").write_bytes((tmp_path / "x.npy").read_bytes()[:-8])
+    (tmp_path / "y.npy").write_text("precious")
+    assert message in jacket(f"transform {line}", stdin, status=1).stderr.decode()
+    assert sorted(os.listdir()) == ["cut.npy", "x.npy", "y.npy"]
+    assert (tmp_path / "y.npy").read_text() == "precious"
+
+
+def test_the_output_appears_only_when_complete():
+    with subprocess.Popen([*COMMAND, "transform", "-", "y.raw", "--frame", "8"], **PIPES) as process:
+        process.stdin.write(bytes(2**22))
+        process.stdin.flush()
+        assert not os.path.exists("y.raw")
+        process.send_signal(signals.SIGTERM)
+        assert process.wait() != 0
+    assert not os.listdir()
+
+
+def test_a_closed_pipe_ends_quietly():
+    with open("/dev/zero", "rb") as endless, subprocess.Popen([*COMMAND, "transform", "-", "-", "--frame", "8"], **PIPES | {"stdin": endless}) as process:
+        process.stdout.read(100)
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_stream_takes_constant_memory():
+    with open("/dev/zero", "rb") as endless, subprocess.Popen([*COMMAND, "transform", "-", "-", "--frame", "1024"], **PIPES | {"stdin": endless}) as process:
+
+        def peak_after(mebibytes):
+            for _ in range(mebibytes):
+                process.stdout.read(2**20)
+            with open(f"/proc/{process.pid}/status") as status:
+                return next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
+
+        early, late = peak_after(32), peak_after(256)
+        process.stdout.close()
+    assert late - early < 8 * 1024
+
+
+def test_progress_is_shown_on_a_terminal():
+    np.save("x.npy", np.ones(2**18))
+    ours, theirs = pty.openpty()
+    subprocess.run([*COMMAND, "transform", "x.npy", "y.npy"], stderr=theirs, check=True)
+    assert b"2.0 MiB transformed (100%)" in os.read(ours, 1000)
+    os.close(ours)
+    os.close(theirs)
+
+
+def test_inspect(tmp_path):
+    np.savetxt("m.txt", shuffled(jk.kron(jk.k4(), jk.k2(1j), jk.k1())))
+    report = jacket("inspect m.txt --plot m.png").stdout.decode()
+    for part in "GBH: yes", "Butson order: 4", "jacket width: 4", "primary factors: k4() x fourier(4) x sylvester(2)", "Plan of order 64":
+        assert part in report
+    assert (tmp_path / "m.png").read_bytes().startswith(b"\x89PNG")
+    (tmp_path / "odd.txt").write_text("0 0 0\n0 1 2\n0 2 1\n")
+    assert "jacket matrix: no" in jacket("inspect odd.txt --root-order 3").stdout.decode()
+    (tmp_path / "bad.txt").write_text("++\n++\n")
+    assert b"bad.txt: not a generalised Butson Hadamard matrix: rows 0 and 1" in jacket("inspect bad.txt", status=1).stderr
+
+
+def test_the_examples_in_the_help_work(tmp_path):
+    np.save("signals.npy", signal((3, 64)))
+    np.save("image.npy", signal((16, 16)))
+    np.savetxt("hadamard.txt", jk.hadamard(64))
+    (tmp_path / "exponents.csv").write_text("0,0\n1,3\n")
+    helps = "".join(jacket(f"{command} --help").stdout.decode() for command in ("", "transform", "inspect"))
+    examples = [line.split("jacket ", 1)[1] for line in helps.splitlines() if line.startswith("  jacket ")]
+    assert len(examples) >= 8
+    for example in examples:
+        jacket(example.split("<")[0], stdin=bytes(100))

@@ -1,0 +1,102 @@
+import numpy as np
+import printed
+import pytest
+
+import jacket as jk
+
+SIGNS, WEIGHTED, COMPLEX = printed.sylvester(2), printed.k2(2.5), printed.k2(1j)
+TABLE = "1,1,1,1\n1,-2.5,2.5,-1\n1,2.5,-2.5,-1\n1,-1,-1,1\n"
+
+
+def load(tmp_path, content, **options):
+    path = tmp_path / "matrix"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return jk.load_matrix(path, **options)
+
+
+def with_labels(labels):
+    return "".join(f"{label},{line}\n" for label, line in zip(labels, TABLE.split(), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("content", "want"),
+    [
+        ("++++\n+-+-\n++--\n+--+", SIGNS),
+        ("Order four\r\n4\r\n\r\n+ + + +\r\n+ − + −\r\n+ + - -  # a comment\r\n+ - - +\r\n\x1a", SIGNS),
+        ("[[ 1  1  1  1]\n [ 1 -1  1 -1]\n [ 1  1 -1 -1]\n [ 1 -1 -1  1]]", SIGNS),
+        ("1\n", [[1]]),
+        (TABLE, WEIGHTED),
+        ("a,b,c,d\n" + TABLE, WEIGHTED),
+        ("0,1,2,3\n" + TABLE, WEIGHTED),
+        ("My matrix\n\nH_1,H_2,H_3,H_4\n" + TABLE + ",,,\n", WEIGHTED),
+        (",0,1,2,3\n" + with_labels(range(4)), WEIGHTED),
+        (with_labels("wxyz"), WEIGHTED),
+        (TABLE.replace(",", ";").replace(".", ","), WEIGHTED),
+        (TABLE.replace(",", "\t").replace("\n", "\t\r"), WEIGHTED),
+        (TABLE.replace(",", "  ").replace("2.5", "25E-1").replace("\n", ";\n"), WEIGHTED),
+        (TABLE.replace("2.5", "2,5").replace("-2,5", '"-2,5"').replace(",2,5", ',"2,5"'), WEIGHTED),
+        (TABLE.replace("1,1,1,1", "１, +1, 1.0, '1'"), WEIGHTED),
+        ("```\n" + TABLE.replace("\n", ",,\n") + "```\n", WEIGHTED),
+        *[(("größe\n" + TABLE).encode(name), WEIGHTED) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252")],
+        ("1 1 1 1\n1 -i i -1\n1 j -1j -1\n1 -1 -1 1\n", COMPLEX),
+        ("1 1 1 1\n1 + 0i  0 - 1i  0.0 + 1.0i  -1\n1 (0+1j) -I -1\n1 -1 -1 1\n", COMPLEX),
+    ],
+)
+def test_spellings_of_one_matrix(tmp_path, content, want):
+    np.testing.assert_array_equal(load(tmp_path, content), want)
+
+
+@pytest.mark.parametrize("array", [SIGNS.astype(">i2"), np.asfortranarray(jk.bifore(8).dense())])
+def test_what_numpy_saves(tmp_path, array):
+    np.save(tmp_path / "a.npy", array)
+    np.savetxt(tmp_path / "a.txt", array, header="saved")
+    np.savetxt(tmp_path / "a.csv", array, delimiter=",")
+    for path in tmp_path.iterdir():
+        np.testing.assert_array_equal(jk.load_matrix(path), array)
+
+
+def test_exponent_tables(tmp_path):
+    np.testing.assert_allclose(load(tmp_path, "0 0 0\n0 1 2\n0 -1 4\n", root_order=3), jk.b3(), atol=1e-15)
+    np.testing.assert_array_equal(load(tmp_path, "0,1\n0,0\n", root_order=2), [[1, -1], [1, 1]])
+    with pytest.raises(ValueError, match=r"row 2, entry 2: the exponent -2\.5"):
+        load(tmp_path, TABLE, root_order=4)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "no rows"),
+        ("++++\n+-+-\n++-\n+--+\n", "line 3 has 3 entries"),
+        ("++++\n+-+-\n++x-\n+--+\n", "line 3, entry 3"),
+        (TABLE.replace("1,1,1,1", "1,1,l,1"), "line 1, entry 3: 'l'"),
+        (TABLE.replace("-2.5", "nan"), "line 2, entry 2: 'nan'"),
+        (TABLE.replace("-2.5", "(2.5)"), "line 2, entry 2"),
+        (TABLE.replace("-2.5", "#DIV/0!"), "line 2, entry 2"),
+        (TABLE.replace(",-2.5,2", ",,2"), "line 2, entry 2"),
+        (TABLE + "1,1,1,1\n", "5 rows of 4"),
+        (TABLE.replace(",", ";").replace("2.5", "2,500"), "line 2.*decimal or thousands"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0", "neither text"),
+        (b"\x93NUMPY\x01\x00garbage", "header"),
+    ],
+)
+def test_bad_files_name_the_cause_and_the_place(tmp_path, content, message):
+    with pytest.raises(ValueError, match=f"matrix: .*{message}"):
+        load(tmp_path, content)
+
+
+def test_bad_npy_files(tmp_path):
+    path = tmp_path / "a.npy"
+    for array, message in (SIGNS.astype(object), "pickled"), (np.ones(4), "square"), (np.array([["a"]]), "numbers"):
+        np.save(path, array)
+        with pytest.raises(ValueError, match=message):
+            jk.load_matrix(path)
+    np.save(path, SIGNS)
+    with pytest.raises(ValueError, match="promises"):
+        load(tmp_path, path.read_bytes()[:-1])
+
+
+def test_a_huge_file_is_refused_unread(tmp_path):
+    with open(tmp_path / "huge", "wb") as file:
+        file.truncate(2**36)
+    with pytest.raises(ValueError, match="limit of 300 MiB"):
+        jk.load_matrix(tmp_path / "huge")

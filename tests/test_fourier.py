@@ -1,0 +1,54 @@
+"""`dft` against `numpy.fft`, and its accuracy against a long-double reference."""
+
+import math
+
+import numpy as np
+import pytest
+import scipy.fft
+from helpers import FLOATS, assert_close, relative_error, signal
+
+import jacket as jk
+
+LONG_LENGTHS = [1000, 1021, 1024, 2018, 127**2, 131**2, 3**9, 65536, 65537, 100_000, 510_510, 2**20 - 3, 2**20]
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="long double is no wider here")
+@pytest.mark.parametrize("lengths", [range(1, 513), *([n] for n in LONG_LENGTHS)], ids=str)
+def test_error_is_at_most_twice_scipys(lengths):
+    for n in lengths:
+        x = signal((max(1, 4096 // n), n), np.complex64, seed=n)
+        exact = scipy.fft.fft(x.astype(np.clongdouble))
+        for same in x, x.astype(np.complex128):
+            allowed = 2 * max(relative_error(scipy.fft.fft(same), exact), np.finfo(same.dtype).eps)
+            assert relative_error(jk.dft(same), exact) <= allowed, (n, same.dtype)
+
+
+@pytest.mark.parametrize("dtype", [*FLOATS, np.float16, np.int16, bool, np.longdouble])
+@pytest.mark.parametrize("norm", [None, "backward", "ortho", "forward"])
+def test_arguments_and_results_are_numpys(dtype, norm):
+    x = signal((6, 10), dtype)
+    for n, axis in (None, -1), (7, 0), (4, 1), (1, 0), (2, 1):
+        for ours, numpys in (jk.dft, np.fft.fft), (jk.idft, np.fft.ifft):
+            got = ours(x, n, axis, norm)
+            assert got.dtype == numpys(x, n, axis, norm).dtype
+            assert_close(got, numpys(x.astype(np.clongdouble), n, axis, norm))
+
+
+def test_a_tuple_of_axes_is_fftn():
+    x = signal((4, 5, 6))
+    assert_close(jk.dft(x, axis=(0, 2)), np.fft.fftn(x, axes=(0, 2)))
+    assert_close(jk.idft(x, (3, 8), (1, 0), "ortho"), np.fft.ifftn(x, (3, 8), (1, 0), "ortho"))
+    assert_close(jk.fourier(x.shape) @ x.ravel(), np.fft.fftn(x).ravel())
+
+
+@pytest.mark.parametrize("n", [4, 5, 8, 12, 16, 30, 32, 49, 256, 263, 1000, 2**16])
+def test_any_primitive_root(n):
+    x = signal(n, complex)
+    for k in [k for k in range(n) if math.gcd(k, n) == 1][:: max(1, n // 12)]:
+        matrix = jk.fourier(n, root=np.exp(-2j * np.pi * k / n))
+        assert_close(matrix @ x, np.fft.fft(x)[np.arange(n) * k % n])
+
+
+def test_long_double_keeps_its_precision_at_a_large_prime():
+    x = signal((2, 2 * 521), np.clongdouble)
+    assert_close(jk.dft(x), scipy.fft.fft(x), ulps=10)
