@@ -1,7 +1,8 @@
 cmake_minimum_required(VERSION 3.20)
 project(jacket LANGUAGES CXX)
 
-option(JACKET_PYTHON "Build the Python extension; otherwise build the engine's C++ test" ON)
+option(JACKET_PYTHON "Build the Python extension" ON)
+option(JACKET_ENGINE_TEST "Build the engine's C++ test" OFF)
 option(JACKET_WERROR "Treat warnings as errors" OFF)
 set(JACKET_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize")
 
@@ -55,7 +56,9 @@ if(JACKET_PYTHON)
   pybind11_add_module(_core NO_EXTRAS cpp/bindings.cpp)
   target_link_libraries(_core PRIVATE engine)
   install(TARGETS _core DESTINATION jacket)
-else()
+endif()
+
+if(JACKET_ENGINE_TEST)
   add_executable(engine_test tests/engine_test.cpp)
   target_link_libraries(engine_test PRIVATE engine)
 endif()

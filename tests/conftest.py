@@ -6,7 +6,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, max_examples=150,
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=150,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -20,4 +24,6 @@ def rng():
 @pytest.fixture(scope="session")
 def torch():
     """Optional for `make test`, and required in CI."""
-    return importlib.import_module("torch") if os.environ.get("CI") else pytest.importorskip("torch")
+    return (
+        importlib.import_module("torch") if os.environ.get("CI") else pytest.importorskip("torch")
+    )

@@ -67,8 +67,12 @@ def run_python(code, **environment):
     """The output of a program that must succeed, with `jk` and `np` imported."""
     program = "import numpy as np, jacket as jk\n" + textwrap.dedent(code)
     done = subprocess.run(
-        [sys.executable, "-c", program], env=os.environ | environment, capture_output=True,
-        text=True, timeout=300, check=False,
+        [sys.executable, "-c", program],
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        timeout=300,
+        check=False,
     )
     assert done.returncode == 0, done.stderr
     return done.stdout

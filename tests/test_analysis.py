@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 import pytest
 import scipy.linalg
-from helpers import assert_close, shuffled, signal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jacket as jk
+from helpers import assert_close, shuffled, signal
 
 S, F, H = jk.sylvester, jk.fourier, jk.real_hadamard
 
@@ -19,8 +19,7 @@ def novel(order, seed):
     phases = np.exp(2j * np.pi * np.random.default_rng(seed).random((order // 2, 1)))
     phases[0] = 1
     half = F(order // 2).dense()
-    dense = np.block([[half, phases * half], [half, -phases * half]])
-    return dense
+    return np.block([[half, phases * half], [half, -phases * half]])
 
 
 def orders(matrices):
@@ -28,26 +27,40 @@ def orders(matrices):
 
 
 PRODUCTS = [
-    (S(64), [2] * 6), (F(64), [64]), (F((4, 8, 2)), [2, 4, 8]), (jk.kron(jk.k2(2), jk.k2(2), jk.k2(0.3j)), [4, 4, 4]),
-    (jk.kron(jk.k4(), jk.k4(), jk.k1()), [2, 8, 8]), (jk.kron(H(12), H(20)), [12, 20]), (H(48), [2, 2, 12]),
-    (jk.kron(jk.bifore(8), jk.bifore(16)), [8, 16]), (jk.kron(novel(8, 1), novel(16, 2)), [8, 16]),
-    (H(172), [172]), (jk.k2(-1), [2, 2]), (jk.k1(), [2]),
-]  # fmt: skip
+    (S(64), [2] * 6),
+    (F(64), [64]),
+    (F((4, 8, 2)), [2, 4, 8]),
+    (jk.kron(jk.k2(2), jk.k2(2), jk.k2(0.3j)), [4, 4, 4]),
+    (jk.kron(jk.k4(), jk.k4(), jk.k1()), [2, 8, 8]),
+    (jk.kron(H(12), H(20)), [12, 20]),
+    (H(48), [2, 2, 12]),
+    (jk.kron(jk.bifore(8), jk.bifore(16)), [8, 16]),
+    (jk.kron(novel(8, 1), novel(16, 2)), [8, 16]),
+    (H(172), [172]),
+    (jk.k2(-1), [2, 2]),
+    (jk.k1(), [2]),
+]
 
 
-@pytest.mark.parametrize(("matrix", "sizes"), PRODUCTS, ids=[repr(matrix) for matrix, _ in PRODUCTS])
+@pytest.mark.parametrize(
+    ("matrix", "sizes"), PRODUCTS, ids=[repr(matrix) for matrix, _ in PRODUCTS]
+)
 def test_decompose_finds_the_primary_factors(matrix, sizes):
     K = shuffled(matrix)
     found = jk.decompose(K)
     assert orders(found.factors) == sizes
-    assert all(jk.is_jacket(factor.dense()) and jk.is_primary(factor.dense()) for factor in found.factors)
-    np.testing.assert_allclose(K[np.ix_(found.rows, found.cols)], jk.kron(*found.factors), atol=1e-12)
+    assert all(
+        jk.is_jacket(factor.dense()) and jk.is_primary(factor.dense()) for factor in found.factors
+    )
+    np.testing.assert_allclose(
+        K[np.ix_(found.rows, found.cols)], jk.kron(*found.factors), atol=1e-12
+    )
 
 
 @pytest.mark.parametrize(
     ("matrix", "sizes"),
     [*PRODUCTS, (jk.k6(2), [3, 4]), (F(360), [5, 8, 9]), (F((3, 9, 3)), [3, 3, 9]), (S(1), [1])],
-    ids=lambda value: repr(value),
+    ids=repr,
 )
 @pytest.mark.parametrize("scaled", [False, True])
 def test_factorise_sees_through_shuffles_and_scales(matrix, sizes, scaled, rng):
@@ -63,14 +76,23 @@ def test_factorise_sees_through_shuffles_and_scales(matrix, sizes, scaled, rng):
 
 
 @settings(max_examples=25)
-@given(st.lists(st.sampled_from([jk.k1(), jk.k2(2), jk.k2(1j), jk.k3(), jk.k4(), jk.k6(3), H(12)]), min_size=2, max_size=3), st.integers(0, 99))
+@given(
+    st.lists(
+        st.sampled_from([jk.k1(), jk.k2(2), jk.k2(1j), jk.k3(), jk.k4(), jk.k6(3), H(12)]),
+        min_size=2,
+        max_size=3,
+    ),
+    st.integers(0, 99),
+)
 def test_any_shuffled_product_decomposes(factors, seed):
     while np.prod(orders(factors)) > 300:
         factors.pop()
     K = shuffled(jk.kron(*factors), seed)
     found = jk.decompose(K)
     assert len(found.factors) == len(factors)
-    np.testing.assert_allclose(K[np.ix_(found.rows, found.cols)], jk.kron(*found.factors), atol=1e-12)
+    np.testing.assert_allclose(
+        K[np.ix_(found.rows, found.cols)], jk.kron(*found.factors), atol=1e-12
+    )
 
 
 def test_a_primary_matrix_can_have_other_factors():
@@ -89,7 +111,11 @@ def test_what_plans_make_of_arrays():
     assert kinds(scipy.linalg.hadamard(64) / 8) == ["walsh", "diagonal"]
     assert kinds(scipy.linalg.dft(128)) == ["fourier"]
     assert kinds(np.kron(jk.k2(3), S(8))) == ["walsh", "centre_weighted"]
-    for matrix, kind in (F(81), "fourier"), (jk.k4(), "quadriphase"), (jk.generalised(64, 2), "twisted"):
+    for matrix, kind in (
+        (F(81), "fourier"),
+        (jk.k4(), "quadriphase"),
+        (jk.generalised(64, 2), "twisted"),
+    ):
         assert kinds(shuffled(matrix)) == ["permutation", kind, "permutation"]
     assert kinds(novel(14, 0)) == ["dense"]
     assert "dense factor (no structure found)" in str(jk.plan(novel(14, 0)))
@@ -102,7 +128,9 @@ def test_an_integer_array_stays_exact():
     np.testing.assert_array_equal(jk.ght(x, A), A @ x)
 
 
-@pytest.mark.parametrize("matrix", [jk.kron(jk.k6(np.pi), jk.k4()), F(512), jk.kron(novel(8, 3), F(6))], ids=repr)
+@pytest.mark.parametrize(
+    "matrix", [jk.kron(jk.k6(np.pi), jk.k4()), F(512), jk.kron(novel(8, 3), F(6))], ids=repr
+)
 def test_single_precision_and_rounded_entries(matrix):
     A = shuffled(matrix)
     sizes = orders(jk.factorise(A).factors)
@@ -126,7 +154,18 @@ def test_nearly_equal_values_are_told_apart():
     np.testing.assert_allclose(jk.factorise(A).dense(), A, rtol=1e-13)
 
 
-@pytest.mark.parametrize("function", [jk.decompose, jk.factorise, jk.plan, jk.is_primary, jk.jacket_width, jk.normalise, jk.butson_order])
+@pytest.mark.parametrize(
+    "function",
+    [
+        jk.decompose,
+        jk.factorise,
+        jk.plan,
+        jk.is_primary,
+        jk.jacket_width,
+        jk.normalise,
+        jk.butson_order,
+    ],
+)
 def test_a_matrix_that_is_not_gbh_is_refused(function):
     A = scipy.linalg.hadamard(16, float)
     A[9, 4] *= -1
@@ -147,23 +186,43 @@ def test_a_matrix_with_no_jacket_form_is_refused():
 
 def test_a_search_past_its_budget():
     A = shuffled(jk.kron(jk.k4(), jk.k4()))
-    for search in jk.is_primary, jk.decompose, lambda a, budget: jk.equivalent(a, a[::-1], budget=budget):
+    for search in (
+        jk.is_primary,
+        jk.decompose,
+        lambda a, budget: jk.equivalent(a, a[::-1], budget=budget),
+    ):
         with pytest.raises(jk.SearchBudgetError, match="budget"):
             search(A, budget=1)
     np.testing.assert_allclose(jk.factorise(A, budget=1).dense(), A)
 
 
-@pytest.mark.parametrize("matrix", [S(64), F(30), H(48), H(92), H(156), jk.kron(jk.k6(2), jk.k4())], ids=repr)
+@pytest.mark.parametrize(
+    "matrix", [S(64), F(30), H(48), H(92), H(156), jk.kron(jk.k6(2), jk.k4())], ids=repr
+)
 def test_equivalent_finds_the_permutations(matrix):
     A, B = shuffled(matrix, 1), shuffled(matrix, 2)
     np.testing.assert_array_equal(A[np.ix_(*jk.equivalent(A, B))], B)
 
 
 def test_equivalent_agrees_with_brute_force():
-    matrices = [m.dense() for m in (S(4), jk.k2(-1), jk.k2(2), jk.k2(-2), jk.k2(0.5), F(4), jk.k2(-1j), jk.randomised(S(4), 1))]
+    matrices = [
+        m.dense()
+        for m in (
+            S(4),
+            jk.k2(-1),
+            jk.k2(2),
+            jk.k2(-2),
+            jk.k2(0.5),
+            F(4),
+            jk.k2(-1j),
+            jk.randomised(S(4), 1),
+        )
+    ]
     permutations = [list(order) for order in itertools.permutations(range(4))]
     for A, B in itertools.product(matrices, repeat=2):
-        exists = any(np.array_equal(A[rows][:, cols], B) for rows in permutations for cols in permutations)
+        exists = any(
+            np.array_equal(A[rows][:, cols], B) for rows in permutations for cols in permutations
+        )
         assert (jk.equivalent(A, B) is not None) == exists
 
 
@@ -175,7 +234,16 @@ def test_matrices_that_differ_only_in_structure_are_not_equivalent():
 
 
 def test_butson_orders():
-    matrices = [S(1), S(8), jk.b3(), jk.k4(), F(1000), jk.k6(1j), jk.k2(np.exp(2j * np.pi / 97)), jk.k2(np.exp(1j))]
+    matrices = [
+        S(1),
+        S(8),
+        jk.b3(),
+        jk.k4(),
+        F(1000),
+        jk.k6(1j),
+        jk.k2(np.exp(2j * np.pi / 97)),
+        jk.k2(np.exp(1j)),
+    ]
     assert [jk.butson_order(matrix) for matrix in matrices] == [1, 2, 3, 4, 1000, 12, 194, None]
 
 

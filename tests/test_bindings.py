@@ -19,14 +19,23 @@ def stage(kind, order, stride=1, numbers=(), integers=()):
 @pytest.mark.parametrize(
     "bad",
     [
-        stage(Kind.walsh, 16), stage(Kind.walsh, 0), stage(Kind.walsh, 3), stage(Kind.walsh, 2, 0),
-        stage(Kind.walsh, 4, 2**62), stage(Kind.centre_weighted, 2, numbers=[2]),
-        stage(Kind.centre_weighted, 4), stage(Kind.dense, 2, numbers=[1, 1, 1]), stage(Kind.signs, 4),
-        stage(Kind.diagonal, 2, numbers=[1, 1j]), stage(Kind.sign_diagonal, 4),
-        stage(Kind.fourier, 4, integers=[1]), stage(Kind.permutation, 2, integers=[0, 2]),
-        stage(Kind.permutation, 2, integers=[1, 1]), stage(Kind.sequency, 6),
+        stage(Kind.walsh, 16),
+        stage(Kind.walsh, 0),
+        stage(Kind.walsh, 3),
+        stage(Kind.walsh, 2, 0),
+        stage(Kind.walsh, 4, 2**62),
+        stage(Kind.centre_weighted, 2, numbers=[2]),
+        stage(Kind.centre_weighted, 4),
+        stage(Kind.dense, 2, numbers=[1, 1, 1]),
+        stage(Kind.signs, 4),
+        stage(Kind.diagonal, 2, numbers=[1, 1j]),
+        stage(Kind.sign_diagonal, 4),
+        stage(Kind.fourier, 4, integers=[1]),
+        stage(Kind.permutation, 2, integers=[0, 2]),
+        stage(Kind.permutation, 2, integers=[1, 1]),
+        stage(Kind.sequency, 6),
     ],
-)  # fmt: skip
+)
 def test_invalid_stages_are_refused(bad):
     with pytest.raises(ValueError, match="invalid stage"):
         _core.compile(*DOUBLES, 24, [bad])
@@ -55,10 +64,17 @@ def test_run_declines_arrays_that_do_not_fit():
     run, _ = _core.compile(*DOUBLES, 4, [stage(Kind.walsh, 4)])
     x = np.ones(8)
     for arguments in (
-        (x, 0, None, None), (x[:4], 1, None, None), (x[:4], 2**70, None, None), (x[::2], 0, None, None),
-        (x[:4], 0, x[:2], None), (x[:4], 0, x[2:6], None), (x[:4], 0, None, -1), ([1.0] * 4, 0, None, None),
-        (np.ones(4, np.float32), 0, None, None), (np.array(1.0), 0, None, None),
-    ):  # fmt: skip
+        (x, 0, None, None),
+        (x[:4], 1, None, None),
+        (x[:4], 2**70, None, None),
+        (x[::2], 0, None, None),
+        (x[:4], 0, x[:2], None),
+        (x[:4], 0, x[2:6], None),
+        (x[:4], 0, None, -1),
+        ([1.0] * 4, 0, None, None),
+        (np.ones(4, np.float32), 0, None, None),
+        (np.array(1.0), 0, None, None),
+    ):
         assert run(*arguments) is None
     assert x.tolist() == [1] * 8
     with pytest.raises(TypeError):
@@ -82,8 +98,18 @@ def stages(draw, length):
     order = fixed.get(kind) or draw(st.sampled_from([k for k in range(1, 800) if length % k == 0]))
     stride = draw(st.sampled_from([k for k in range(1, length + 1) if length // order % k == 0]))
     rng = np.random.default_rng(order)
-    sizes = {Kind.dense: order**2, Kind.diagonal: order, Kind.signs: -(-(order**2) // 64), Kind.sign_diagonal: -(-order // 64), Kind.twisted: 3}
-    values = rng.permutation(order) if kind == Kind.permutation else rng.integers(4, size=sizes.get(kind, 1))
+    sizes = {
+        Kind.dense: order**2,
+        Kind.diagonal: order,
+        Kind.signs: -(-(order**2) // 64),
+        Kind.sign_diagonal: -(-order // 64),
+        Kind.twisted: 3,
+    }
+    values = (
+        rng.permutation(order)
+        if kind == Kind.permutation
+        else rng.integers(4, size=sizes.get(kind, 1))
+    )
     return stage(kind, order, stride, values, values)
 
 
@@ -96,7 +122,12 @@ def is_accepted(form, length, one):
 
 
 @settings(max_examples=300)
-@given(st.sampled_from(FORMATS), st.sampled_from([24, 64, 360, 1024, 8 * 263]), st.integers(1, 19), st.data())
+@given(
+    st.sampled_from(FORMATS),
+    st.sampled_from([24, 64, 360, 1024, 8 * 263]),
+    st.integers(1, 19),
+    st.data(),
+)
 def test_any_accepted_stages_stay_within_their_arrays(form, length, inner, data):
     drawn = data.draw(st.lists(stages(length), min_size=1, max_size=5))
     run, _ = _core.compile(*form, length, [one for one in drawn if is_accepted(form, length, one)])

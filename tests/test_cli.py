@@ -7,9 +7,9 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import assert_close, dense_product, shuffled, signal
 
 import jacket as jk
+from helpers import assert_close, dense_product, shuffled, signal
 
 COMMAND = [sys.executable, "-m", "jacket"]
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -21,7 +21,9 @@ def _in_a_folder_of_its_own(tmp_path, monkeypatch):
 
 
 def jacket(line, stdin=b"", status=0):
-    done = subprocess.run([*COMMAND, *shlex.split(line)], input=stdin, capture_output=True, check=False)
+    done = subprocess.run(
+        [*COMMAND, *shlex.split(line)], input=stdin, capture_output=True, check=False
+    )
     assert done.returncode == status, done.stderr
     assert len(done.stderr.splitlines()) == (status != 0), done.stderr
     return done
@@ -74,7 +76,9 @@ def test_raw_frames():
     assert jacket("transform - - --frame 8 --pad", x.tobytes()).stdout == want.tobytes()
     jacket("transform - y.npy --frame 8 --pad", x.tobytes())
     np.testing.assert_array_equal(np.load("y.npy"), want)
-    ntt = jacket("transform - - --frame 4 --dtype u1 --family dft --modulus 769", bytes([1, 2, 3, 4]))
+    ntt = jacket(
+        "transform - - --frame 4 --dtype u1 --family dft --modulus 769", bytes([1, 2, 3, 4])
+    )
     assert np.frombuffer(ntt.stdout, np.int64).tolist() == [10, 643, 767, 122]
 
 
@@ -104,7 +108,9 @@ def test_a_failure_is_one_line_and_leaves_the_output_as_it_was(tmp_path, line, s
 
 
 def test_the_output_appears_only_when_complete():
-    with subprocess.Popen([*COMMAND, "transform", "-", "y.raw", "--frame", "8"], **PIPES) as process:
+    with subprocess.Popen(
+        [*COMMAND, "transform", "-", "y.raw", "--frame", "8"], **PIPES
+    ) as process:
         process.stdin.write(bytes(2**22))
         process.stdin.flush()
         assert not os.path.exists("y.raw")
@@ -114,15 +120,26 @@ def test_the_output_appears_only_when_complete():
 
 
 def test_a_closed_pipe_ends_quietly():
-    with open("/dev/zero", "rb") as endless, subprocess.Popen([*COMMAND, "transform", "-", "-", "--frame", "8"], **PIPES | {"stdin": endless}) as process:
+    with (
+        open("/dev/zero", "rb") as endless,
+        subprocess.Popen(
+            [*COMMAND, "transform", "-", "-", "--frame", "8"], **PIPES | {"stdin": endless}
+        ) as process,
+    ):
         process.stdout.read(100)
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.measures_memory
 def test_a_stream_takes_constant_memory():
-    with open("/dev/zero", "rb") as endless, subprocess.Popen([*COMMAND, "transform", "-", "-", "--frame", "1024"], **PIPES | {"stdin": endless}) as process:
+    with (
+        open("/dev/zero", "rb") as endless,
+        subprocess.Popen(
+            [*COMMAND, "transform", "-", "-", "--frame", "1024"], **PIPES | {"stdin": endless}
+        ) as process,
+    ):
 
         def peak_after(mebibytes):
             for _ in range(mebibytes):
@@ -147,13 +164,22 @@ def test_progress_is_shown_on_a_terminal():
 def test_inspect(tmp_path):
     np.savetxt("m.txt", shuffled(jk.kron(jk.k4(), jk.k2(1j), jk.k1())))
     report = jacket("inspect m.txt --plot m.png").stdout.decode()
-    for part in "GBH: yes", "Butson order: 4", "jacket width: 4", "primary factors: k4() x fourier(4) x sylvester(2)", "Plan of order 64":
+    for part in (
+        "GBH: yes",
+        "Butson order: 4",
+        "jacket width: 4",
+        "primary factors: k4() x fourier(4) x sylvester(2)",
+        "Plan of order 64",
+    ):
         assert part in report
     assert (tmp_path / "m.png").read_bytes().startswith(b"\x89PNG")
     (tmp_path / "odd.txt").write_text("0 0 0\n0 1 2\n0 2 1\n")
     assert "jacket matrix: no" in jacket("inspect odd.txt --root-order 3").stdout.decode()
     (tmp_path / "bad.txt").write_text("++\n++\n")
-    assert b"bad.txt: not a generalised Butson Hadamard matrix: rows 0 and 1" in jacket("inspect bad.txt", status=1).stderr
+    assert (
+        b"bad.txt: not a generalised Butson Hadamard matrix: rows 0 and 1"
+        in jacket("inspect bad.txt", status=1).stderr
+    )
 
 
 def test_the_examples_in_the_help_work(tmp_path):
@@ -161,8 +187,12 @@ def test_the_examples_in_the_help_work(tmp_path):
     np.save("image.npy", signal((16, 16)))
     np.savetxt("hadamard.txt", jk.hadamard(64))
     (tmp_path / "exponents.csv").write_text("0,0\n1,3\n")
-    helps = "".join(jacket(f"{command} --help").stdout.decode() for command in ("", "transform", "inspect"))
-    examples = [line.split("jacket ", 1)[1] for line in helps.splitlines() if line.startswith("  jacket ")]
+    helps = "".join(
+        jacket(f"{command} --help").stdout.decode() for command in ("", "transform", "inspect")
+    )
+    examples = [
+        line.split("jacket ", 1)[1] for line in helps.splitlines() if line.startswith("  jacket ")
+    ]
     assert len(examples) >= 8
     for example in examples:
         jacket(example.split("<")[0], stdin=bytes(100))

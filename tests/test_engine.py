@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from helpers import FLOATS, assert_close, butterflies, dense_product, offset_copy, signal
 
 import jacket as jk
+from helpers import FLOATS, assert_close, butterflies, dense_product, offset_copy, signal
 
 S, F = jk.sylvester, jk.fourier
 TYPES = [*FLOATS, np.int32, np.int64]
@@ -18,20 +18,43 @@ def unstructured(order):
 
 
 MATRICES = [
-    *(S(2**k, ordering) for k in (0, 1, 2, 3, 5, 8, 9, 10) for ordering in ("natural", "sequency", "dyadic")),
-    jk.k2(2), jk.k2(0.3 + 1j), jk.k3(), jk.k4(), jk.k6(2), jk.b3(), jk.reverse_jacket(512, 3),
-    jk.kron(jk.k2(3), S(2)), jk.kron(jk.k2(3), S(4)), jk.kron(jk.k2(-2), S(64)), jk.kron(S(32), jk.k3()),
-    jk.kron(jk.k4(), jk.k4(), jk.k4()), jk.kron(S(16), jk.k6(2)), jk.kron(F(5), S(8, "sequency"), jk.bifore(8)),
-    jk.kron(jk.bifore(64), S(8)), jk.kron(F(131), jk.k1()), jk.kron(jk.k1(), jk.fourier_jacket(256)),
-    jk.dagger(F(3), S(128)), jk.dagger(jk.bifore(4), jk.fourier_jacket(10)), F((4, 9, 5)), F((2, 2, 2, 2)),
+    *(
+        S(2**k, ordering)
+        for k in (0, 1, 2, 3, 5, 8, 9, 10)
+        for ordering in ("natural", "sequency", "dyadic")
+    ),
+    jk.k2(2),
+    jk.k2(0.3 + 1j),
+    jk.k3(),
+    jk.k4(),
+    jk.k6(2),
+    jk.b3(),
+    jk.reverse_jacket(512, 3),
+    jk.kron(jk.k2(3), S(2)),
+    jk.kron(jk.k2(3), S(4)),
+    jk.kron(jk.k2(-2), S(64)),
+    jk.kron(S(32), jk.k3()),
+    jk.kron(jk.k4(), jk.k4(), jk.k4()),
+    jk.kron(S(16), jk.k6(2)),
+    jk.kron(F(5), S(8, "sequency"), jk.bifore(8)),
+    jk.kron(jk.bifore(64), S(8)),
+    jk.kron(F(131), jk.k1()),
+    jk.kron(jk.k1(), jk.fourier_jacket(256)),
+    jk.dagger(F(3), S(128)),
+    jk.dagger(jk.bifore(4), jk.fourier_jacket(10)),
+    F((4, 9, 5)),
+    F((2, 2, 2, 2)),
     *(F(n) for n in (1, 2, 11, 12, 13, 17, 60, 64, 127, 257, 360, 625, 1024)),
     *(jk.fourier_jacket(n) for n in (2, 10, 64, 250, 1000, 1024)),
     *(jk.generalised(2**m, r) for m, r in ((2, 1), (3, 2), (4, 1), (5, 4), (7, 3), (9, 1), (9, 8))),
     *(jk.real_hadamard(n) for n in (12, 20, 28, 36, 172, 192, 320, 448)),
     *(jk.randomised(matrix, 3) for matrix in (S(2), S(32), S(1024), jk.real_hadamard(768), F(100))),
-    unstructured(6), jk.kron(unstructured(22), S(8)),
-    jk.rearranged(S(512), np.arange(512) * 37 % 512, np.arange(512)[::-1], col_scales=1 + np.arange(512) % 3),
-]  # fmt: skip
+    unstructured(6),
+    jk.kron(unstructured(22), S(8)),
+    jk.rearranged(
+        S(512), np.arange(512) * 37 % 512, np.arange(512)[::-1], col_scales=1 + np.arange(512) % 3
+    ),
+]
 
 
 @pytest.mark.parametrize("matrix", MATRICES, ids=repr)
@@ -60,7 +83,9 @@ def test_long_whts_round_exactly_as_the_textbook_does(bits, dtype):
         np.testing.assert_array_equal(jk.wht(y, out=y), want)
 
 
-@pytest.mark.parametrize("shape", [(256, 1000), (4096, 48), (2**14, 3), (64, 4099), (2**13, 130), (8, 2**15)])
+@pytest.mark.parametrize(
+    "shape", [(256, 1000), (4096, 48), (2**14, 3), (64, 4099), (2**13, 130), (8, 2**15)]
+)
 def test_whts_down_columns_round_the_same(shape):
     x = signal(shape, np.float32)
     want = butterflies(x.T).T
@@ -82,7 +107,17 @@ def test_long_orderings(bits, dtype):
 @pytest.mark.parametrize("dtype", [np.complex64, np.complex128])
 @pytest.mark.parametrize(
     "shape",
-    [(2**13, 1), (2**17, 1), (3**9, 1), (10**5, 1), (127 * 113, 1), (10007, 1), (2**14, 3), (2**14, 20), (2018, 9)],
+    [
+        (2**13, 1),
+        (2**17, 1),
+        (3**9, 1),
+        (10**5, 1),
+        (127 * 113, 1),
+        (10007, 1),
+        (2**14, 3),
+        (2**14, 20),
+        (2018, 9),
+    ],
 )
 def test_long_fourier_transforms(shape, dtype):
     x = signal(shape, dtype)
@@ -103,10 +138,13 @@ def test_long_fourier_transforms(shape, dtype):
 def test_modular_kernels(modulus):
     ring = jk.Zmod(modulus)
     for matrix in (
-        jk.reverse_jacket(256, 5, ring=ring), F(384, ring=ring), jk.fourier_jacket(1024, ring=ring),
-        jk.generalised(256, 5, ring=ring), jk.randomised(S(512, "sequency", ring=ring), 1),
+        jk.reverse_jacket(256, 5, ring=ring),
+        F(384, ring=ring),
+        jk.fourier_jacket(1024, ring=ring),
+        jk.generalised(256, 5, ring=ring),
+        jk.randomised(S(512, "sequency", ring=ring), 1),
         jk.kron(jk.k4(ring=ring), jk.real_hadamard(12, ring=ring)),
-    ):  # fmt: skip
+    ):
         x = np.random.default_rng(0).integers(modulus, size=(matrix.order, 2), dtype=np.uint64)
         x[:2] = modulus - 1
         want = matrix.dense().astype(object) @ x.astype(object) % modulus
@@ -123,7 +161,9 @@ def test_half_precision_rounds_as_numpy_does():
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf])
-@pytest.mark.parametrize("matrix", [S(8), S(64, "sequency"), F(12), jk.k6(2), jk.real_hadamard(36)], ids=repr)
+@pytest.mark.parametrize(
+    "matrix", [S(8), S(64, "sequency"), F(12), jk.k6(2), jk.real_hadamard(36)], ids=repr
+)
 def test_nan_and_infinity_stay_in_their_own_signal(matrix, value):
     x = signal((21, matrix.order), np.float32)
     clean = jk.ght(x, matrix)

@@ -1,8 +1,8 @@
 import numpy as np
-import printed
 import pytest
 
 import jacket as jk
+import printed
 
 SIGNS, WEIGHTED, COMPLEX = printed.sylvester(2), printed.k2(2.5), printed.k2(1j)
 TABLE = "1,1,1,1\n1,-2.5,2.5,-1\n1,2.5,-2.5,-1\n1,-1,-1,1\n"
@@ -22,7 +22,10 @@ def with_labels(labels):
     ("content", "want"),
     [
         ("++++\n+-+-\n++--\n+--+", SIGNS),
-        ("Order four\r\n4\r\n\r\n+ + + +\r\n+ − + −\r\n+ + - -  # a comment\r\n+ - - +\r\n\x1a", SIGNS),
+        (
+            "Order four\r\n4\r\n\r\n+ + + +\r\n+ − + −\r\n+ + - -  # a comment\r\n+ - - +\r\n\x1a",
+            SIGNS,
+        ),
         ("[[ 1  1  1  1]\n [ 1 -1  1 -1]\n [ 1  1 -1 -1]\n [ 1 -1 -1  1]]", SIGNS),
         ("1\n", [[1]]),
         (TABLE, WEIGHTED),
@@ -37,7 +40,10 @@ def with_labels(labels):
         (TABLE.replace("2.5", "2,5").replace("-2,5", '"-2,5"').replace(",2,5", ',"2,5"'), WEIGHTED),
         (TABLE.replace("1,1,1,1", "１, +1, 1.0, '1'"), WEIGHTED),
         ("```\n" + TABLE.replace("\n", ",,\n") + "```\n", WEIGHTED),
-        *[(("größe\n" + TABLE).encode(name), WEIGHTED) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252")],
+        *[
+            (("größe\n" + TABLE).encode(name), WEIGHTED)
+            for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252")
+        ],
         ("1 1 1 1\n1 -i i -1\n1 j -1j -1\n1 -1 -1 1\n", COMPLEX),
         ("1 1 1 1\n1 + 0i  0 - 1i  0.0 + 1.0i  -1\n1 (0+1j) -I -1\n1 -1 -1 1\n", COMPLEX),
     ],
@@ -56,7 +62,9 @@ def test_what_numpy_saves(tmp_path, array):
 
 
 def test_exponent_tables(tmp_path):
-    np.testing.assert_allclose(load(tmp_path, "0 0 0\n0 1 2\n0 -1 4\n", root_order=3), jk.b3(), atol=1e-15)
+    np.testing.assert_allclose(
+        load(tmp_path, "0 0 0\n0 1 2\n0 -1 4\n", root_order=3), jk.b3(), atol=1e-15
+    )
     np.testing.assert_array_equal(load(tmp_path, "0,1\n0,0\n", root_order=2), [[1, -1], [1, 1]])
     with pytest.raises(ValueError, match=r"row 2, entry 2: the exponent -2\.5"):
         load(tmp_path, TABLE, root_order=4)
@@ -86,7 +94,11 @@ def test_bad_files_name_the_cause_and_the_place(tmp_path, content, message):
 
 def test_bad_npy_files(tmp_path):
     path = tmp_path / "a.npy"
-    for array, message in (SIGNS.astype(object), "pickled"), (np.ones(4), "square"), (np.array([["a"]]), "numbers"):
+    for array, message in (
+        (SIGNS.astype(object), "pickled"),
+        (np.ones(4), "square"),
+        (np.array([["a"]]), "numbers"),
+    ):
         np.save(path, array)
         with pytest.raises(ValueError, match=message):
             jk.load_matrix(path)

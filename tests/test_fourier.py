@@ -5,11 +5,25 @@ import math
 import numpy as np
 import pytest
 import scipy.fft
-from helpers import FLOATS, assert_close, relative_error, signal
 
 import jacket as jk
+from helpers import FLOATS, assert_close, relative_error, signal
 
-LONG_LENGTHS = [1000, 1021, 1024, 2018, 127**2, 131**2, 3**9, 65536, 65537, 100_000, 510_510, 2**20 - 3, 2**20]
+LONG_LENGTHS = [
+    1000,
+    1021,
+    1024,
+    2018,
+    127**2,
+    131**2,
+    3**9,
+    65536,
+    65537,
+    100_000,
+    510_510,
+    2**20 - 3,
+    2**20,
+]
 
 
 @pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="long double is no wider here")

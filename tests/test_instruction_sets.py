@@ -3,8 +3,8 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, run_python
 
+from helpers import ROOT, run_python
 from jacket import _core
 
 OTHERS = [name for name in _core.supported_instruction_sets if name != _core.instruction_set]
@@ -12,7 +12,14 @@ OTHERS = [name for name in _core.supported_instruction_sets if name != _core.ins
 
 def python(*arguments, isa):
     environment = os.environ | {"JACKET_ISA": isa}
-    return subprocess.run([sys.executable, *arguments], env=environment, capture_output=True, text=True, check=False, cwd=ROOT)
+    return subprocess.run(
+        [sys.executable, *arguments],
+        env=environment,
+        capture_output=True,
+        text=True,
+        check=False,
+        cwd=ROOT,
+    )
 
 
 @pytest.mark.parametrize("isa", OTHERS)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from dask.callbacks import Callback
 from distributed import Client, LocalCluster
-from helpers import assert_close, signal
 from scipy.sparse.linalg import aslinearoperator, lsqr
 
 import jacket as jk
+from helpers import assert_close, signal
 
 MATRICES = [jk.sylvester(8, "sequency"), jk.randomised(jk.k2(3), 1), jk.k6(2 + 1j), jk.bifore(8)]
 
@@ -24,11 +24,18 @@ def test_linear_operator_has_the_true_adjoint(matrix):
     np.testing.assert_allclose(lsqr(operator, dense @ x[:, 0], atol=1e-13, btol=1e-13)[0], x[:, 0])
 
 
-@pytest.mark.parametrize("name", ["float32", "float64", "complex64", "float16", "bfloat16", "int64"])
+@pytest.mark.parametrize(
+    "name", ["float32", "float64", "complex64", "float16", "bfloat16", "int64"]
+)
 def test_tensors_in_and_out_without_a_copy(torch, name):
     x = torch.from_numpy(signal((4, 64), np.int64)).to(getattr(torch, name))
     want = (x.to(torch.complex128) @ torch.from_numpy(jk.hadamard(64, complex))).real.to(x.dtype)
-    for y in jk.wht(x), jk.wht(x.T, axis=0).T, x @ jk.sylvester(64), jk.wht(x.repeat_interleave(2, 1)[:, ::2]):
+    for y in (
+        jk.wht(x),
+        jk.wht(x.T, axis=0).T,
+        x @ jk.sylvester(64),
+        jk.wht(x.repeat_interleave(2, 1)[:, ::2]),
+    ):
         assert y.dtype == x.dtype
         assert torch.equal(y, want)
     address = x.data_ptr()
@@ -101,7 +108,10 @@ class LargestChunk(Callback):
 @pytest.mark.parametrize("function", [jk.ght, jk.ight])
 def test_dask_is_lazy_and_gathers_no_signal(matrix, shape, chunks, function):
     x = signal(shape, np.float32)
-    with LargestChunk() as seen, dask.config.set({"scheduler": "synchronous", "optimization.fuse.active": False}):
+    with (
+        LargestChunk() as seen,
+        dask.config.set({"scheduler": "synchronous", "optimization.fuse.active": False}),
+    ):
         lazy = function(da.from_array(x, chunks), matrix, 1, "ortho")
         assert isinstance(lazy, da.Array)
         assert not seen.sizes
@@ -115,12 +125,17 @@ def test_dask_is_lazy_and_gathers_no_signal(matrix, shape, chunks, function):
 def test_dask_with_the_other_arguments():
     x = signal((24, 100), np.int64)
     lazy = da.from_array(x, (5, 6))
-    assert_close(jk.wht(lazy, n=(16, 128), axis=(0, 1)).compute(), jk.wht(x, n=(16, 128), axis=(0, 1)))
+    assert_close(
+        jk.wht(lazy, n=(16, 128), axis=(0, 1)).compute(), jk.wht(x, n=(16, 128), axis=(0, 1))
+    )
     assert_close(jk.dft(lazy).compute(), np.fft.fft(x))
     assert_close((jk.real_hadamard(24) @ lazy).compute(), jk.real_hadamard(24).dense() @ x)
     matrix, flat = jk.sylvester(256, ring=jk.Zmod(5)), x.ravel()[:256]
     for function in jk.ght, jk.ight:
-        assert_close(function(da.from_array(flat, 32), matrix, norm="ortho").compute(), function(flat, matrix, norm="ortho"))
+        assert_close(
+            function(da.from_array(flat, 32), matrix, norm="ortho").compute(),
+            function(flat, matrix, norm="ortho"),
+        )
     with pytest.raises(TypeError, match="lazy"):
         jk.dft(lazy, out=lazy)
     with pytest.raises(ValueError, match="unknown"):
@@ -130,6 +145,11 @@ def test_dask_with_the_other_arguments():
 def test_dask_on_two_processes():
     matrix = jk.kron(jk.k6(2), jk.sylvester(4096))
     x = signal(matrix.order)
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
     with LocalCluster(**options) as cluster, Client(cluster):
         assert_close((matrix @ da.from_array(x, 4096)).compute(), matrix @ x)

@@ -5,21 +5,35 @@ import pickle
 from fractions import Fraction
 
 import numpy as np
-import printed
 import pytest
 import scipy.linalg
-from helpers import assert_close, signal
 
 import jacket as jk
+import printed
+from helpers import assert_close, signal
 
 MATRICES = [
-    jk.sylvester(8, "sequency"), jk.k2(0.5), jk.k2(Fraction(1, 3)), jk.k3(np.exp(-1j * np.pi / 3)), jk.k4(),
-    jk.k6(2j), jk.b3(), jk.fourier((2, 5), root=(-1, np.exp(0.8j * np.pi))), jk.fourier_jacket(10),
-    jk.bifore(8).star, jk.generalised(16, 2).T, jk.reverse_jacket(48, 2, 6, np.exp(1j * np.pi / 3)),
-    jk.real_hadamard(24), jk.kron(jk.k4(), printed.k2(3)), jk.dagger(jk.b3(), jk.k4()),
-    jk.randomised(jk.bifore(4), 7), jk.factorise(printed.k6(2, np.exp(2j * np.pi / 3)) * 1j),
-    jk.fourier(6, root=5, ring=jk.Zmod(7)), jk.k6(3, ring=jk.Zmod(13)), jk.back_circulant([1, 1, 1, -1]),
-]  # fmt: skip
+    jk.sylvester(8, "sequency"),
+    jk.k2(0.5),
+    jk.k2(Fraction(1, 3)),
+    jk.k3(np.exp(-1j * np.pi / 3)),
+    jk.k4(),
+    jk.k6(2j),
+    jk.b3(),
+    jk.fourier((2, 5), root=(-1, np.exp(0.8j * np.pi))),
+    jk.fourier_jacket(10),
+    jk.bifore(8).star,
+    jk.generalised(16, 2).T,
+    jk.reverse_jacket(48, 2, 6, np.exp(1j * np.pi / 3)),
+    jk.real_hadamard(24),
+    jk.kron(jk.k4(), printed.k2(3)),
+    jk.dagger(jk.b3(), jk.k4()),
+    jk.randomised(jk.bifore(4), 7),
+    jk.factorise(printed.k6(2, np.exp(2j * np.pi / 3)) * 1j),
+    jk.fourier(6, root=5, ring=jk.Zmod(7)),
+    jk.k6(3, ring=jk.Zmod(13)),
+    jk.back_circulant([1, 1, 1, -1]),
+]
 
 
 @pytest.mark.parametrize("matrix", MATRICES, ids=repr)
@@ -89,8 +103,15 @@ def test_huge_orders_are_only_expressions():
 
 def test_dense_takes_only_a_dtype_that_holds_the_entries():
     assert jk.sylvester(4).dense(np.int8).dtype == np.int8
-    assert jk.fourier(3).dense(np.clongdouble)[1, 1].imag == pytest.approx(-np.sqrt(np.longdouble(3)) / 2, abs=3e-19)
-    for matrix, dtype in (jk.k4(), float), (jk.k2(0.5), int), (jk.k2(300), np.int8), (jk.k1(), np.uint8):
+    assert jk.fourier(3).dense(np.clongdouble)[1, 1].imag == pytest.approx(
+        -np.sqrt(np.longdouble(3)) / 2, abs=3e-19
+    )
+    for matrix, dtype in (
+        (jk.k4(), float),
+        (jk.k2(0.5), int),
+        (jk.k2(300), np.int8),
+        (jk.k1(), np.uint8),
+    ):
         with pytest.raises(TypeError):
             matrix.dense(dtype)
 
@@ -151,8 +172,12 @@ def outcome(function, *arguments):
     return result.dtype, result.tolist(), result.flags.writeable, result.flags.c_contiguous
 
 
-@pytest.mark.parametrize("n", [1, 2, 4.0, np.uint64(8), 64, 512, True, 0, -4, 5, 12, 2.5, "4", None, np.nan, np.inf])
-@pytest.mark.parametrize("dtype", [int, float, np.float16, complex, np.uint8, np.uint64, object, bool, str, ">i4", None])
+@pytest.mark.parametrize(
+    "n", [1, 2, 4.0, np.uint64(8), 64, 512, True, 0, -4, 5, 12, 2.5, "4", None, np.nan, np.inf]
+)
+@pytest.mark.parametrize(
+    "dtype", [int, float, np.float16, complex, np.uint8, np.uint64, object, bool, str, ">i4", None]
+)
 def test_hadamard_is_scipys(n, dtype):
     assert outcome(jk.hadamard, n, dtype) == outcome(scipy.linalg.hadamard, n, dtype)
 
@@ -174,9 +199,13 @@ def test_hadamard_results_are_not_shared():
 def test_randomised_signs_are_splitmix64s():
     # The reference outputs of SplitMix64 for the seed 1234567.
     outputs = [6457827717110365317, 3203168211198807973, 9817491932198370423, 4593380528125082431]
-    assert jk.randomised(jk.sylvester(4), 1234567).dense()[0].tolist() == [1 - 2 * (v >> 63) for v in outputs]
+    assert jk.randomised(jk.sylvester(4), 1234567).dense()[0].tolist() == [
+        1 - 2 * (v >> 63) for v in outputs
+    ]
     signs = jk.randomised(jk.sylvester(1024), 5).dense()[0]
-    np.testing.assert_array_equal(jk.randomised(jk.fourier(1024), 5), jk.fourier(1024).dense() * signs)
+    np.testing.assert_array_equal(
+        jk.randomised(jk.fourier(1024), 5), jk.fourier(1024).dense() * signs
+    )
     assert abs(signs.sum()) < 100
 
 
@@ -186,9 +215,10 @@ def test_cocyclic_matrices():
     assert_close(matrix.dense(), np.fft.fft(np.eye(5)))
     klein = np.bitwise_xor.outer(range(4), range(4))
     np.testing.assert_array_equal(jk.cocyclic(klein, printed.sylvester(2)), printed.sylvester(2))
+    np.testing.assert_array_equal(jk.cocyclic(klein, printed.k2(2)), printed.k2(2))
     loop = [[0, 1, 2, 3, 4], [1, 0, 3, 4, 2], [2, 4, 0, 1, 3], [3, 2, 4, 0, 1], [4, 3, 1, 2, 0]]
     for table, cocycle, message in (
-        (klein, printed.k2(2), "not a cocycle"),
+        (klein, printed.sylvester(2) * [1, 1, 1, 2], "not a cocycle"),
         (klein, np.ones((4, 4)), "not orthogonal"),
         (klein, np.ones((2, 2)), "shape"),
         (np.zeros((4, 4), int), np.ones((4, 4)), "once"),

@@ -1,11 +1,11 @@
 """The paper's matrices, entry for entry, and its claims."""
 
 import numpy as np
-import printed
 import pytest
-from helpers import assert_close, signal
 
 import jacket as jk
+import printed
+from helpers import assert_close, signal
 
 ALPHA, BETA = np.exp(1j * np.pi / 3), np.exp(2j * np.pi / 3)
 PRIMARIES = [jk.k1(), jk.k2(2), jk.k3(), jk.k4(), jk.k6(3)]
@@ -29,7 +29,10 @@ PRIMARIES = [jk.k1(), jk.k2(2), jk.k3(), jk.k4(), jk.k6(3)]
         (jk.k6(2.5), printed.k6(2.5, BETA)),
         (jk.k6(1j, BETA**2), printed.k6(1j, BETA**2)),
         (jk.dagger(printed.b3(BETA), printed.k2(3)), printed.k6(3, BETA)),
-        *[(jk.fourier_jacket(2 * n), printed.jacket_dft(n, np.exp(-1j * np.pi / n))) for n in range(1, 8)],
+        *[
+            (jk.fourier_jacket(2 * n), printed.jacket_dft(n, np.exp(-1j * np.pi / n)))
+            for n in range(1, 8)
+        ],
         (jk.fourier_jacket(6, root=ALPHA), printed.k3(ALPHA)),
         (jk.fourier_jacket(4, root=-1j), printed.k2(1j)),
     ],
@@ -54,8 +57,12 @@ def test_second_permutation_relates_the_dagger_to_k3():
         pytest.param({"dft_order": 10}, printed.jacket_dft(5, np.exp(-0.2j * np.pi)), id="DFT"),
         pytest.param({"weight": 2}, np.kron(printed.sylvester(3), printed.k2(2)), id="CWHT"),
         pytest.param({"weight": 1j}, np.kron(printed.S1, printed.k2(1j)), id="complex RJT"),
-        pytest.param({"dft_order": 4}, np.kron(printed.S1, printed.k2(1j)), id="complex RJT by DFT"),
-        pytest.param({"dft_order": 6}, np.kron(printed.sylvester(2), printed.k3(1 / ALPHA)), id="extended"),
+        pytest.param(
+            {"dft_order": 4}, np.kron(printed.S1, printed.k2(1j)), id="complex RJT by DFT"
+        ),
+        pytest.param(
+            {"dft_order": 6}, np.kron(printed.sylvester(2), printed.k3(1 / ALPHA)), id="extended"
+        ),
         pytest.param(
             {"weight": 3, "dft_order": 6},
             np.kron(np.kron(printed.S1, printed.k2(3)), printed.k3(1 / ALPHA)),
@@ -76,7 +83,9 @@ def test_generalised_family_runs_from_wht_to_dft(m):
     bit_reversed = [int(f"{k:0{m}b}"[::-1], 2) for k in range(n)]
     np.testing.assert_array_equal(jk.generalised(n, 0), printed.sylvester(m))
     np.testing.assert_array_equal(jk.generalised(n, 1), printed.bifore(m))
-    np.testing.assert_allclose(jk.generalised(n, m - 1), np.fft.fft(np.eye(n))[bit_reversed], atol=1e-14)
+    np.testing.assert_allclose(
+        jk.generalised(n, m - 1), np.fft.fft(np.eye(n))[bit_reversed], atol=1e-14
+    )
     assert all(jk.is_gbh(jk.generalised(n, r).dense()) for r in range(m))
 
 
@@ -119,7 +128,9 @@ def test_k4_comes_from_a_perfect_sequence():
     np.testing.assert_allclose(normalised[np.ix_(rows, cols)], printed.K4, atol=1e-15)
 
 
-@pytest.mark.parametrize("matrix", [jk.bifore(8), jk.bifore(32), jk.fourier(6), jk.fourier(20)], ids=repr)
+@pytest.mark.parametrize(
+    "matrix", [jk.bifore(8), jk.bifore(32), jk.fourier(6), jk.fourier(20)], ids=repr
+)
 def test_bifore_and_dft_permute_into_jacket_form(matrix):
     dense = matrix.dense()
     jacket = dense[np.ix_(*jk.to_jacket(dense))]
@@ -129,7 +140,10 @@ def test_bifore_and_dft_permute_into_jacket_form(matrix):
 
 
 def test_which_matrices_are_primary():
-    assert all(jk.is_primary(matrix) for matrix in [*PRIMARIES, jk.real_hadamard(12), jk.fourier_jacket(12)])
+    assert all(
+        jk.is_primary(matrix)
+        for matrix in [*PRIMARIES, jk.real_hadamard(12), jk.fourier_jacket(12)]
+    )
     assert not jk.is_primary(jk.k2(1))
     assert not jk.is_primary(jk.k2(-1))
 

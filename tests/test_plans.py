@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import FLOATS, ROOT, run_python
 
 import jacket as jk
+from helpers import FLOATS, ROOT, run_python
 from jacket.planning import transform
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -22,7 +22,10 @@ def peak():
 
 def test_neighbouring_walsh_factors_and_permutations_merge():
     stages = jk.plan(jk.kron(jk.k1(), jk.sylvester(8), jk.fourier(2), jk.k2(2))).stages
-    assert [(s.kind, s.order, s.stride) for s in stages] == [("centre_weighted", 4, 1), ("walsh", 32, 4)]
+    assert [(s.kind, s.order, s.stride) for s in stages] == [
+        ("centre_weighted", 4, 1),
+        ("walsh", 32, 4),
+    ]
     swap = [1, 0, 2, 3]
     twice = jk.rearranged(jk.rearranged(jk.sylvester(4), swap, swap), swap, swap)
     assert [stage.kind for stage in jk.plan(twice).stages] == ["walsh"]
@@ -36,7 +39,9 @@ def test_str_shows_stages_operations_and_instruction_set():
 
 
 @pytest.mark.parametrize("dtype", [None, *FLOATS, np.float16, np.int32, np.int64, np.longdouble])
-@pytest.mark.parametrize("matrix", [jk.k6(2), jk.reverse_jacket(64, 100), jk.sylvester(2**13, "sequency")], ids=repr)
+@pytest.mark.parametrize(
+    "matrix", [jk.k6(2), jk.reverse_jacket(64, 100), jk.sylvester(2**13, "sequency")], ids=repr
+)
 def test_verify_passes(matrix, dtype):
     report = jk.plan(matrix, dtype).verify()
     assert 0 <= report.max_error <= report.tolerance
@@ -50,7 +55,15 @@ def swap_two_outputs(stages):
     return (*stages, replace(stages[0], kind="permutation", order=order, stride=1, values=sources))
 
 
-@pytest.mark.parametrize("matrix", [jk.reverse_jacket(64, 2), jk.reverse_jacket(2**16, 2), jk.reverse_jacket(64, 2, ring=jk.Zmod(17))], ids=repr)
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        jk.reverse_jacket(64, 2),
+        jk.reverse_jacket(2**16, 2),
+        jk.reverse_jacket(64, 2, ring=jk.Zmod(17)),
+    ],
+    ids=repr,
+)
 @pytest.mark.parametrize("in_inverse", [False, True])
 @pytest.mark.parametrize(
     "corrupt",
@@ -71,7 +84,13 @@ def test_verify_catches_a_corrupted_plan(monkeypatch, matrix, in_inverse, corrup
 
 def test_repeated_calls_do_not_plan_again(monkeypatch):
     x, array = np.ones((4, 16)), jk.bifore(16).dense()
-    calls = [lambda: jk.wht(x), lambda: jk.idft(x), lambda: jk.rjt(x, 2.0), lambda: jk.ght(x, array), lambda: x @ jk.bifore(16)]
+    calls = [
+        lambda: jk.wht(x),
+        lambda: jk.idft(x),
+        lambda: jk.rjt(x, 2.0),
+        lambda: jk.ght(x, array),
+        lambda: x @ jk.bifore(16),
+    ]
     results = [call() for call in calls]
     monkeypatch.setattr(transform, "lower", None)
     monkeypatch.setattr(transform.native, "compile_stages", None)
@@ -84,7 +103,10 @@ def test_a_plan_pickles_as_its_matrix_and_dtype():
     planned.verify()
     stored = pickle.dumps(planned)
     assert len(stored) < 200
-    assert (pickle.loads(stored).matrix, pickle.loads(stored).dtype) == (planned.matrix, np.complex64)
+    assert (pickle.loads(stored).matrix, pickle.loads(stored).dtype) == (
+        planned.matrix,
+        np.complex64,
+    )
 
 
 def test_pickles_stored_by_version_0_1_still_open():
@@ -94,7 +116,16 @@ def test_pickles_stored_by_version_0_1_still_open():
 
 
 @linux_only
-@pytest.mark.parametrize("call", ["jk.wht(x, out=x)", "jk.rjt(x, 2.0, out=x)", "jk.wht(y, axis=0, out=y)", "jk.wht(y[:, ::2], out=y[:, ::2])"])
+@pytest.mark.measures_memory
+@pytest.mark.parametrize(
+    "call",
+    [
+        "jk.wht(x, out=x)",
+        "jk.rjt(x, 2.0, out=x)",
+        "jk.wht(y, axis=0, out=y)",
+        "jk.wht(y[:, ::2], out=y[:, ::2])",
+    ],
+)
 def test_in_place_on_a_gibibyte_adds_under_16_mebibytes(call):
     program = f"x = np.ones(2**28, np.float32); y = x.reshape(2**14, -1)\nbefore = peak()\n{call}\n"
     added, first = run_python(PEAK + program + "print(peak() - before, x[0])").split()
@@ -103,6 +134,7 @@ def test_in_place_on_a_gibibyte_adds_under_16_mebibytes(call):
 
 
 @linux_only
+@pytest.mark.measures_memory
 @pytest.mark.parametrize("count", [5000, pytest.param(100_000, marks=pytest.mark.slow)])
 def test_many_different_plans_take_bounded_memory(count):
     program = f"""
@@ -117,6 +149,7 @@ print(peak() - before)
 
 
 @linux_only
+@pytest.mark.measures_memory
 def test_allocation_failure_raises_and_touches_nothing():
     program = """
         import resource

@@ -1,12 +1,27 @@
 import numpy as np
 import pytest
-from helpers import assert_close, signal
 
 import jacket as jk
+from helpers import assert_close, signal
 
 # Paley I over 7^3, 11^3 and 3^7, and Paley II over 13^2, 17^2 and 5^4.
 PRIME_POWER_ORDERS = [344, 1332, 2188, 340, 580, 1252]
-MODEL_LENGTHS = [768, 960, 1000, 1536, 1600, 3584, 5120, 10944, 11008, 13696, 13824, 14336, 18944, 29568]
+MODEL_LENGTHS = [
+    768,
+    960,
+    1000,
+    1536,
+    1600,
+    3584,
+    5120,
+    10944,
+    11008,
+    13696,
+    13824,
+    14336,
+    18944,
+    29568,
+]
 
 
 @pytest.mark.parametrize("n", [1, 2, *range(4, 268, 4), 356, 428, *PRIME_POWER_ORDERS])
@@ -33,7 +48,8 @@ def test_a_core_need_not_be_symmetric():
 
 
 @pytest.mark.parametrize(
-    ("n", "cores"), [(1536, [12]), (960, [20, 12]), (13824, [12, 12, 12]), (29568, [44, 28, 12]), (11008, [172])]
+    ("n", "cores"),
+    [(1536, [12]), (960, [20, 12]), (13824, [12, 12, 12]), (29568, [44, 28, 12]), (11008, [172])],
 )
 def test_the_choice_of_factors_is_small_and_fixed(n, cores):
     assert [factor.order for factor in jk.real_hadamard(n).factors[:-1]] == cores

@@ -4,9 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from helpers import butterflies, offset_copy, run_python, signal
 
 import jacket as jk
+from helpers import butterflies, offset_copy, run_python, signal
 
 JOBS = [
     (jk.sylvester(256), (999, 256, 1), np.float32),

@@ -6,16 +6,20 @@ import ml_dtypes
 import numpy as np
 import pytest
 import scipy.linalg
-from helpers import FLOATS, assert_close, butterflies, dense_product, offset_copy, signal
 
 import jacket as jk
+from helpers import FLOATS, assert_close, butterflies, dense_product, offset_copy, signal
 
 ORDERINGS = ["natural", "sequency", "dyadic"]
 
 
 @pytest.mark.parametrize(
     ("ordering", "want"),
-    [("natural", [2, 0, 4, 0, 3, 10, 0, 0]), ("sequency", [2, 3, 0, 4, 0, 0, 10, 0]), ("dyadic", [2, 3, 4, 0, 0, 10, 0, 0])],
+    [
+        ("natural", [2, 0, 4, 0, 3, 10, 0, 0]),
+        ("sequency", [2, 3, 0, 4, 0, 0, 10, 0]),
+        ("dyadic", [2, 3, 4, 0, 0, 10, 0, 0]),
+    ],
 )
 def test_conventions_of_matlab(ordering, want):
     x = [19, -1, 11, -9, -7, 13, -15, 5]
@@ -114,11 +118,14 @@ def test_in_place_in_every_ordering(ordering, n):
 @pytest.mark.parametrize(
     "views",
     [
-        lambda b: (b[:64], b[1:65]), lambda b: (b[5:69], b[:64]), lambda b: (b[:64], b[63::-1]),
-        lambda b: (b[:64], b[::2]), lambda b: (b[::2], b[1::2]),
+        lambda b: (b[:64], b[1:65]),
+        lambda b: (b[5:69], b[:64]),
+        lambda b: (b[:64], b[63::-1]),
+        lambda b: (b[:64], b[::2]),
+        lambda b: (b[::2], b[1::2]),
         lambda b: (b[:64].reshape(8, 8), b[:64].reshape(8, 8).T),
     ],
-)  # fmt: skip
+)
 def test_out_may_overlap_the_input(views):
     x, out = views(signal(128))
     want = butterflies(x)
@@ -138,21 +145,31 @@ def test_large_strided_and_converted_batches():
 @pytest.mark.parametrize(
     ("given", "matrix", "result"),
     [
-        (np.float32, jk.k2(0.5), np.float32), (np.float32, jk.k4(), np.complex64),
-        (np.float64, jk.k2(1j), np.complex128), (np.complex64, jk.k2(2), np.complex64),
-        (np.float16, jk.k2(2), np.float16), (np.float16, jk.k4(), np.complex64),
-        (ml_dtypes.bfloat16, jk.k2(2), ml_dtypes.bfloat16), (ml_dtypes.bfloat16, jk.k4(), np.complex64),
-        (np.int8, jk.k2(2), np.int64), (np.int8, jk.k2(0.5), np.float64), (bool, jk.k4(), np.complex128),
-        (np.longdouble, jk.k2(3), np.longdouble), (np.longdouble, jk.k3(), np.clongdouble),
-        (np.float32, jk.k2(Fraction(1, 4)), np.float32), (np.int64, jk.k2(Fraction(1, 4)), object),
+        (np.float32, jk.k2(0.5), np.float32),
+        (np.float32, jk.k4(), np.complex64),
+        (np.float64, jk.k2(1j), np.complex128),
+        (np.complex64, jk.k2(2), np.complex64),
+        (np.float16, jk.k2(2), np.float16),
+        (np.float16, jk.k4(), np.complex64),
+        (ml_dtypes.bfloat16, jk.k2(2), ml_dtypes.bfloat16),
+        (ml_dtypes.bfloat16, jk.k4(), np.complex64),
+        (np.int8, jk.k2(2), np.int64),
+        (np.int8, jk.k2(0.5), np.float64),
+        (bool, jk.k4(), np.complex128),
+        (np.longdouble, jk.k2(3), np.longdouble),
+        (np.longdouble, jk.k3(), np.clongdouble),
+        (np.float32, jk.k2(Fraction(1, 4)), np.float32),
+        (np.int64, jk.k2(Fraction(1, 4)), object),
     ],
-)  # fmt: skip
+)
 def test_result_types(given, matrix, result):
     x = (np.arange(matrix.order) % 3).astype(given)
     for _ in range(2):  # The second call takes the short cut.
         y = matrix @ x
         assert y.dtype == result
-        np.testing.assert_allclose(y.astype(complex), matrix.dense(complex) @ x.astype(float), atol=1e-6)
+        np.testing.assert_allclose(
+            y.astype(complex), matrix.dense(complex) @ x.astype(complex), atol=1e-6
+        )
 
 
 @pytest.mark.parametrize("dtype", [np.float16, ml_dtypes.bfloat16])
@@ -172,7 +189,11 @@ def test_long_double_loses_nothing():
 
 def test_a_plans_dtype():
     single = jk.plan(jk.sylvester(4), np.float32)
-    assert single.forward([1, 2, 3, 4]).dtype == single.forward(np.ones(4, np.float16)).dtype == np.float32
+    assert (
+        single.forward([1, 2, 3, 4]).dtype
+        == single.forward(np.ones(4, np.float16)).dtype
+        == np.float32
+    )
     assert jk.plan(jk.sylvester(4), np.int32).forward([1, 2, 3, 4]).dtype == np.int32
     assert jk.plan(jk.sylvester(4), np.int32).inverse([1, 2, 3, 4]).dtype == np.float64
     assert jk.plan(jk.k4(), np.float32).forward(np.ones(8, np.float32)).dtype == np.complex64
@@ -191,7 +212,12 @@ def test_a_wider_out_is_computed_in():
 @pytest.mark.parametrize("dtype", [np.int16, np.int32, np.int64])
 def test_integers_are_exact_up_to_the_limit_and_never_wrap(dtype):
     top = int(np.iinfo(dtype).max)
-    for fits in [top, 0, 0, 0], [top - 1, 1, 0, 0], [-top - 1, 0, 0, 0], [top // 2] * 3 + [-(top // 2)]:
+    for fits in (
+        [top, 0, 0, 0],
+        [top - 1, 1, 0, 0],
+        [-top - 1, 0, 0, 0],
+        [top // 2] * 3 + [-(top // 2)],
+    ):
         x = np.array(fits, dtype)
         assert jk.wht(x, out=x).tolist() == butterflies(np.array(fits, object)).tolist()
     for overflows in [top, 1, 0, 0], [0, -top - 1, 0, 0], [top] * 4:
@@ -217,18 +243,29 @@ def test_overflow_is_found_across_axes_weights_and_input_types():
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
-        ({"axis": 2}, ValueError, "out of bounds"), ({"axis": 1.0}, TypeError, "axis"),
-        ({"axis": (1, -1)}, ValueError, "twice"), ({"axis": 0}, ValueError, "power of two"),
-        ({"n": 0}, ValueError, "at least 1"), ({"n": 2**62}, ValueError, "GiB"), ({"n": 4}, ValueError, "shape"),
-        ({"norm": "unit"}, ValueError, "ortho"), ({"norm": []}, ValueError, "ortho"),
-        ({"ordering": "gray"}, ValueError, "sequency"), ({"workers": 0}, ValueError, "at least 1"),
-        ({"workers": 1.5}, TypeError, "workers"), ({"out": [0] * 8}, TypeError, "NumPy array"),
+        ({"axis": 2}, ValueError, "out of bounds"),
+        ({"axis": 1.0}, TypeError, "axis"),
+        ({"axis": (1, -1)}, ValueError, "twice"),
+        ({"axis": 0}, ValueError, "power of two"),
+        ({"n": 0}, ValueError, "at least 1"),
+        ({"n": 2**62}, ValueError, "GiB"),
+        ({"n": 4}, ValueError, "shape"),
+        ({"norm": "unit"}, ValueError, "ortho"),
+        ({"norm": []}, ValueError, "ortho"),
+        ({"ordering": "gray"}, ValueError, "sequency"),
+        ({"workers": 0}, ValueError, "at least 1"),
+        ({"workers": 1.5}, TypeError, "workers"),
+        ({"out": [0] * 8}, TypeError, "NumPy array"),
         ({"out": np.zeros((3, 8), np.float32)}, TypeError, "cannot hold"),
         ({"out": np.zeros((3, 8), int)}, TypeError, "cannot hold"),
         ({"out": read_only(np.zeros((3, 8)))}, ValueError, "read-only"),
-        ({"out": np.lib.stride_tricks.as_strided(np.zeros(8), (3, 8), (0, 8))}, ValueError, "overlap"),
+        (
+            {"out": np.lib.stride_tricks.as_strided(np.zeros(8), (3, 8), (0, 8))},
+            ValueError,
+            "overlap",
+        ),
     ],
-)  # fmt: skip
+)
 def test_bad_arguments_touch_nothing(options, error, message):
     x, out = signal((3, 8)), np.zeros((3, 8))
     jk.wht(x)
@@ -241,12 +278,15 @@ def test_bad_arguments_touch_nothing(options, error, message):
 @pytest.mark.parametrize(
     ("x", "error", "message"),
     [
-        (1.0, ValueError, "at least one axis"), (np.empty(0), ValueError, "at least 1"),
-        (["a", "b"], TypeError, "numeric"), (np.array([None, 1]), TypeError, "None"),
-        (np.zeros(2, "m8[s]"), TypeError, "numeric"), (np.ma.array([1, 2], mask=[0, 1]), ValueError, "masked"),
+        (1.0, ValueError, "at least one axis"),
+        (np.empty(0), ValueError, "at least 1"),
+        (["a", "b"], TypeError, "numeric"),
+        (np.array([None, 1]), TypeError, "None"),
+        (np.zeros(2, "m8[s]"), TypeError, "numeric"),
+        (np.ma.array([1, 2], mask=[0, 1]), ValueError, "masked"),
         ([np.ma.array([1, 2], mask=[0, 1])], ValueError, "masked"),
     ],
-)  # fmt: skip
+)
 def test_bad_input(x, error, message):
     with pytest.raises(error, match=message):
         jk.wht(x)

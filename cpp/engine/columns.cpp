@@ -1,12 +1,10 @@
 #include "engine/columns.hpp"
 
-#include "engine/tune.hpp"
-
 namespace jacket {
 namespace {
 
 /// From this row size, vectors that start on cache lines repay the two edges that they leave.
-const std::size_t shortest_aligned_row = TUNE("ALIGN", 2 * kibibyte);
+constexpr std::size_t shortest_aligned_row = 2 * kibibyte;
 
 }  // namespace
 

@@ -1,12 +1,14 @@
 #include "engine/executor.hpp"
 
-#include "engine/tune.hpp"
-
 namespace jacket {
 namespace {
 
 /// A thread keeps this much scratch between calls, as fresh pages cost more than a transform.
+#ifdef __SANITIZE_ADDRESS__
+constexpr std::size_t most_kept_scratch = 0;  // Spare room would hide an overrun.
+#else
 constexpr std::size_t most_kept_scratch = 72 * mebibyte;
+#endif
 
 /// The least data for which another thread pays, and the least that can be shared at all.
 constexpr std::size_t gainful_share = 256 * kibibyte;
@@ -28,8 +30,9 @@ void execute(const Ring& ring, const Pass& pass, const Slice& slice, std::size_t
   Buffer& scratch = size <= most_kept_scratch ? kept : temporary;
   if (scratch.size() < size) scratch = Buffer::uninitialised(size);
   const Helpers helpers{workers - 1, scratch.data() + needs.leader, needs.helper};
+  // Data that may still be in the second cache would only lose by prefetching.
   const std::size_t footprint = slice.source == slice.target ? slice.size : 2 * slice.size;
-  Context context{ring.data(), footprint / workers > TUNE("PF", 2 * level2_block), {}};
+  Context context{ring.data(), footprint / workers > 2 * level2_block, {}};
   pass.run(slice, Team(context, scratch.data(), &helpers));
 }
 

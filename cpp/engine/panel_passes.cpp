@@ -5,7 +5,6 @@
 
 #include "engine/columns.hpp"
 #include "engine/passes.hpp"
-#include "engine/tune.hpp"
 
 namespace jacket {
 namespace {
@@ -23,7 +22,7 @@ bool fits_panel(const Ring& ring, Stages stages, std::size_t rows) {
 
 /// The steps, which slow down as the panel and its tables outgrow each cache.
 double panel_cost(const Ring& ring, Stages stages, std::size_t rows) {
-  const double slowdown = rows <= TUNE("PROWS", 256ul) ? 1 : rows <= most_panel_rows ? 1.5 : 100;
+  const double slowdown = rows <= 256 ? 1 : rows <= most_panel_rows ? 1.5 : 100;
   return steps_cost(ring, stages) * slowdown;
 }
 
@@ -57,10 +56,10 @@ Cost column_cost(const Ring& ring, Stages stages) {
   return panel_cost(ring, stages, extent.order()) * waste + ragged + evictions + 1;
 }
 
-/// How many elements each lane takes: whole spans, and whole vectors if they are not too many.
-std::size_t line_length(const Kernels& kernels, std::size_t span) {
+/// How many elements each lane takes: whole spans, and enough to be worth three kernel calls.
+std::size_t line_length(std::size_t span) {
   std::size_t length = span;
-  while (length < TUNE("LEN", 48ul) || (length % kernels.lanes != 0 && length <= 48)) {
+  while (length < 48) {
     length *= 2;
   }
   return length;
@@ -70,7 +69,7 @@ class LanePass final : public Pass {
  public:
   LanePass(const Ring& ring, Stages stages, Extent extent)
       : kernels_(ring.kernels()),
-        length_(line_length(kernels_, extent.span)),
+        length_(line_length(extent.span)),
         stride_(extent.stride),
         chain_(ring, lower_to_steps(ring, restride(stages, 1, stride_), length_ / stride_),
                {length_ / stride_, stride_}) {
@@ -122,7 +121,7 @@ Cost lane_cost(const Ring& ring, Stages stages) {
   const Extent extent(stages);
   const std::size_t lanes = ring.kernels().lanes;
   if (extent.stride >= 4 * lanes || !fits_panel(ring, stages, extent.span)) return {};
-  const double transposes = TUNE("LANECOST", 3.0) + 1.5 * std::countr_zero(lanes);
+  const double transposes = 3.0 + 1.5 * std::countr_zero(lanes);
   // Long signals seldom come in batches that fill the lanes.
   return (panel_cost(ring, stages, extent.span) + transposes) * (extent.span <= 256 ? 1 : 3);
 }

@@ -6,7 +6,6 @@
 #include <map>
 
 #include "engine/memory.hpp"
-#include "engine/tune.hpp"
 
 namespace jacket {
 namespace {
@@ -29,7 +28,7 @@ const Radices& cheapest(const Kernels& kernels, std::size_t order,
     best.list.push_back(radix);
   };
   for (std::size_t radix = 2; radix <= largest_fixed_radix; ++radix) {
-    if (order % radix == 0 && radix <= TUNE("RADIX", 32ul) && kernels.fourier[radix] != nullptr) {
+    if (order % radix == 0 && kernels.fourier[radix] != nullptr) {
       consider(radix, fixed_radix_cost(kernels, radix));
     }
   }

@@ -3,7 +3,6 @@
 #include <stdexcept>
 
 #include "engine/passes.hpp"
-#include "engine/tune.hpp"
 
 namespace jacket {
 namespace {
@@ -34,9 +33,9 @@ std::vector<Stage> split_levels(Stages stages) {
 double sweep_cost(const Ring& ring, Stages stages) {
   const std::size_t size = Extent(stages).span * ring.kernels().element_size;
   if (size <= level1_block) return 0;
-  if (size <= 2 * level1_block) return TUNE("C1", 0.3);
-  if (size <= level2_block) return TUNE("C2", 1.5);
-  return size <= level3_block ? TUNE("C3", 5.0) : TUNE("C4", 10.0);
+  if (size <= 2 * level1_block) return 0.3;
+  if (size <= level2_block) return 1.5;
+  return size <= level3_block ? 5.0 : TUNE("C4", 10.0);
 }
 
 /// The cheapest way to get through some first stages: its cost and its last group.

@@ -1,7 +1,6 @@
 // The later passes of a WHT: levels between rows, in the target itself, on aligned vectors.
 #include "engine/passes.hpp"
 #include "engine/radices.hpp"
-#include "engine/tune.hpp"
 
 namespace jacket {
 namespace {
@@ -36,7 +35,7 @@ class WalshColumnPass final : public Pass {
       run_tile(slice, blocks, 0, row_, team.context());
       return;
     }
-    const std::size_t tile = TUNE("WT", 2 * kibibyte);
+    constexpr std::size_t tile = 2 * kibibyte;
     const std::size_t tiles = divide_up(row_, tile);
     team.share(blocks * tiles, [&](std::size_t first, std::size_t last, const Team& own) {
       for (std::size_t task = first; task < last; ++task) {

@@ -54,17 +54,34 @@ def require_memory(size: int, what: str, remedy: str) -> None:
         )
 
 
+def arrays_in(values: Any) -> Iterator[Array]:
+    """The value if it is an array, or the arrays that a nested list is made of."""
+    if isinstance(values, np.ndarray):
+        yield values
+    elif (
+        isinstance(values, (list, tuple))
+        and values
+        and isinstance(values[0], (list, tuple, np.ndarray))
+    ):
+        for value in values:
+            yield from arrays_in(value)
+
+
+def is_masked(values: Any) -> bool:
+    return any(hasattr(array, "mask") and np.ma.is_masked(array) for array in arrays_in(values))
+
+
 def as_array(values: Any, name: str) -> Array:
     """A plain array of the same values: no masked entry is exposed and no integer rounded."""
-    if hasattr(values, "mask") and np.ma.is_masked(values):
+    if is_masked(values):
         raise ValueError(f"{name} has masked entries; choose their values with .filled(value)")
     array = np.asarray(values)
-    if isinstance(values, (list, tuple)) and array.dtype == np.float64 and array.size:
-        # NumPy turns a mixture of integers that no one dtype holds into floats.
-        if np.abs(array).max() >= 2**63:
-            exact = np.asarray(values, dtype=object)
-            if all(isinstance(value, (int, np.integer)) for value in exact.flat):
-                return exact
+    # NumPy turns a list of integers that no one dtype holds into floats.
+    guessed = isinstance(values, (list, tuple)) and array.dtype == np.float64
+    if guessed and np.abs(array).max(initial=0) >= 2**63:
+        exact = np.asarray(values, dtype=object)
+        if all(isinstance(value, (int, np.integer)) for value in exact.flat):
+            return exact
     return array
 
 

@@ -105,7 +105,9 @@ class _Row:
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
     signs = re.sub(r"[\s,;|\"']", "", line)
-    if not signs.strip("+-"):
+    if not signs.strip("+-") or (
+        re.search(r"[+-]{2}", signs) and 4 * len(re.findall("[^+-]", signs)) <= len(signs)
+    ):  # a typo
         return list(signs)
     if delimiter is None:
         return [cell.strip("\"'") for cell in _SPACED_IMAGINARY.sub(r"\1\2", line).split()]
@@ -184,7 +186,8 @@ def _data_rows(rows: list[_Row]) -> list[_Row]:
             raise ValueError(f"line {row.line} has {len(row.cells)} entries, and most have {width}")
     if len(data) != order:
         raise ValueError(
-            f"lines {data[0].line} to {data[-1].line} hold {len(data)} rows of {order} entries; a matrix must be square"
+            f"lines {data[0].line} to {data[-1].line} hold {len(data)} rows of {order} entries; "
+            "a matrix must be square"
         )
     return [_Row(row.line, row.cells[skip:]) for row in data]
 
@@ -196,11 +199,11 @@ def _is_heading(row: _Row, width: int, skip: int) -> bool:
 
 def _require_clear_commas(rows: list[_Row]) -> None:
     """A comma is a decimal point, unless every one could as well mark thousands."""
-    commas = {cell: row.line for row in rows for cell in set(row.cells) if "," in cell}
+    commas = {cell: row.line for row in rows[::-1] for cell in set(row.cells) if "," in cell}
     if commas and all(re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
-        cell, line = next(iter(commas.items()))
+        cell, line = min(commas.items(), key=lambda item: item[1])
         raise ValueError(
-            f"line {line}: {cell!r} may be a decimal or thousands; write it with a point or no comma"
+            f"line {line}: {cell!r} may be a decimal or thousands; write it without a comma"
         )
 
 

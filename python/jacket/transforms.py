@@ -15,7 +15,7 @@ from jacket.matrices.tables import asmatrix
 from jacket.planning import foreign
 from jacket.planning.job import checked_axes, checked_workers
 from jacket.planning.plan import PLANS_KEPT, Axes, Call, Plan, plan, shape_of
-from jacket.rings import Ring, domain_for, is_field_array
+from jacket.rings import Ring, domain_for, field_of
 
 Lengths = int | tuple[int, ...] | None
 
@@ -49,7 +49,7 @@ def _jacket_plan(length: int, weight: Any, dft_order: int | None) -> Plan:
 
 
 def _ring_of(x: Any, ring: Ring = None) -> Ring:
-    return domain_for(ring, x).ring if is_field_array(x) else ring
+    return ring if field_of(x) is None else domain_for(ring, x).ring
 
 
 def _resized(x: Any, shape: Sequence[int]) -> Any:
@@ -63,7 +63,7 @@ def _resized(x: Any, shape: Sequence[int]) -> Any:
         )
         kept, part = np.zeros(shape, array.dtype), kept
         kept[tuple(map(slice, part.shape))] = part
-    return kept.view(type(x)) if is_field_array(x) else kept
+    return kept if (field := field_of(x)) is None else field(kept)
 
 
 def _checked(
@@ -121,7 +121,7 @@ def wht(
     """
     if n is None and type(x) is np.ndarray:
         try:  # `_ready` and `Plan.forward` in one, as two more calls would outlast a short WHT.
-            run = _walsh_plan(x.shape[axis], ordering)._forward[x.dtype, norm]  # type: ignore[index]
+            run = _walsh_plan(x.shape[axis], ordering)._forward[x.dtype, norm]
         except _MALFORMED:
             pass
         else:

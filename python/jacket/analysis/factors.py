@@ -89,7 +89,7 @@ def _jacket_splitter(budget: Budget) -> Splitter:
 
 
 def _moved_first(order: int, line: int) -> Array:
-    return np.r_[line, :line, line + 1 : order]
+    return np.append(line, np.delete(np.arange(order), line))
 
 
 def _normalised(subject: Subject, rows: Array, columns: Array) -> Normalised:

@@ -35,7 +35,7 @@ class _Colouring:
 
     @cached_property
     def _weights(self) -> Array:
-        return (self._hashes % _SMALL_PRIME).astype(float)
+        return np.asarray(self._hashes % _SMALL_PRIME, float)
 
     def _stable(self, rows: Array, columns: Array) -> Colours:
         while True:

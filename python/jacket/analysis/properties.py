@@ -68,7 +68,7 @@ class Subject:
 def jacket_order(order: int, first: int, sign_lines: Array) -> Array:
     """The lines in their order, but for the line of ones first and another ±1 line last."""
     last = sign_lines[sign_lines != first][-1]
-    return np.r_[first, np.setdiff1d(np.arange(order), [first, last]), last]
+    return np.concatenate([[first], np.setdiff1d(np.arange(order), [first, last]), [last]])
 
 
 @public
@@ -128,7 +128,7 @@ def jacket_width(matrix: Any, *, tol: float | None = None, ring: Ring = None) ->
 
 
 def border_scales(subject: Subject, row: int, column: int) -> tuple[Array, Array]:
-    """The scales of the rows and of the columns that make this row and column all 1 when removed."""
+    """The row and column scales whose removal makes this row and column all 1."""
     entries, domain = subject.entries, subject.domain
     return entries[:, column], domain.multiply(entries[row], domain.invert(entries[row, [column]]))
 

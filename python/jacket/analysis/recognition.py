@@ -49,7 +49,7 @@ def as_fourier(labelled: Normalised) -> Named | None:
         # The usual root serves unless the ring has several groups of roots of this order.
         column = columns[np.argmax(labels[rows[0], columns] == usual[1])]
         root = domain.root(order, book.values[labels[rows[0], column]])
-    except ValueError:
+    except (ValueError, TypeError):  # The entry is no root of unity, or is a symbol.
         return None
     powers = book.find(domain.powers(root, indices))
     exponents = np.zeros(len(book.values), int)

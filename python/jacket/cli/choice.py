@@ -25,7 +25,7 @@ FAMILIES: dict[str, Callable[..., Matrix]] = {
     "real-hadamard": real_hadamard,
 }
 
-_CONSTRUCTORS: dict[str, Callable[..., Matrix]] = {
+_CONSTRUCTORS: dict[str, Any] = {
     constructor.__name__: constructor
     for constructor in (
         *FAMILIES.values(),
@@ -113,6 +113,7 @@ def chosen_matrix(options: Namespace, length: int | None) -> Matrix:
             raise ValueError(f"--expression, at character {error.offset}: {error.msg}") from None
     if length not in (None, matrix.order):
         raise ValueError(
-            f"the matrix has order {matrix.order}, but a signal has length {length}; see --frame and --axis"
+            f"the matrix has order {matrix.order}, but a signal has length {length}; "
+            "see --frame and --axis"
         )
     return matrix

@@ -42,9 +42,7 @@ def _report_jacket(matrix: Matrix) -> None:
         except SearchBudgetError:
             print("primary factors: unknown, as the search reached its budget")
         else:
-            print(
-                f"primary factors: {_product(factors)}{' (it is primary)' if len(factors) == 1 else ''}"
-            )
+            print(f"primary factors: {_product(factors)}{' (itself)' if len(factors) == 1 else ''}")
         return
     print(f"jacket matrix: no ({fault})")
     print("jacket width: none")

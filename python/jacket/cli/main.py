@@ -13,6 +13,12 @@ from jacket.cli.choice import FAMILIES
 from jacket.config import __version__
 from jacket.matrices.families import ORDERINGS
 
+_EXAMPLES = """\
+examples:
+  jacket transform signals.npy spectra.npy
+  jacket inspect hadamard.txt
+"""
+
 _TRANSFORM_EXAMPLES = """\
 examples:
   jacket transform signals.npy spectra.npy --norm ortho
@@ -91,7 +97,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="jacket",
         description="Generalised Hadamard transforms of files and streams.",
-        epilog="examples:\n  jacket transform signals.npy spectra.npy\n  jacket inspect hadamard.txt",
+        epilog=_EXAMPLES,
         formatter_class=style,
     )
     parser.add_argument("--version", action="version", version=f"jacket {__version__}")

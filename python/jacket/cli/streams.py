@@ -43,7 +43,8 @@ def read_frames(
         raise ValueError(f"the input ends at byte {total}, within a {dtype} sample; check --dtype")
     if held and not pad:
         raise ValueError(
-            f"the last frame has {held // dtype.itemsize} of {frame} samples; pass --pad to fill it with zeros"
+            f"the last frame has {held // dtype.itemsize} of {frame} samples; "
+            "pass --pad to fill it with zeros"
         )
     if held:
         buffer[held:frame_size] = 0

@@ -32,6 +32,11 @@ def _smallest_factors(matrix: Matrix) -> list[Matrix]:
     return [matrix]
 
 
+def _rechunk(x: Any, chunks: tuple[Any, ...], budget: int) -> Any:
+    # Without a limit, Dask may pass through chunks that hold the whole signal.
+    return x.rechunk(chunks, block_size_limit=budget * x.dtype.itemsize)
+
+
 def _rechunked(x: Any, axis: int, length: int, budget: int) -> Any:
     """Chunks of `length` along the axis, cut along the others until they fit the budget."""
     sizes = [max(size, 1) for size in x.chunksize]
@@ -39,7 +44,7 @@ def _rechunked(x: Any, axis: int, length: int, budget: int) -> Any:
     for other in reversed(range(x.ndim)) if length < x.chunksize[axis] else range(x.ndim):
         if other != axis:
             sizes[other] = max(1, min(x.shape[other], budget * sizes[other] // math.prod(sizes)))
-    return x.rechunk(tuple(sizes))
+    return _rechunk(x, tuple(sizes), budget)
 
 
 def _reshaped(block: Array, axis: int, count: int, lengths: tuple[int, ...]) -> Array:
@@ -83,7 +88,7 @@ class _Schedule:
             _reshaped, axis, 1, (-1, length), chunks=folded_chunks, new_axis=axis + 1, dtype=x.dtype
         )
         done = self.by_factors(self.whole(folded, inner, axis + 1), factors[:cut], axis, dtype)
-        return done.rechunk(folded_chunks).map_blocks(
+        return _rechunk(done, folded_chunks, self.budget).map_blocks(
             _reshaped, axis, 2, (-1,), chunks=flat.chunks, drop_axis=axis + 1, dtype=done.dtype
         )
 

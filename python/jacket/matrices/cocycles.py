@@ -41,13 +41,13 @@ def _generators(table: Array) -> list[int]:
         fresh = np.append(np.flatnonzero(reached), generators[-1])
         while fresh.size:
             reached[fresh] = True
-            products = np.unique(table[np.ix_(fresh, generators)])
+            products = np.unique(table[fresh[:, None], generators])
             fresh = products[~reached[products]]
     return generators
 
 
 def _require_on_triples(table: Array, holds: Callable[[int], Array], fault: str) -> None:
-    """By Light's argument, an associative law holds if it does with each generator in the middle."""
+    """Light's test: an associative law needs checking only with generators in the middle."""
     for middle in _generators(table):
         failures = np.argwhere(~holds(middle))
         if failures.size:

@@ -62,7 +62,8 @@ def _is_square(size: int) -> Array:
     # Find a recurrence of maximal period. Its states are the powers of a primitive element.
     start = (1,) + (0,) * (degree - 1)
     for feedback in itertools.product(range(1, prime), *[range(prime)] * (degree - 1)):
-        states, state = [], start
+        states: list[tuple[int, ...]] = []
+        state = start
         while not states or state != start:
             states.append(state)
             shifted = (0, *state[:-1])

@@ -106,15 +106,13 @@ def _character_table(orders: tuple[int, ...], roots: Any, ring: Ring) -> Matrix:
     if roots is not None and np.shape(roots) != (len(orders),):
         raise ValueError(f"a tuple of {len(orders)} orders needs as many roots, one for each")
     domain = domain_for(ring, roots)
-    factors = [
-        fourier(as_order(order), None if roots is None else roots[k], ring=domain.ring)
-        for k, order in enumerate(orders)
-    ]
-    stated = tuple(factor._description.options.get("root") for factor in factors)
+    pairs = [(as_order(n), None if roots is None else roots[k]) for k, n in enumerate(orders)]
+    factors = [fourier(n, root, ring=domain.ring) for n, root in pairs]
+    usual = all("root" not in factor._description.options for factor in factors)
     call = Description(
         fourier,
         tuple(factor.order for factor in factors),
-        root=stated if any(root is not None for root in stated) else None,
+        root=None if usual else tuple(domain.root_value(domain.root(n, root)) for n, root in pairs),
         ring=domain,
     )
     return tensor_product(factors, domain, call)

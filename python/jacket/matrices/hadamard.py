@@ -23,15 +23,15 @@ def _negative(order: int) -> Array:
 
 @cache
 def _signs(order: int) -> Array:
-    return 1 - 2 * _negative(order)
+    return np.asarray(1 - 2 * _negative(order))
 
 
-def _build(order: int, one: Array) -> Array:
+def _build(order: int, dtype: np.dtype[Any]) -> Array:
     if order <= _LARGEST_KEPT:
-        return _signs(order).astype(one.dtype)
+        return _signs(order).astype(dtype)
     # A row is a run of copies of a small matrix's row or its negation, so it is written once.
     outer = order // _LARGEST_KEPT
-    small = _build(_LARGEST_KEPT, one)
+    small = _build(_LARGEST_KEPT, dtype)
     pieces = np.stack([small, -small], axis=1).reshape(-1, _LARGEST_KEPT)
     choice = _negative(outer)[:, None, :] + 2 * np.arange(_LARGEST_KEPT)[:, None]
     return pieces.take(choice, axis=0).reshape(order, order)
@@ -54,7 +54,7 @@ def hadamard(n: Any, dtype: DTypeLike = int) -> Array:
     one = np.array([[1]], dtype=dtype)
     if order == 1:
         return one
-    np.negative(one)  # raises TypeError for a dtype without signs, such as bool
+    signed = np.negative(one).dtype  # As in SciPy, this refuses bool and makes the bytes native.
     if order > _LARGEST_KEPT:
-        require_memory(order**2 * one.itemsize, f"hadamard({order})", "jk.wht never builds it")
-    return _build(order, one)
+        require_memory(order**2 * signed.itemsize, f"hadamard({order})", "jk.wht never builds it")
+    return _build(order, signed)

@@ -111,7 +111,7 @@ class Matrix:
             entries[rows] = block
         return entries
 
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+    def __array__(self, dtype: DTypeLike | None = None, *, copy: bool | None = None) -> Array:
         if copy is False:
             raise ValueError("a Matrix holds no array to share; its entries are made on request")
         return np.asarray(self.dense(dtype))

@@ -42,6 +42,11 @@ def natural_rows(rows: Array, order: int, ordering: str) -> Array:
     )
 
 
+def adopted(values: Array, domain: Domain) -> Array:
+    """Stored elements in the domain of a computation. Numbers keep the dtype that they have."""
+    return domain.array(values) if domain.exact or values.dtype == object else values
+
+
 class Node(ABC):
     order: int
 
@@ -70,7 +75,7 @@ class CentreWeighted(Node):
         signs = domain.integers([[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]])
         weighted = domain.multiply(signs, domain.array([self.weight]))
         centre = np.array([False, True, True, False])
-        return np.where(centre[:, None] & centre, weighted, signs)[np.ix_(rows, columns)]
+        return np.where(centre[:, None] & centre, weighted, signs).take(rows, 0).take(columns, 1)
 
 
 @dataclass(eq=False)
@@ -142,8 +147,7 @@ class Table(Node):
         self.order = len(self.entries)
 
     def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
-        block = self.entries[np.ix_(rows, columns)]
-        return domain.array(block) if domain.exact or block.dtype == object else block
+        return adopted(self.entries[np.ix_(rows, columns)], domain)
 
 
 @dataclass(eq=False)

@@ -10,7 +10,7 @@ import numpy as np
 from jacket._checks import Array, as_array, as_integer, as_order, public
 from jacket.matrices.description import Description
 from jacket.matrices.matrix import Matrix
-from jacket.matrices.nodes import Node, Product, Rearranged, Side, Table, Transposed
+from jacket.matrices.nodes import Node, Product, Rearranged, Side, Table, Transposed, adopted
 from jacket.matrices.tables import DOUBLE_TOLERANCE, asmatrix
 from jacket.rings import NUMBERS, OBJECTS, Domain, domain_for
 from jacket.rings.finite import FiniteDomain
@@ -141,10 +141,10 @@ def _scales(values: Any, matrix: Matrix, name: str) -> Array | None:
 
 
 def _side(indices: Array | None, scales: Array | None) -> Side:
-    def scale(index: Array, domain: Domain) -> Array:
-        return Table(np.atleast_2d(scales), 0).block(np.zeros(1, int), index, domain)[0]
-
-    return Side(None if indices is None else indices.__getitem__, None if scales is None else scale)
+    return Side(
+        None if indices is None else indices.__getitem__,
+        None if scales is None else lambda index, domain: adopted(scales[index], domain),
+    )
 
 
 @public

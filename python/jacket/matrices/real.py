@@ -18,6 +18,11 @@ from jacket.rings.primes import divisors
 _LARGEST_CORE = 2**24
 
 
+def _cost(size: int) -> int:
+    """In proportion to measured times. The three smallest cores have kernels of their own."""
+    return 5 * size if size in (12, 20, 28) else 120 + 6 * size
+
+
 @lru_cache(maxsize=4096)
 def _cheapest_cores(order: int) -> tuple[int, ...] | None:
     """The cores of the fastest product. Stored matrices depend on this choice: never change it."""
@@ -29,8 +34,7 @@ def _cheapest_cores(order: int) -> tuple[int, ...] | None:
         if size % 4 == 0 and size <= _LARGEST_CORE and not is_power_of_two(size) and core(size)
         if (rest := _cheapest_cores(order // size)) is not None
     ]
-    # A core of order k costs about (k + 28)/4 additions an element; the Walsh levels cost little.
-    return min(options, key=lambda cores: (sum(cores) + 28 * len(cores), cores), default=None)
+    return min(options, key=lambda cores: (sum(map(_cost, cores)), cores), default=None)
 
 
 def _refusal(order: int) -> ValueError:

@@ -47,7 +47,7 @@ def gbh_fault(entries: Array, domain: Domain, tol: float) -> str | None:
     units = domain.is_unit(entries)
     if not units.all():
         row, column = np.argwhere(~units)[0]
-        return f"the entry in row {row}, column {column} is {entries[row, column]}, which has no inverse"
+        return f"the entry in row {row}, column {column} is {entries[row, column]}, not a unit"
     try:
         domain.require_order(len(entries))
     except ValueError as error:
@@ -75,7 +75,7 @@ def _unbalanced_rows(entries: Array, domain: Domain, tol: float) -> tuple[int, i
             wrong = ~(np.abs(sums) <= slack * sizes)
         else:
             wrong = ~domain.equal(sums, domain.integers(0))
-        np.fill_diagonal(wrong[:, rows], False)
+        np.fill_diagonal(wrong[:, rows], 0)
         if wrong.any():
             row, other = np.argwhere(wrong)[0]
             return int(rows.start + row), int(other)

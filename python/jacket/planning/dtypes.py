@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from jacket._checks import Array
+from jacket.rings import Domain
+from jacket.rings.finite import FiniteDomain
 from jacket.rings.numbers import largest_magnitude
 
 DType = np.dtype[Any]
@@ -28,10 +30,14 @@ def native(dtype: DType) -> DType:
     return dtype if dtype.isnative else dtype.newbyteorder("=")
 
 
-def plan_dtype(dtype: DTypeLike | None) -> DType | None:
+def plan_dtype(dtype: DTypeLike | None, domain: Domain) -> DType | None:
     if dtype is None:
         return None
     chosen = native(np.dtype(dtype))
+    if isinstance(domain, FiniteDomain):
+        if chosen.kind not in "iuO":
+            raise TypeError(f"a plan over {domain} takes integers, not {chosen}")
+        return None  # The ring settles the result's type.
     if chosen.char in "fdgFDGO" or is_half(chosen) or chosen in (np.int32, np.int64):
         return chosen
     raise TypeError(

@@ -13,7 +13,7 @@ from jacket._checks import Array, as_array, as_integer
 from jacket.planning import dtypes
 from jacket.planning.layout import check_out
 from jacket.planning.transform import Transform
-from jacket.rings import NUMBERS, OBJECTS, Field, domain_for, is_field_array
+from jacket.rings import NUMBERS, OBJECTS, Residues, domain_for, field_of
 from jacket.rings.finite import FiniteDomain
 from jacket.rings.numbers import largest_magnitude
 
@@ -65,12 +65,11 @@ class Job:
 
     def run(self, values: Any, out: Any) -> Any:
         domain = self.steps[0][0].matrix._domain
-        for operand in values, out:
-            if is_field_array(operand) and type(operand) is not domain.ring:
-                raise TypeError(
-                    f"mixed rings: an array is over {domain_for(type(operand))} and the matrix "
-                    f"over {domain}; pass ring= to the matrix's constructor"
-                )
+        if (field := field_of(values, out)) not in (None, domain.ring):
+            raise TypeError(
+                f"mixed rings: an array is over {domain_for(field)} and the matrix over {domain}; "
+                "pass ring= to the matrix's constructor"
+            )
         x = as_array(values, "the input")
         self.check_shape(x.shape)
         target = None if out is None else check_out(out, x.shape)
@@ -150,24 +149,25 @@ class Job:
         return result
 
     def _run_finite(self, domain: FiniteDomain, values: Any, out: Array | None) -> Array:
-        if out is not None and out.dtype.kind != "O":
-            if out.dtype.kind not in "iu" or np.iinfo(out.dtype).max < domain.size - 1:
-                raise TypeError(
-                    f"out has dtype {out.dtype}, which cannot hold the elements of {domain}"
-                )
+        if out is not None and not _holds_integers(out.dtype, domain.size - 1):
+            raise TypeError(
+                f"out has dtype {out.dtype}, which cannot hold the elements of {domain}"
+            )
         x = as_array(values, "the input")
-        # The engine reduces what it reads, and a FieldArray is reduced already.
-        engine_reads = x.dtype.kind in "biu" and np.can_cast(x.dtype, domain.dtype)
-        ready = (
-            engine_reads
-            and self.steps[0][0].program(domain.dtype)
-            and not isinstance(domain, Field)
-        )
-        if not ready and not is_field_array(values):
+        is_element = type(values) is domain.ring
+        engine_reduces = isinstance(domain, Residues) and self.steps[0][0].program(domain.dtype)
+        if not is_element and not (
+            engine_reduces and x.dtype.kind in "biu" and np.can_cast(x.dtype, domain.dtype)
+        ):
             x = domain.array(values)
         result = self._run_steps(domain.dtype, x, out)
-        if out is not None or not isinstance(domain, Field):
+        if out is not None or isinstance(domain, Residues):
             return result
-        return result.astype(
-            values.dtype if is_field_array(values) else domain.ring.dtypes[0]
-        ).view(domain.ring)
+        elements: Array = result.astype(x.dtype if is_element else domain.ring.dtypes[0]).view(
+            domain.ring
+        )
+        return elements
+
+
+def _holds_integers(dtype: dtypes.DType, largest: int) -> bool:
+    return dtype.kind == "O" or (dtype.kind in "iu" and np.iinfo(dtype).max >= largest)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array
+from jacket._checks import Array, is_masked
 from jacket.planning.native import Run
 
 _BUFFER_SIZE = 2**20
@@ -17,7 +17,7 @@ def check_out(out: Any, shape: tuple[int, ...]) -> Array:
     """`out` as a plain array."""
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
-    if hasattr(out, "mask") and np.ma.is_masked(out):
+    if is_masked(out):
         raise ValueError("out has masked entries, which would hide results; pass a plain array")
     if out.shape != shape:
         raise ValueError(f"out must have the result's shape {shape}, not {out.shape}")
@@ -46,7 +46,8 @@ def _same_elements(x: Array, out: Array) -> bool:
 
 
 def _overlap(x: Array, out: Array) -> bool:
-    return bool(np.may_share_memory(x, out, max_work=1000))
+    # With a little effort NumPy can tell interleaved views apart; its stubs do not allow for it.
+    return bool(np.may_share_memory(x, out, max_work=1000))  # type: ignore[arg-type, unused-ignore]
 
 
 def _pieces(shape: tuple[int, ...], axis: int, size: int) -> Iterator[tuple[slice, ...]]:

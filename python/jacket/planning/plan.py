@@ -52,7 +52,10 @@ class Call:
 
 
 def shape_of(x: Any) -> tuple[int, ...]:
-    return tuple(x.shape) if hasattr(x, "shape") else np.shape(x)
+    shape = tuple(x.shape) if hasattr(x, "shape") else np.shape(x)
+    if any(isinstance(length, float) for length in shape):
+        raise ValueError("the input's shape is unknown; for Dask, call .compute_chunk_sizes()")
+    return shape
 
 
 @public
@@ -64,9 +67,7 @@ class Plan:
 
     def __init__(self, matrix: Any, dtype: DTypeLike | None = None) -> None:
         self._matrix = asmatrix(matrix)
-        self._dtype = (
-            dtypes.plan_dtype(dtype) if not self._is_finite else _finite_dtype(self._matrix, dtype)
-        )
+        self._dtype = dtypes.plan_dtype(dtype, self._matrix._domain)
         self._transforms: dict[tuple[bool, float], Transform] = {}
         # The engine's entry points by input dtype and norm, for input that needs no checks here.
         self._forward: dict[tuple[Any, Any], Run] = {}
@@ -134,10 +135,6 @@ class Plan:
         """
         return verification.verify(self._matrix, self._dtype, self.forward, self.inverse)
 
-    @property
-    def _is_finite(self) -> bool:
-        return isinstance(self._matrix._domain, FiniteDomain)
-
     def _call(
         self, x: Any, axis: Axes, norm: str | None, workers: int | None, *, inverse: bool
     ) -> Call:
@@ -173,13 +170,13 @@ class Plan:
         additions, products = (
             round(order * sum(s.operations()[k] for s in self._stages)) for k in (0, 1)
         )
+        elements = domain if isinstance(domain, FiniteDomain) else self._dtype or "any dtype"
+        engine = f"{_core.instruction_set} as: {program.describe()}" if program else "NumPy"
         lines = [
-            f"Plan of order {order} for {domain if self._is_finite else self._dtype or 'any dtype'}",
+            f"Plan of order {order} for {elements}",
             *(f"  {number}. {stage}" for number, stage in enumerate(self._stages, 1)),
-            f"  operations: about {additions:,} additions and {products:,} multiplications a signal",
-            f"  runs with {_core.instruction_set} as: {program.describe()}"
-            if program
-            else "  runs with NumPy",
+            f"  operations: about {additions:,} additions and {products:,} multiplications",
+            f"  runs with {engine}",
         ]
         return "\n".join(lines)
 
@@ -188,11 +185,6 @@ class Plan:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return plan, (self._matrix, self._dtype)
-
-
-def _finite_dtype(matrix: Matrix, dtype: DTypeLike | None) -> None:
-    if dtype is not None and np.dtype(dtype).kind not in "iuO":
-        raise TypeError(f"a plan over {matrix._domain} takes integers, not {np.dtype(dtype)}")
 
 
 @lru_cache(maxsize=PLANS_KEPT)

@@ -86,7 +86,7 @@ class Transform:
 
     @cached_property
     def integer_gain(self) -> int | None:
-        """A bound on the sum of the magnitudes in a row, or None unless the entries are integers."""
+        """A bound on the sum of magnitudes in a row; None unless the entries are integers."""
         stages = self.stages(NUMBERS)
         if (
             self._division

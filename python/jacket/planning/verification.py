@@ -48,9 +48,7 @@ def _signals(order: int, domain: Domain, dtype: DType) -> Array:
     if isinstance(domain, FiniteDomain):
         return domain.array(generator.integers(1, min(domain.size, 2**63), (order, 2)))
     if dtype.kind in "iO":
-        return (
-            generator.integers(1, 4, (order, 2)) * generator.choice([-1, 1], (order, 2))
-        ).astype(dtype)
+        return generator.choice([-3, -2, -1, 1, 2, 3], (order, 2)).astype(dtype)
     real, imaginary = generator.uniform(0.5, 1, (2, order, 2)) * generator.choice(
         [-1, 1], (2, order, 2)
     )

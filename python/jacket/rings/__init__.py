@@ -4,7 +4,7 @@ Users name a ring by None, a `Zmod`, a `galois.GF` class or `object`. Inside, ea
 `Domain`, which does that ring's arithmetic on plain NumPy arrays.
 """
 
-from jacket.rings.choose import domain_for, is_field_array
+from jacket.rings.choose import domain_for, field_of
 from jacket.rings.domain import Domain, Ring, Root
 from jacket.rings.field import Field
 from jacket.rings.modular import Residues, Zmod
@@ -24,5 +24,5 @@ __all__ = [
     "Root",
     "Zmod",
     "domain_for",
-    "is_field_array",
+    "field_of",
 ]

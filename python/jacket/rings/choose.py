@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import as_array
+from jacket._checks import arrays_in, as_array
 from jacket.rings.domain import Domain, Ring
 from jacket.rings.field import Field
 from jacket.rings.modular import Residues, Zmod
@@ -21,19 +21,20 @@ def _is_field(ring: Any) -> bool:
     return galois is not None and isinstance(ring, type) and issubclass(ring, galois.FieldArray)
 
 
-def is_field_array(values: Any) -> bool:
-    return _is_field(type(values))
+def field_of(*values: Any) -> Ring:
+    """The galois class of the values, or None if they have none."""
+    fields: set[Ring] = {
+        type(array) for value in values for array in arrays_in(value) if _is_field(type(array))
+    }
+    if len(fields) > 1:
+        names = " and ".join(sorted(str(_finite_domain(field)) for field in fields))
+        raise TypeError(f"mixed rings: values from {names} were given together")
+    return fields.pop() if fields else None
 
 
 @lru_cache(maxsize=16)
 def _finite_domain(ring: Ring) -> Domain:
     return Residues(ring) if isinstance(ring, Zmod) else Field(ring)
-
-
-def _fields_in(values: Any) -> list[Ring]:
-    if isinstance(values, (list, tuple)) and values:
-        return _fields_in(values[0]) + _fields_in(values[-1])
-    return [type(values)] if is_field_array(values) else []
 
 
 def _needs_objects(values: Any) -> bool:
@@ -52,7 +53,7 @@ def domain_for(ring: Ring, *values: Any) -> Domain:
     if not (ring is None or ring is object or isinstance(ring, Zmod) or _is_field(ring)):
         raise TypeError(f"ring must be None, jk.Zmod(m), a galois.GF class or object, not {ring!r}")
     given = [value for value in values if value is not None]
-    for field in (field for value in given for field in _fields_in(value)):
+    if (field := field_of(*given)) is not None:
         if ring is not None and ring is not field:
             raise TypeError(
                 f"mixed rings: values from {_finite_domain(field)} were given for "

@@ -25,7 +25,7 @@ class Field(FiniteDomain):
         """Unpickles as the galois class, which another process could not find by its name."""
         import galois
 
-        options = {"primitive_element": int(self.ring.primitive_element)}
+        options = {"primitive_element": int(self.ring.primitive_element), "verify": False}
         if self.size != self.characteristic:
             options["irreducible_poly"] = int(self.ring.irreducible_poly)
         return partial(galois.GF, self.size, **options), ()

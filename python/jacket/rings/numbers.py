@@ -97,9 +97,9 @@ class Numbers(RootsOnCircle):
         return -a
 
     def multiply(self, a: Array, b: Array) -> Array:
-        if a.dtype.kind == b.dtype.kind == "i":
-            if largest_magnitude(a) * largest_magnitude(b) >= 2**63:
-                a = a.astype(self._real)
+        integers = a.dtype.kind == b.dtype.kind == "i"
+        if integers and largest_magnitude(a) * largest_magnitude(b) >= 2**63:
+            a = a.astype(self._real)
         return np.asarray(a * b)
 
     def matmul(self, a: Array, b: Array) -> Array:

@@ -43,10 +43,7 @@ def _tidy(value: Any) -> Any:
 
 
 def _inverse(value: Any) -> Any:
-    inverse = _quotient(1, value)
-    if symbolic.is_symbolic(inverse):
-        inverse = symbolic.require_sympy().radsimp(inverse, symbolic=False)
-    return _tidy(inverse)
+    return symbolic.inverse(value) if symbolic.is_symbolic(value) else _quotient(1, value)
 
 
 def _is_unit(value: Any) -> bool:

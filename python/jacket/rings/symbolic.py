@@ -57,6 +57,11 @@ def normal_form(expression: Any) -> Any:
 
 
 @lru_cache(maxsize=4096)
+def inverse(expression: Any) -> Any:
+    return normal_form(require_sympy().radsimp(1 / expression, symbolic=False))
+
+
+@lru_cache(maxsize=4096)
 def is_zero(expression: Any) -> bool:
     sympy = require_sympy()
     reduced = normal_form(expression)

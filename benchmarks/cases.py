@@ -1,0 +1,240 @@
+"""What is measured. A case builds jacket's call and its peers' calls, on the same data."""
+
+from functools import partial
+
+import galois
+import numpy as np
+import pyfftw
+import pyfwht
+import scipy.fft
+import scipy.linalg
+from fht_cpu import fht
+
+import jacket as jk
+
+S = jk.sylvester
+
+
+def signal(shape, dtype):
+    real, imaginary = np.random.default_rng(0).standard_normal((2, *shape))
+    return (real + 1j * imaginary if np.dtype(dtype).kind == "c" else real).astype(dtype)
+
+
+def require_close(got, want):
+    assert np.linalg.norm(got - want) <= 200 * np.finfo(got.dtype).eps * np.linalg.norm(want)
+
+
+def one_pass(x):
+    real = x.copy().view(x.real.dtype)
+    return partial(np.negative, real, out=real)
+
+
+def blas_route(matrix, x):
+    """One BLAS product a factor, with Sylvester's matrix in blocks of 16."""
+    blocks = []
+    for factor in matrix.factors:
+        order = factor.order
+        while order > 32 and repr(factor).startswith("sylvester"):
+            blocks.append(jk.hadamard(16, x.dtype))
+            order //= 16
+        blocks.append((factor if order == factor.order else S(order)).dense(x.dtype))
+
+    def multiply():
+        y, inner = x, matrix.order
+        for block in blocks:
+            inner //= len(block)
+            y = (
+                y.reshape(-1, len(block)) @ block.T
+                if inner == 1
+                else block @ y.reshape(-1, len(block), inner)
+            )
+        return y.reshape(x.shape)
+
+    require_close(jk.ght(x, matrix), multiply())
+    return multiply
+
+
+def wht(dtype, shape):
+    x, n = signal(shape, dtype), shape[-1]
+    ours, theirs = x.copy(), x.copy()
+    require_close(jk.wht(x), fht(x.copy()))
+    calls = {
+        "jacket": lambda: jk.wht(ours, out=ours, workers=1),
+        "fht-cpu": lambda: fht(theirs, num_threads=1),
+        "BLAS route": blas_route(S(n), x),
+        "dense": partial(np.matmul, x, jk.hadamard(n, dtype))
+        if n <= 4096 and x.size <= 2**20
+        else None,
+        "numpy.fft.rfft†": partial(np.fft.rfft, x),
+        "scipy.fft.rfft†": partial(scipy.fft.rfft, x),
+        "one pass": one_pass(x),
+    }
+    return {name: call for name, call in calls.items() if call}
+
+
+def dft(dtype, shape):
+    x = signal(shape, dtype)
+    out, source, target = np.empty_like(x), *(pyfftw.empty_aligned(shape, dtype) for _ in range(2))
+    fftw = pyfftw.FFTW(source, target, flags=("FFTW_MEASURE",), planning_timelimit=2)
+    source[...] = x
+    require_close(jk.dft(x), np.fft.fft(x))
+    return {
+        "jacket": lambda: jk.dft(x, out=out, workers=1),
+        "FFTW": fftw.execute,
+        "scipy.fft": partial(scipy.fft.fft, x),
+        "numpy.fft": partial(np.fft.fft, x, out=out),
+        "one pass": one_pass(x),
+    }
+
+
+def product(dtype, batch, matrix):
+    x = signal((batch, matrix.order), dtype)
+    ours = partial(jk.plan(matrix).forward, x, out=np.empty_like(x), workers=1)
+    return {"jacket": ours, "BLAS route": blas_route(matrix, x), "one pass": one_pass(x)}
+
+
+def wht_variants(shape):
+    x, n = signal(shape, "f4"), shape[-1]
+    half, columns, out = x.astype("f2"), x.T.copy(), np.empty_like(x)
+    in_place = {"out": x, "workers": 1}
+    return {
+        "jacket": partial(jk.wht, x, **in_place),
+        "inverse, ortho": partial(jk.iwht, x, norm="ortho", **in_place),
+        "RJT": partial(jk.rjt, x, 2.0, **in_place),
+        "randomised": partial(jk.plan(jk.randomised(S(n), 1)).forward, x, **in_place),
+        "out of place": partial(jk.wht, x, out=out, workers=1),
+        "axis 0": partial(jk.wht, columns, axis=0, out=columns, workers=1),
+        "sequency": partial(jk.wht, x, ordering="sequency", **in_place),
+        "float16": partial(jk.wht, half, out=half, workers=1),
+        "2 workers": partial(jk.wht, x, out=x, workers=2),
+    }
+
+
+def dft_variants(dtype, shape):
+    x, n = signal(shape, dtype), shape[-1]
+    m = n.bit_length() - 1
+    matrices = {
+        "jacket": jk.fourier(n),
+        "fourier_jacket": jk.fourier_jacket(n),
+        "bifore": jk.bifore(n),
+        "(GT), r = m/2": jk.generalised(n, m // 2),
+        "(GT), r = m-1": jk.generalised(n, m - 1),
+    }
+    out = np.empty_like(x)
+    return {
+        name: partial(jk.plan(matrix).forward, x, out=out, workers=1)
+        for name, matrix in matrices.items()
+    }
+
+
+def ntt(modulus, n):
+    x = np.random.default_rng(0).integers(modulus, size=n, dtype="u8" if modulus >> 63 else "i8")
+    elements, ring = galois.GF(modulus)(x.tolist()), jk.Zmod(modulus)
+    assert jk.dft(x, ring=ring).tolist() == np.fft.fft(elements).tolist()
+    return {
+        "jacket": partial(jk.dft, x, ring=ring, workers=1),
+        "peer": partial(np.fft.fft, elements),
+    }
+
+
+def integer_wht(n):
+    x = np.random.default_rng(0).integers(-9, 9, n, dtype=np.int32)
+    plan, theirs = jk.plan(S(n), np.int32), x.copy()
+    pyfwht.transform(theirs)
+    assert np.array_equal(plan.forward(x), theirs)
+    # Ours is out of place and checks for overflow; the peer is in place and wraps.
+    return {
+        "jacket": partial(plan.forward, x, out=x.copy(), workers=1),
+        "peer": partial(pyfwht.transform, theirs),
+    }
+
+
+def hadamard(n, dtype):
+    return {
+        "jacket": partial(jk.hadamard, n, dtype),
+        "peer": partial(scipy.linalg.hadamard, n, dtype),
+    }
+
+
+def first_call(n):
+    x = signal((n,), "c16")
+    return {"jacket": lambda: jk.Plan(jk.fourier(n)).forward(x), "peer": partial(np.fft.fft, x)}
+
+
+def shuffled(matrix):
+    rng = np.random.default_rng(0)
+    rows, columns = rng.permutation(matrix.order), rng.permutation(matrix.order)
+    return matrix.dense()[np.ix_(rows, columns)], rows, columns
+
+
+def shuffled_plan(dtype, matrix):
+    array, rows, columns = shuffled(matrix)
+    x, known, places = signal((64, matrix.order), dtype), jk.plan(matrix), np.argsort(columns)
+    calls = {
+        "jacket": partial(jk.plan(array).forward, x, workers=1),
+        "peer": lambda: known.forward(x.take(places, 1), workers=1).take(rows, 1),
+    }
+    require_close(calls["jacket"](), calls["peer"]())
+    return calls
+
+
+def sizes(make, dtypes, shapes):
+    return {
+        f"{np.dtype(dtype)} {label(shape)}": partial(make, dtype, shape)
+        for dtype in dtypes
+        for shape in shapes
+    }
+
+
+def label(shape):
+    return " × ".join(
+        f"2^{n.bit_length() - 1}" if n >= 2**16 and n & (n - 1) == 0 else str(n) for n in shape
+    )
+
+
+MIXED = jk.kron(jk.k2(2), jk.k4(), jk.fourier(8), S(4))
+
+TABLES = {
+    "wht": sizes(
+        wht,
+        ["f4", "f8"],
+        [(16,), (16384, 8), (10000, 64), (256, 1024), (2**16,), (2**20,), (2**24,)],
+    ),
+    "dft": sizes(
+        dft,
+        ["c8", "c16"],
+        [(4096, 12), (1024, 64), (64, 1000), (64, 1024), (16, 2018), (2**16,), (2**20,)],
+    ),
+    "products": {
+        f"{np.dtype(dtype)} {batch} × `{matrix}`": partial(product, dtype, batch, matrix)
+        for dtype, batch, matrix in [
+            ("f8", 64, jk.reverse_jacket(4096, 2)),
+            ("c16", 32, jk.kron(jk.b3(), jk.k2(2), S(256))),
+            ("c8", 64, jk.kron(*[jk.k4()] * 4)),
+            ("c8", 128, jk.kron(S(128), jk.k6(2))),
+            ("f4", 256, jk.real_hadamard(1536)),
+            ("f4", 64, jk.real_hadamard(14336)),
+            ("f4", 64, jk.real_hadamard(11008)),
+        ]
+    },
+    "wht-variants": {
+        label(shape): partial(wht_variants, shape)
+        for shape in [(4099, 64), (257, 1024), (3, 2**16), (1, 2**22)]
+    },
+    "dft-variants": sizes(dft_variants, ["c8", "c16"], [(1024, 64), (64, 1024), (2**20,)]),
+    "others": {
+        "NTT mod 998244353, length 1024, against galois": partial(ntt, 998244353, 2**10),
+        "NTT mod 998244353, length 2^16, against galois": partial(ntt, 998244353, 2**16),
+        "NTT mod 2^64 - 2^32 + 1, length 4096, against galois": partial(
+            ntt, 2**64 - 2**32 + 1, 4096
+        ),
+        "int32 WHT, length 2^16, against pyfwht": partial(integer_wht, 2**16),
+        "`hadamard(1024, float32)`, against SciPy": partial(hadamard, 1024, "f4"),
+        "planning and one DFT of 2^20, against one `numpy.fft.fft`": partial(first_call, 2**20),
+        "64 × the plan of a shuffled order 1024, against the unshuffled and two `np.take`": partial(
+            shuffled_plan, "c8", MIXED
+        ),
+    },
+}
+
+FACTORISED = [MIXED, jk.kron(*[jk.k2(2)] * 5), jk.kron(MIXED, S(4)), jk.kron(*[jk.k4()] * 4)]
