@@ -1,4 +1,4 @@
-"""Writes pytest-benchmark's results into the marked tables, and the chart, of docs/performance.md."""
+"""Writes pytest-benchmark's results into the tables and chart of docs/performance.md."""
 
 import json
 import re
@@ -97,7 +97,8 @@ def main(results_path):
     sections = {group: table(group, rows) for group, rows in groups.items()}
     sections["machine"] = (
         f"Processor: {machine['cpu']['brand_raw']} (family {machine['cpu'].get('family')}, model "
-        f"{machine['cpu'].get('model')}), {machine['cpu']['count']} cores, running {_core.instruction_set}. "
+        f"{machine['cpu'].get('model')}), {machine['cpu']['count']} cores, "
+        f"running {_core.instruction_set}. "
         f"Built with {_core.compiler} for Python {machine['python_version']}.\nPeers: "
         + ", ".join(f"{name} {version(name)}" for name in PACKAGES)
         + "."

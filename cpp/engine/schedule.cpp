@@ -35,7 +35,7 @@ double sweep_cost(const Ring& ring, Stages stages) {
   if (size <= level1_block) return 0;
   if (size <= 2 * level1_block) return 0.3;
   if (size <= level2_block) return 1.5;
-  return size <= level3_block ? 5.0 : TUNE("C4", 10.0);
+  return size <= level3_block ? 5.0 : 10.0;
 }
 
 /// The cheapest way to get through some first stages: its cost and its last group.

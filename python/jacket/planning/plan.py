@@ -17,9 +17,10 @@ from jacket.matrices.tables import asmatrix
 from jacket.planning import dtypes, foreign, verification
 from jacket.planning.job import Job, checked_axes, checked_workers
 from jacket.planning.native import Run
+from jacket.planning.shortcuts import shortcut
 from jacket.planning.stages import Stage
 from jacket.planning.transform import Transform, division_for
-from jacket.rings import NUMBERS, Residues
+from jacket.rings import NUMBERS
 from jacket.rings.finite import FiniteDomain
 
 PLANS_KEPT = 64
@@ -149,16 +150,11 @@ class Plan:
 
     def _remember(self, x: Any, norm: str | None, *, inverse: bool) -> None:
         """Lets later input of this dtype go straight to the engine, if it can."""
-        if type(x) is not np.ndarray:
-            return
-        transform, domain = self._transform(norm, inverse=inverse), self._matrix._domain
-        if isinstance(domain, Residues):
-            direct = x.dtype == domain.dtype
-        else:
-            floating = domain is NUMBERS and x.dtype.kind not in "biuO"
-            direct = floating and Job([(transform, 0)], self._dtype).numeric_dtype(x) == x.dtype
-        if direct and (program := transform.program(x.dtype)):
-            (self._inverse if inverse else self._forward)[x.dtype, norm] = program.run
+        known = self._inverse if inverse else self._forward
+        if type(x) is np.ndarray and (x.dtype, norm) not in known:
+            run = shortcut(self._transform(norm, inverse=inverse), self._dtype, x.dtype)
+            if run is not None:
+                known[x.dtype, norm] = run
 
     def __str__(self) -> str:
         order, domain = self._matrix.order, self._matrix._domain
