@@ -17,6 +17,7 @@ bool is_weighted(const RowStep& step, std::size_t butterfly) {
 template <class Rank>
 void sort_butterflies(RowStep& step, Rank rank) {
   std::vector<std::tuple<bool, std::size_t, std::size_t>> order;
+  order.reserve(step.rows.size() / step.radix);
   for (std::size_t i = 0; i < step.rows.size() / step.radix; ++i) {
     order.emplace_back(is_weighted(step, i), rank(step.rows[i * step.radix]), i);
   }

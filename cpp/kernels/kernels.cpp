@@ -102,10 +102,10 @@ Kernels kernels(Element element) {
     case Element::int64: return common_kernels<Real<std::uint64_t>>();
     case Element::complex64: return complex_kernels<float>();
     case Element::complex128: return complex_kernels<double>();
-    case Element::modular32: return modular_kernels<Modular32>();
+    case Element::modular32: return modular_kernels<WithRoots<Modular32>>();
 #ifdef JACKET_BASELINE  // Scalar arithmetic gains nothing from a second compilation.
-    case Element::modular64: return modular_kernels<Modular64>();
-    case Element::galois: return fourier_kernels<GaloisField, PlainFourierButterfly, 4, 8>();
+    case Element::modular64: return modular_kernels<WithRoots<Modular64>>();
+    case Element::galois: return fourier_kernels<WithRoots<GaloisField>, PlainFourierButterfly, 4, 8>();
 #endif
     default: return {};
   }

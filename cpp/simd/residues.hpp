@@ -8,32 +8,33 @@
 
 namespace jacket::JACKET_TARGET {
 
-/// Derives every multiplication from the ring's `times_lanes`.
-template <class Ring, class Word, int Bytes>
-struct FiniteRing {
+template <class Word, int Bytes>
+struct Elements {
   using Vector = Pack<Word, Bytes>;
   using Constant = Word;
   static constexpr int words = 1;
   static constexpr int lanes = word_count<Vector>;
+};
 
-  static Vector zero() { return Vector{}; }
-  Vector times(Vector x, const Constant& constant) const {
-    return ring().times_lanes(x, splat<Vector>(constant));
-  }
-  Vector times_even(Vector x, const Constant& constant) const { return ring().times(x, constant); }
-  Vector times_odd(Vector x, const Constant& constant) const { return ring().times(x, constant); }
+/// In a finite ring the two parts of a root are constants like any other.
+template <class Ring>
+struct WithRoots : Ring {
+  using Ring::Ring;
+  using typename Ring::Constant;
+  using typename Ring::Vector;
 
- private:
-  const Ring& ring() const { return static_cast<const Ring&>(*this); }
+  Vector times_even(Vector x, const Constant& constant) const { return this->times(x, constant); }
+  Vector times_odd(Vector x, const Constant& constant) const { return this->times(x, constant); }
 };
 
 /// Z/m for odd m below 2^31.
-class Modular32 : public FiniteRing<Modular32, std::uint32_t, vector_bytes> {
+class Modular32 : public Elements<std::uint32_t, vector_bytes> {
  public:
   explicit Modular32(const RingData& ring)
       : modulus_(splat<Vector>(static_cast<std::uint32_t>(ring.modulus))),
         inverse_(splat<Vector>(static_cast<std::uint32_t>(ring.inverse))) {}
 
+  static Vector zero() { return Vector{}; }
   Vector add(Vector a, Vector b) const { return smaller(a + b, a + b - modulus_); }
   Vector subtract(Vector a, Vector b) const { return lift(a - b); }
 
@@ -71,13 +72,15 @@ class Modular32 : public FiniteRing<Modular32, std::uint32_t, vector_bytes> {
 };
 
 /// Z/m for odd m below 2^64, one element at a time.
-class Modular64 : public FiniteRing<Modular64, std::uint64_t, 8> {
+class Modular64 : public Elements<std::uint64_t, 8> {
  public:
   explicit Modular64(const RingData& ring) : modulus_(ring.modulus), inverse_(ring.inverse) {}
 
+  static Vector zero() { return Vector{}; }
   Vector add(Vector a, Vector b) const { return difference(a[0], modulus_ - b[0]); }
   Vector subtract(Vector a, Vector b) const { return difference(a[0], b[0]); }
 
+  Vector times(Vector x, const Constant& constant) const { return times_lanes(x, Vector{constant}); }
   Vector times_lanes(Vector x, Vector factor) const {
     const auto full = static_cast<__uint128_t>(x[0]) * factor[0];
     const std::uint64_t quotient = static_cast<std::uint64_t>(full) * inverse_;
@@ -97,7 +100,7 @@ class Modular64 : public FiniteRing<Modular64, std::uint64_t, 8> {
 };
 
 /// GF(q) on discrete logarithms, one element at a time. Zero is held as q - 1.
-class GaloisField : public FiniteRing<GaloisField, std::uint32_t, 4> {
+class GaloisField : public Elements<std::uint32_t, 4> {
  public:
   explicit GaloisField(const RingData& ring)
       : zero_(static_cast<std::uint32_t>(ring.modulus - 1)),
@@ -114,6 +117,7 @@ class GaloisField : public FiniteRing<GaloisField, std::uint32_t, 4> {
   }
   Vector subtract(Vector a, Vector b) const { return add(a, times(b, minus_one_)); }
 
+  Vector times(Vector x, const Constant& constant) const { return times_lanes(x, Vector{constant}); }
   Vector times_lanes(Vector x, Vector factor) const {
     return Vector{x[0] == zero_ || factor[0] == zero_ ? zero_ : wrap(x[0] + factor[0])};
   }

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -23,7 +24,11 @@ Lengths = int | tuple[int, ...] | None
 _MALFORMED = (TypeError, ValueError, LookupError)
 
 
-def _walsh_matrix(length: int, ordering: str, ring: Ring) -> Matrix:
+Family = Callable[..., Matrix]
+"""Makes a matrix from a length, a ring, and the family's own options."""
+
+
+def _walsh(length: int, ring: Ring, ordering: str) -> Matrix:
     if not is_power_of_two(length):
         raise ValueError(
             f"the WHT needs a length that is a power of two, not {length}; pad with "
@@ -32,20 +37,18 @@ def _walsh_matrix(length: int, ordering: str, ring: Ring) -> Matrix:
     return sylvester(length, ordering, ring=ring)
 
 
-# These find a plan from plain arguments, several times sooner than by building its Matrix.
-@lru_cache(maxsize=PLANS_KEPT)
-def _walsh_plan(length: int, ordering: str) -> Plan:
-    return plan(_walsh_matrix(length, ordering, None))
+def _jacket(length: int, ring: Ring, weight: Any, dft_order: int | None) -> Matrix:
+    return reverse_jacket(length, weight, dft_order, ring=ring)
 
 
-@lru_cache(maxsize=PLANS_KEPT)
-def _fourier_plan(length: int, ring: Ring) -> Plan:
-    return plan(fourier(length, ring=ring))
+def _fourier(length: int, ring: Ring) -> Matrix:
+    return fourier(length, ring=ring)
 
 
 @lru_cache(maxsize=PLANS_KEPT, typed=True)
-def _jacket_plan(length: int, weight: Any, dft_order: int | None) -> Plan:
-    return plan(reverse_jacket(length, weight, dft_order))
+def _family_plan(family: Family, length: int, ring: Ring, *options: Any) -> Plan:
+    """Finds a plan from plain arguments, many times sooner than by building its Matrix."""
+    return plan(family(length, ring, *options))
 
 
 def _ring_of(x: Any, ring: Ring = None) -> Ring:
@@ -58,16 +61,15 @@ def _resized(x: Any, shape: Sequence[int]) -> Any:
     array = as_array(x, "the input")
     kept = array[tuple(map(slice, shape))]
     if kept.shape != tuple(shape):
-        require_memory(
-            array.itemsize * np.prod(shape, dtype=float), "the padded input", "pass a smaller n"
-        )
+        require_memory(array.itemsize * math.prod(shape), "the padded input", "pass a smaller n")
         kept, part = np.zeros(shape, array.dtype), kept
         kept[tuple(map(slice, part.shape))] = part
     return kept if (field := field_of(x)) is None else field(kept)
 
 
-def _checked(
-    matrix_of: Callable[[int], Matrix],
+def _transform(
+    family: Family,
+    options: tuple[Any, ...],
     x: Any,
     n: Lengths,
     axis: Axes,
@@ -75,22 +77,35 @@ def _checked(
     out: Any,
     workers: int | None,
     *,
-    inverse: bool,
+    ring: Ring = None,
+    inverse: bool = False,
 ) -> Any:
-    """The general path: any input, any axes, and a clear error for any bad argument."""
+    if n is None and type(x) is np.ndarray:
+        try:
+            ready = _family_plan(family, x.shape[axis], ring, *options)
+        except _MALFORMED:
+            pass
+        else:
+            return (ready.inverse if inverse else ready.forward)(
+                x, axis, norm, out=out, workers=workers
+            )
     shape = list(shape_of(x))
     axes = checked_axes(axis, len(shape))
-    if n is not None:
-        lengths = n if isinstance(n, (tuple, list)) else [n] * len(axes)
-        if len(lengths) != len(axes):
-            raise ValueError(f"n has {len(lengths)} lengths for {len(axes)} axes")
-        for one, length in zip(axes, lengths, strict=True):
-            shape[one] = as_order(length, "n")
-    steps = [
-        (plan(matrix_of(as_order(shape[one], f"the length of axis {one}"))), one) for one in axes
-    ]
-    call = Call(steps, norm, inverse, checked_workers(workers))
-    return call.run(x if n is None else _resized(x, shape), out)
+    lengths = (
+        n if isinstance(n, (tuple, list)) else [shape[one] if n is None else n for one in axes]
+    )
+    if len(lengths) != len(axes):
+        raise ValueError(f"n has {len(lengths)} lengths for {len(axes)} axes")
+    ring = _ring_of(x, ring)
+    hashable = all(isinstance(value, Hashable) for value in (ring, *options))
+    steps = []
+    for one, length in zip(axes, lengths, strict=True):
+        shape[one] = as_order(length, f"the length of axis {one}" if n is None else "n")
+        find = _family_plan if hashable else _family_plan.__wrapped__
+        steps.append((find(family, shape[one], ring, *options), one))
+    return Call(steps, norm, inverse, checked_workers(workers)).run(
+        x if n is None else _resized(x, shape), out
+    )
 
 
 @public
@@ -120,23 +135,14 @@ def wht(
     array([ 4,  2,  0, -2,  0,  2,  0,  2])
     """
     if n is None and type(x) is np.ndarray:
-        try:  # `_ready` and `Plan.forward` in one, as two more calls would outlast a short WHT.
-            run = _walsh_plan(x.shape[axis], ordering)._forward[x.dtype, norm]
+        try:  # `_transform` and `Plan.forward` in one, as two more calls would outlast a short WHT.
+            run = _family_plan(_walsh, x.shape[axis], None, ordering)._forward[x.dtype, norm]
         except _MALFORMED:
             pass
         else:
             if (result := run(x, axis, out, workers)) is not None:
                 return result
-    return _checked(
-        lambda k: _walsh_matrix(k, ordering, _ring_of(x)),
-        x,
-        n,
-        axis,
-        norm,
-        out,
-        workers,
-        inverse=False,
-    )
+    return _transform(_walsh, (ordering,), x, n, axis, norm, out, workers)
 
 
 @public
@@ -155,26 +161,7 @@ def iwht(
     >>> jk.iwht([4, 2, 0, -2, 0, 2, 0, 2])
     array([1., 0., 1., 0., 0., 1., 1., 0.])
     """
-    if n is None and (ready := _ready(_walsh_plan, x, axis, ordering)):
-        return ready.inverse(x, axis, norm, out=out, workers=workers)
-    return _checked(
-        lambda k: _walsh_matrix(k, ordering, _ring_of(x)),
-        x,
-        n,
-        axis,
-        norm,
-        out,
-        workers,
-        inverse=True,
-    )
-
-
-def _ready(plan_of: Callable[..., Plan], x: Any, axis: Any, *options: Any) -> Plan | None:
-    """The plan for a plain array and one axis."""
-    try:
-        return plan_of(x.shape[axis], *options) if type(x) is np.ndarray else None
-    except _MALFORMED:
-        return None
+    return _transform(_walsh, (ordering,), x, n, axis, norm, out, workers, inverse=True)
 
 
 @public
@@ -195,11 +182,7 @@ def rjt(
     >>> jk.rjt([1, 2, 3, 4], weight=2)
     array([10, -1, -5,  0])
     """
-    if ready := _ready(_jacket_plan, x, axis, weight, dft_order):
-        return ready.forward(x, axis, norm, out=out, workers=workers)
-    return _checked(
-        _jacket_family(x, weight, dft_order), x, None, axis, norm, out, workers, inverse=False
-    )
+    return _transform(_jacket, (weight, dft_order), x, None, axis, norm, out, workers)
 
 
 @public
@@ -218,15 +201,7 @@ def irjt(
     >>> jk.irjt([10, -1, -5, 0], weight=2)
     array([1., 2., 3., 4.])
     """
-    if ready := _ready(_jacket_plan, x, axis, weight, dft_order):
-        return ready.inverse(x, axis, norm, out=out, workers=workers)
-    return _checked(
-        _jacket_family(x, weight, dft_order), x, None, axis, norm, out, workers, inverse=True
-    )
-
-
-def _jacket_family(x: Any, weight: Any, dft_order: int | None) -> Callable[[int], Matrix]:
-    return lambda length: reverse_jacket(length, weight, dft_order, ring=_ring_of(x))
+    return _transform(_jacket, (weight, dft_order), x, None, axis, norm, out, workers, inverse=True)
 
 
 @public
@@ -248,11 +223,7 @@ def dft(
     >>> jk.dft([1, 2, 3, 4])
     array([10.+0.j, -2.+2.j, -2.+0.j, -2.-2.j])
     """
-    if n is None and (ready := _ready(_fourier_plan, x, axis, ring)):
-        return ready.forward(x, axis, norm, out=out, workers=workers)
-    return _checked(
-        lambda k: fourier(k, ring=_ring_of(x, ring)), x, n, axis, norm, out, workers, inverse=False
-    )
+    return _transform(_fourier, (), x, n, axis, norm, out, workers, ring=ring)
 
 
 @public
@@ -271,11 +242,7 @@ def idft(
     >>> jk.idft([10, 643, 767, 122], ring=jk.Zmod(769))
     array([1, 2, 3, 4])
     """
-    if n is None and (ready := _ready(_fourier_plan, x, axis, ring)):
-        return ready.inverse(x, axis, norm, out=out, workers=workers)
-    return _checked(
-        lambda k: fourier(k, ring=_ring_of(x, ring)), x, n, axis, norm, out, workers, inverse=True
-    )
+    return _transform(_fourier, (), x, n, axis, norm, out, workers, ring=ring, inverse=True)
 
 
 def _plan_for(x: Any, matrix: Any) -> Plan:

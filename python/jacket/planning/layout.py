@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -55,7 +56,7 @@ def _pieces(shape: tuple[int, ...], axis: int, size: int) -> Iterator[tuple[slic
     steps = list(shape)
     for dimension, length in enumerate(shape):
         if dimension != axis:
-            steps[dimension] = max(1, min(length, size * length // int(np.prod(steps))))
+            steps[dimension] = max(1, min(length, size * length // math.prod(steps)))
     counts = [-(-length // step) for length, step in zip(shape, steps, strict=True)]
     for place in np.ndindex(*counts):
         yield tuple(slice(k * step, (k + 1) * step) for k, step in zip(place, steps, strict=True))
@@ -67,8 +68,9 @@ def run_on_any_layout(
     """`run` takes `dtype`; `x` is converted to it, and the result to `out`'s dtype."""
     if not x.size:
         return
-    in_place = x is out or _same_elements(x, out)
-    if not in_place and _overlap(x, out):
+    overlaps = x is out or _overlap(x, out)
+    in_place = x is out or (overlaps and _same_elements(x, out))
+    if overlaps and not in_place:
         x = x.copy()
     if not out.flags.c_contiguous:
         order = sorted(range(out.ndim), key=lambda dimension: -abs(out.strides[dimension]))

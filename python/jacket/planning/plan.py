@@ -23,7 +23,7 @@ from jacket.planning.transform import Transform, division_for
 from jacket.rings import NUMBERS
 from jacket.rings.finite import FiniteDomain
 
-PLANS_KEPT = 64
+PLANS_KEPT = 32
 
 Axes = int | tuple[int, ...]
 
@@ -190,7 +190,7 @@ def _cached_plan(matrix: Matrix, dtype: np.dtype[Any] | None, _has_dtype: bool) 
 
 @public
 def plan(matrix: Any, dtype: DTypeLike | None = None) -> Plan:
-    """The plan for a matrix, from a cache of the 64 most recently used.
+    """The plan for a matrix, from a cache of the 32 most recently used.
 
     Args:
         matrix: A `Matrix`, or an array, whose tensor structure is then found.

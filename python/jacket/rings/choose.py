@@ -23,6 +23,8 @@ def _is_field(ring: Any) -> bool:
 
 def field_of(*values: Any) -> Ring:
     """The galois class of the values, or None if they have none."""
+    if "galois" not in sys.modules:
+        return None
     fields: set[Ring] = {
         type(array) for value in values for array in arrays_in(value) if _is_field(type(array))
     }

@@ -90,6 +90,9 @@ class Numbers(RootsOnCircle):
         except (TypeError, ValueError):
             raise TypeError(f"{name} must be numeric") from None
 
+    def require_order(self, order: int) -> None:
+        """Every order is a unit here."""
+
     def add(self, a: Array, b: Array) -> Array:
         return np.asarray(a + b)
 
