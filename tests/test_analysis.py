@@ -121,11 +121,19 @@ def test_what_plans_make_of_arrays():
     assert "dense factor (no structure found)" in str(jk.plan(novel(14, 0)))
 
 
-def test_an_integer_array_stays_exact():
-    A = shuffled(jk.kron(H(12), jk.k2(3))) * np.arange(1, 49)
-    x = signal(48, np.int64) * 2**40 + 1
+@pytest.mark.parametrize(
+    "A",
+    [
+        shuffled(jk.kron(H(12), jk.k2(3))),
+        shuffled(jk.kron(H(12), jk.k2(3))) * np.arange(3, 51) * np.arange(7, 55)[:, None],
+        shuffled(jk.kron(jk.k2(3), S(4))) * (10**12 + np.arange(16)),
+    ],
+    ids=["shuffled", "scaled", "scales that floats would merge"],
+)
+def test_an_integer_array_stays_exact(A):
+    x = signal(len(A), np.int64) * (2**55 // np.abs(A).sum(1).max()) + 1
     assert jk.ght(x, A).dtype == np.int64
-    np.testing.assert_array_equal(jk.ght(x, A), A @ x)
+    assert jk.ght(x, A).tolist() == jk.ght(x.astype(object), A).tolist() == (A @ x).tolist()
 
 
 @pytest.mark.parametrize(

@@ -128,6 +128,8 @@ def test_integer_entries_too_large_for_int64_become_floats():
         (lambda: jk.sylvester(4.0), TypeError, "integer"),
         (lambda: jk.sylvester(2**64), ValueError, "below 2\\^63"),
         (lambda: jk.sylvester(2**30).dense(), ValueError, "GiB"),
+        (lambda: jk.is_primary(jk.sylvester(2**30)), ValueError, "GiB"),
+        (lambda: jk.plan(jk.fourier(2**40)), ValueError, "too large to plan"),
         (lambda: jk.hadamard(2**30), ValueError, "GiB"),
         (lambda: jk.hadamard(2**64), ValueError, "GiB"),
         (lambda: jk.kron(jk.sylvester(2**40), jk.sylvester(2**40)), ValueError, "below 2\\^63"),

@@ -174,6 +174,7 @@ def test_fractions_and_large_integers():
     assert jk.ight(matrix @ x, matrix).tolist() == jk.irjt(jk.rjt(x, 3), 3).tolist() == x
     assert jk.iwht(np.array([1, 2], object)).tolist() == [Fraction(3, 2), Fraction(-1, 2)]
     assert jk.iwht([Decimal(1), Decimal(2)]).tolist() == [Decimal("1.5"), Decimal("-0.5")]
+    assert jk.k2(2**63 + 1).dense()[1, 2] == 2**63 + 1
     assert jk.is_primary(jk.k2(1 + Fraction(1, 10**30)))
     assert jk.dft(np.array([1.5, 2], object)).tolist() == [3.5, -0.5]
 

@@ -197,6 +197,7 @@ def test_a_plans_dtype():
     assert jk.plan(jk.sylvester(4), np.int32).forward([1, 2, 3, 4]).dtype == np.int32
     assert jk.plan(jk.sylvester(4), np.int32).inverse([1, 2, 3, 4]).dtype == np.float64
     assert jk.plan(jk.k4(), np.float32).forward(np.ones(8, np.float32)).dtype == np.complex64
+    assert jk.plan(jk.k1(), object).forward(np.array([2**62, 2**62])).tolist() == [2**63, 0]
     assert jk.plan(jk.sylvester(4)).dtype is None
     assert jk.plan(jk.sylvester(4), float).forward(np.ones(4, np.float32)).dtype == np.float64
     for lossy in np.ones(4), np.ones(4, np.complex64), np.full(4, 2**24 + 1):
@@ -248,7 +249,7 @@ def test_overflow_is_found_across_axes_weights_and_input_types():
         ({"axis": (1, -1)}, ValueError, "twice"),
         ({"axis": 0}, ValueError, "power of two"),
         ({"n": 0}, ValueError, "at least 1"),
-        ({"n": 2**62}, ValueError, "GiB"),
+        ({"n": 2**45}, ValueError, "GiB"),
         ({"n": 4}, ValueError, "shape"),
         ({"norm": "unit"}, ValueError, "ortho"),
         ({"norm": []}, ValueError, "ortho"),

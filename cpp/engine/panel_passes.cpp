@@ -106,7 +106,7 @@ class LanePass final : public Pass {
     tile.vectors = stride_;
     kernels_.lines_to_lanes(source, length_, tile.target, input_slots_.data(), team.context());
     chain_.run_into_panel(tile, team.context());
-    kernels_.lanes_to_lines(tile.target, result_slots_.data(), length_, target, team.context());
+    kernels_.lanes_to_lines(target, length_, tile.target, result_slots_.data(), team.context());
   }
 
   const Kernels& kernels_;

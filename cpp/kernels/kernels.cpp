@@ -41,8 +41,8 @@ Kernels common_kernels() {
   table.signs = sign_step<Arithmetic>;
   table.multiply = multiply<Arithmetic>;
 
-  table.lines_to_lanes = Move::lines_to_lanes;
-  table.lanes_to_lines = Move::lanes_to_lines;
+  table.lines_to_lanes = Move::template move_lines<true>;
+  table.lanes_to_lines = Move::template move_lines<false>;
   table.store_edge = Move::store_edge;
   table.transpose = Move::transpose_matrix;
   table.gather = Move::gather;
@@ -105,7 +105,8 @@ Kernels kernels(Element element) {
     case Element::modular32: return modular_kernels<WithRoots<Modular32>>();
 #ifdef JACKET_BASELINE  // Scalar arithmetic gains nothing from a second compilation.
     case Element::modular64: return modular_kernels<WithRoots<Modular64>>();
-    case Element::galois: return fourier_kernels<WithRoots<GaloisField>, PlainFourierButterfly, 4, 8>();
+    case Element::galois:
+      return fourier_kernels<WithRoots<GaloisField>, PlainFourierButterfly, 4, 8>();
 #endif
     default: return {};
   }

@@ -36,26 +36,49 @@ struct Moves {
     for (std::size_t k = 0; k < lanes; ++k) store(to(k), x[k]);
   }
 
-  [[gnu::flatten]] static void lines_to_lanes(const std::byte* lines, std::size_t length,
-                                              std::byte* panel, const std::ptrdiff_t* slots,
-                                              Context& context) {
-    Prefetcher prefetcher(context);
-    for_each_overlapping(length, [&](std::size_t at) {
-      move_square([=](std::size_t k) { return lines + (k * length + at) * element; },
-                  [=](std::size_t k) { return panel + slots[at + k]; });
-      prefetcher.advance<lanes * sizeof(Vector)>();
-    });
+  /// Several squares side by side, so that each line is read or written in a longer run.
+  template <std::size_t Squares, bool ToLanes, class Lines, class Panel>
+  static void move_squares(Lines* lines, std::size_t pitch, Panel* panel,
+                           const std::ptrdiff_t* slots) {
+    Vector x[Squares][lanes];
+    const auto each_in_lines = [&](auto visit) {
+      Lines* line = lines;
+      JACKET_UNROLL
+      for (std::size_t k = 0; k < lanes; ++k, line = step_by(line, pitch)) {
+        JACKET_UNROLL
+        for (std::size_t i = 0; i < Squares; ++i) visit(x[i][k], line + i * sizeof(Vector));
+      }
+    };
+    if constexpr (ToLanes) each_in_lines([](Vector& row, Lines* at) { row = load<Vector>(at); });
+    JACKET_UNROLL
+    for (std::size_t i = 0; i < Squares; ++i) {
+      JACKET_UNROLL
+      for (std::size_t k = 0; k < lanes; ++k) {
+        if constexpr (!ToLanes) x[i][k] = load<Vector>(panel + slots[i * lanes + k]);
+      }
+      transpose<Words>(x[i]);
+      JACKET_UNROLL
+      for (std::size_t k = 0; k < lanes; ++k) {
+        if constexpr (ToLanes) store(panel + slots[i * lanes + k], x[i][k]);
+      }
+    }
+    if constexpr (!ToLanes) each_in_lines([](Vector row, Lines* at) { store(at, row); });
   }
 
-  [[gnu::flatten]] static void lanes_to_lines(const std::byte* panel, const std::ptrdiff_t* slots,
-                                              std::size_t length, std::byte* lines,
-                                              Context& context) {
+  template <bool ToLanes, class Lines, class Panel>
+  [[gnu::flatten]] static void move_lines(Lines* lines, std::size_t length, Panel* panel,
+                                          const std::ptrdiff_t* slots, Context& context) {
+    constexpr std::size_t squares = lanes < held_vectors ? held_vectors / lanes : 1;
     Prefetcher prefetcher(context);
-    for_each_overlapping(length, [&](std::size_t at) {
-      move_square([=](std::size_t k) { return panel + slots[at + k]; },
-                  [=](std::size_t k) { return lines + (k * length + at) * element; });
-      prefetcher.advance<lanes * sizeof(Vector)>();
-    });
+    std::size_t at = 0;
+    for (; at + squares * lanes <= length; at += squares * lanes) {
+      move_squares<squares, ToLanes>(lines + at * element, length * element, panel, slots + at);
+      prefetcher.advance<squares * lanes * sizeof(Vector)>();
+    }
+    for (; at < length; at += lanes) {
+      const std::size_t start = at + lanes <= length ? at : length - lanes;
+      move_squares<1, ToLanes>(lines + start * element, length * element, panel, slots + start);
+    }
   }
 
   static void store_edge(const std::byte* panel, const std::ptrdiff_t* slots, std::size_t rows,

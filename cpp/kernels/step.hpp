@@ -6,6 +6,9 @@
 
 namespace jacket::JACKET_TARGET {
 
+/// Half the registers hold data; the rest are left for constants and intermediate values.
+constexpr int held_vectors = vector_registers / 2;
+
 /// Holds the thread's lookahead in registers for the length of a kernel.
 class Prefetcher {
  public:

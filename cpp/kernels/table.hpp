@@ -187,8 +187,8 @@ struct Kernels {
   /// Between `lanes` lines of `length` elements and a panel that has a line in each lane.
   void (*lines_to_lanes)(const std::byte* lines, std::size_t length, std::byte* panel,
                          const std::ptrdiff_t* slots, Context&) = nullptr;
-  void (*lanes_to_lines)(const std::byte* panel, const std::ptrdiff_t* slots, std::size_t length,
-                         std::byte* lines, Context&) = nullptr;
+  void (*lanes_to_lines)(std::byte* lines, std::size_t length, const std::byte* panel,
+                         const std::ptrdiff_t* slots, Context&) = nullptr;
   /// Writes bytes `first` to `last` of one vector of each row.
   void (*store_edge)(const std::byte* panel, const std::ptrdiff_t* slots, std::size_t rows,
                      std::byte* target, std::size_t pitch, std::size_t first,

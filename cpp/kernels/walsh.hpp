@@ -7,9 +7,6 @@
 
 namespace jacket::JACKET_TARGET {
 
-/// Half the registers hold data; the rest are left for constants and intermediate values.
-constexpr int held_vectors = vector_registers / 2;
-
 template <int Distance, class Arithmetic, class Vector, int Count>
 void level_between_vectors(const Arithmetic& math, Vector (&x)[Count]) {
   JACKET_UNROLL

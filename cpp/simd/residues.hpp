@@ -80,7 +80,9 @@ class Modular64 : public Elements<std::uint64_t, 8> {
   Vector add(Vector a, Vector b) const { return difference(a[0], modulus_ - b[0]); }
   Vector subtract(Vector a, Vector b) const { return difference(a[0], b[0]); }
 
-  Vector times(Vector x, const Constant& constant) const { return times_lanes(x, Vector{constant}); }
+  Vector times(Vector x, const Constant& constant) const {
+    return times_lanes(x, Vector{constant});
+  }
   Vector times_lanes(Vector x, Vector factor) const {
     const auto full = static_cast<__uint128_t>(x[0]) * factor[0];
     const std::uint64_t quotient = static_cast<std::uint64_t>(full) * inverse_;
@@ -117,7 +119,9 @@ class GaloisField : public Elements<std::uint32_t, 4> {
   }
   Vector subtract(Vector a, Vector b) const { return add(a, times(b, minus_one_)); }
 
-  Vector times(Vector x, const Constant& constant) const { return times_lanes(x, Vector{constant}); }
+  Vector times(Vector x, const Constant& constant) const {
+    return times_lanes(x, Vector{constant});
+  }
   Vector times_lanes(Vector x, Vector factor) const {
     return Vector{x[0] == zero_ || factor[0] == zero_ ? zero_ : wrap(x[0] + factor[0])};
   }

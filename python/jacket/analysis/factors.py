@@ -179,7 +179,8 @@ def _tidy_scales(subject: Subject, scales: Array) -> Array:
         return scales
     if NUMBERS.equal(scales, scales[:1], 2 * subject.tol).all():
         scales = np.full_like(scales, scales[0])
-    return snapped(scales, 2 * subject.tol, 4)
+    distinct, places = np.unique(scales, return_inverse=True)
+    return np.asarray(snapped(distinct, 2 * subject.tol)[places])
 
 
 @public

@@ -41,7 +41,8 @@ class Codebook(ABC):
 
     def product(self, a: Array, b: Array) -> Array:
         """The labels of the products of labelled values; -1 stays -1."""
-        found = self.find(self.domain.multiply(self.values[a], self.values[b]))
+        with np.errstate(all="ignore"):  # A product beyond the range of floats is in no book.
+            found = self.find(self.domain.multiply(self.values[a], self.values[b]))
         return np.where((a < 0) | (b < 0), -1, found)
 
     def power(self, labels: Array, exponent: int) -> Array:
@@ -181,26 +182,26 @@ def _label_numbers(blocks: Blocks, tol: float) -> tuple[Array, Codebook]:
     labels = [
         book.narrowed(book.find(values))[pool] for values, pool in zip(means, pools, strict=True)
     ]
-    book.values = snapped(book.values, ERROR_GROWTH / 2 * tol, 4 * labels[0].shape[1])
+    book.values = snapped(book.values, ERROR_GROWTH / 2 * tol)
     return np.concatenate(labels), book
 
 
 def root_order(numbers: Array, tol: float, longest: int) -> int | None:
-    """The least q for which all the numbers are q-th roots of unity, as far as `tol` can show."""
+    """The least q for which all the numbers are q-th roots of unity, up to `longest`."""
     if np.abs(np.abs(numbers) - 1).max() > tol:
         return None
     turns = np.angle(numbers).astype(float) / math.tau
-    # Past these orders, almost any angle would be near enough to some root.
-    orders = np.arange(1, 1 + int(min(max(longest, 0.1 / math.sqrt(tol)), 1 / tol, 2**20)))
+    orders = np.arange(1, 1 + min(longest, int(1 / tol), 2**20))
     for part in row_blocks(len(turns), len(orders)):
         multiples = turns[part, None] * orders
         orders = orders[(np.abs(multiples - np.rint(multiples)) <= orders * tol / math.tau).all(0)]
     return int(orders[0]) if orders.size else None
 
 
-def snapped(numbers: Array, tol: float, longest: int) -> Array:
+def snapped(numbers: Array, tol: float) -> Array:
     """The numbers, made exact where they are within `tol` of roots of unity or of an axis."""
-    order = root_order(numbers, tol, longest)
+    # Any angle is near some root, so a high order counts only if its roots are well represented.
+    order = root_order(numbers, tol, max(24, 2 * len(numbers)))
     if order is not None:
         steps = np.rint(-np.angle(numbers) / math.tau * order).astype(np.int64) % order
         return NUMBERS.array(NUMBERS.powers(Root(order, 1 % order), steps))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from jacket._checks import Array, public, row_blocks
-from jacket.analysis.labels import root_order
+from jacket.analysis.labels import TooManyValuesError, in_blocks, label_blocks, root_order
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.products import border_fault, entry_tolerance, rearranged
 from jacket.matrices.tables import (
@@ -151,11 +151,15 @@ def normalise(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> Ma
     return rearranged(matrix, row_scales=rows, col_scales=columns)
 
 
+def _least_order(values: Array, tol: float) -> int | None:
+    return root_order(values, tol, max(2 * len(values), int(0.1 / math.sqrt(tol))))
+
+
 @public
 def butson_order(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> int | None:
     """The least q for which every entry is a q-th root of unity, or None if there is none.
 
-    In floating point, q is sought up to 4n or 0.1/√tol, whichever is more.
+    In floating point, q is sought up to 0.1/√tol, or twice the number of distinct entries.
 
     >>> jk.butson_order(jk.k3()), jk.butson_order(jk.k2(2))
     (6, None)
@@ -165,15 +169,15 @@ def butson_order(matrix: Any, *, tol: float | None = None, ring: Ring = None) ->
     if isinstance(domain, FiniteDomain):
         return domain.common_order(np.unique(entries))
     if domain is NUMBERS:
-        step = 2.0 ** math.floor(math.log2(subject.tol / 8))  # merges entries that rounding split
-        blocks = row_blocks(*entries.shape)
-        values = np.unique(
-            np.concatenate([np.unique(np.round(entries[rows] / step)) for rows in blocks])
-        )
-        return root_order(values * step, 1.125 * subject.tol, 4 * len(entries))
+        try:
+            return _least_order(
+                label_blocks(in_blocks(entries), domain, subject.tol / 4)[1].values, subject.tol
+            )
+        except TooManyValuesError:
+            return None
     values = domain.array(list(set(entries.flat)))
     try:
-        order = root_order(values.astype(complex), DOUBLE_TOLERANCE, 4 * len(entries))
+        order = _least_order(values.astype(complex), DOUBLE_TOLERANCE)
     except TypeError:  # a free symbol
         return None
     return order if order and domain.is_one(values**order).all() else None

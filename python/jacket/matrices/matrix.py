@@ -89,20 +89,23 @@ class Matrix:
     def dense(self, dtype: DTypeLike | None = None) -> Array:
         """All the entries, from the defining formula. TypeError if `dtype` cannot hold them."""
         wanted = None if dtype is None else np.dtype(dtype)
-        require_memory(
-            self.order**2 * max(self.dtype.itemsize, wanted.itemsize if wanted else 0),
-            f"a dense matrix of order {self.order}",
-            "multiply with `@` or jk.ght, which never build it",
-        )
+        self._require_room(wanted or self.dtype)
         long = wanted is not None and wanted.char in "gG" and self._domain is NUMBERS
         entries = self._domain.export(self._entries(LONG_NUMBERS if long else self._domain))
         return entries if wanted is None else _cast(entries, wanted)
+
+    def _require_room(self, dtype: np.dtype[Any]) -> None:
+        size = self.order**2 * dtype.itemsize
+        require_memory(
+            size, f"a dense matrix of order {self.order}", "`@` and jk.ght never build it"
+        )
 
     def _plain_entries(self) -> Array:
         """For reading only: a table's entries are not copied."""
         return self._node.entries if isinstance(self._node, Table) else self._entries(self._domain)
 
     def _entries(self, domain: Domain) -> Array:
+        self._require_room(self.dtype)
         indices = np.arange(self.order)
         entries = np.empty(self.shape, self.dtype)
         for rows in row_blocks(self.order, self.order):

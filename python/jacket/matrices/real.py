@@ -47,12 +47,11 @@ def _refusal(order: int) -> ValueError:
         if order % 4
         else "no construction of one is known here"
     )
-    near = (
-        f"{nearest(-1)} and {nearest(1)}"
-        if order <= _LARGEST_CORE
-        else f"{1 << order.bit_length()}"
-    )
-    return ValueError(f"no real Hadamard matrix of order {order}: {cause}; the nearest are {near}")
+    if order > _LARGEST_CORE:  # Out here, the nearest would take too long to find.
+        near = f"{1 << order.bit_length() - 1} is one that works"
+    else:
+        near = f"the nearest that work are {nearest(-1)} and {nearest(1)}"
+    return ValueError(f"no real Hadamard matrix of order {order}: {cause}; {near}")
 
 
 @public

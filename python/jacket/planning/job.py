@@ -60,7 +60,7 @@ class Job:
 
     def numeric_dtype(self, x: Array) -> dtypes.DType:
         is_complex = any(transform.is_complex for transform, _ in self.steps)
-        exact = all(transform.integer_gain for transform, _ in self.steps)
+        exact = x.dtype.kind in "biu" and all(transform.integer_gain for transform, _ in self.steps)
         return dtypes.result_dtype(x, self.dtype, is_complex=is_complex, exact=exact)
 
     def run(self, values: Any, out: Any) -> Any:

@@ -13,10 +13,10 @@ from jacket.matrices import nodes
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.tables import describe_table
 from jacket.planning.stages import MOVES, Stage
-from jacket.rings import NUMBERS, OBJECTS, Domain, Root
+from jacket.rings import INTEGERS, NUMBERS, OBJECTS, Domain, Root
 from jacket.rings.finite import FiniteDomain
 
-_factorised: WeakKeyDictionary[nodes.Table, nodes.Node] = WeakKeyDictionary()
+_factorised: WeakKeyDictionary[nodes.Table, Matrix] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -85,14 +85,24 @@ class _Lowering:
         )
         return Stage("signs", order, values=negative.T if self.transposed else negative)
 
+    def _factorisation(self, node: nodes.Table) -> nodes.Node | None:
+        if node.searched:
+            return None
+        if node not in _factorised:
+            own = OBJECTS if node.entries.dtype == object else NUMBERS
+            domain = self.domain if isinstance(self.domain, FiniteDomain) else own
+            table = Matrix(node, domain, describe_table(node.entries, domain, node.tol))
+            _factorised[node] = factorise(table)
+        found = _factorised[node]
+        if self.domain in (INTEGERS, OBJECTS) and node.entries.dtype.kind == "i":
+            # The search works in floating point, and may leave fractions in the factors.
+            exact = found.dtype.kind == "i" and np.array_equal(found.dense(), node.entries)
+            return found._node if exact else None
+        return found._node
+
     def _table(self, node: nodes.Table) -> list[Stage]:
-        if not node.searched:
-            if node not in _factorised:
-                own = OBJECTS if node.entries.dtype == object else NUMBERS
-                domain = self.domain if isinstance(self.domain, FiniteDomain) else own
-                table = Matrix(node, domain, describe_table(node.entries, domain, node.tol))
-                _factorised[node] = factorise(table)._node
-            return self.lower(_factorised[node])
+        if factorisation := self._factorisation(node):
+            return self.lower(factorisation)
         entries = self.domain.array(node.entries.T if self.transposed else node.entries)
         if self.domain.is_sign(entries).all():
             return [Stage("signs", node.order, values=~self.domain.is_one(entries))]
@@ -172,4 +182,10 @@ def simplify(stages: list[Stage], domain: Domain) -> tuple[Stage, ...]:
 
 def lower(matrix: Matrix, domain: Domain, *, star: bool) -> tuple[Stage, ...]:
     """The stages of M or M*, with constants that are computed in `domain`."""
-    return simplify(_Lowering(domain, star, star).lower(matrix._node), domain)
+    stages = simplify(_Lowering(domain, star, star).lower(matrix._node), domain)
+    if matrix.order > 2**48 or any(s.order >= 2**32 and s.kind != "walsh" for s in stages):
+        raise ValueError(
+            f"order {matrix.order} is too large to plan: the limit is 2^48, and below 2^32 for "
+            "each factor but Sylvester's in natural order"
+        )
+    return stages

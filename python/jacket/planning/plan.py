@@ -162,7 +162,7 @@ class Plan:
         dtype = verification.working_dtype(self._matrix, self._dtype)
         if domain is NUMBERS and dtype.kind != "O":
             dtype = Job([(transform, 0)], self._dtype).numeric_dtype(np.zeros(0, dtype))
-        program = transform.program(dtype) if order <= 2**48 else None
+        program = transform.program(dtype)
         additions, products = (
             round(order * sum(s.operations()[k] for s in self._stages)) for k in (0, 1)
         )

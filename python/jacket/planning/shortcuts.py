@@ -40,7 +40,9 @@ def shortcut(transform: Transform, planned: DType | None, given: DType) -> Run |
     domain = transform.matrix._domain
     if isinstance(domain, Residues) and given.kind in "biu" and np.can_cast(given, domain.dtype):
         dtype = domain.dtype
-    elif domain is NUMBERS and given.kind != "O":
+    elif domain is NUMBERS and not any(
+        one is not None and one.kind == "O" for one in (given, planned)
+    ):
         dtype = Job([(transform, 0)], planned).numeric_dtype(np.zeros(0, given))
     else:
         return None

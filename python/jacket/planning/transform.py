@@ -14,7 +14,7 @@ from jacket.planning import native, portable
 from jacket.planning.layout import run_on_any_layout
 from jacket.planning.lowering import lower, scale_stage, simplify
 from jacket.planning.stages import Stage
-from jacket.rings import LONG_NUMBERS, NUMBERS, OBJECTS, Domain
+from jacket.rings import INTEGERS, LONG_NUMBERS, NUMBERS, OBJECTS, Domain
 from jacket.rings.finite import FiniteDomain
 
 
@@ -55,7 +55,9 @@ class Transform:
     def domain_of(self, dtype: np.dtype[Any]) -> Domain:
         if isinstance(self.matrix._domain, FiniteDomain):
             return self.matrix._domain
-        return OBJECTS if dtype.kind == "O" else LONG_NUMBERS if dtype.char in "gG" else NUMBERS
+        if dtype.kind in "iO":
+            return INTEGERS if dtype.kind == "i" else OBJECTS
+        return LONG_NUMBERS if dtype.char in "gG" else NUMBERS
 
     def program(self, dtype: np.dtype[Any]) -> native.Program | None:
         """None if the engine has no arithmetic for it."""
@@ -87,12 +89,10 @@ class Transform:
     @cached_property
     def integer_gain(self) -> int | None:
         """A bound on the sum of magnitudes in a row; None unless the entries are integers."""
-        stages = self.stages(NUMBERS)
-        if (
-            self._division
-            or self.is_complex
-            or any(stage.values.dtype.kind == "f" for stage in stages)
-        ):
+        if self._division or self.is_complex:
+            return None
+        stages = self.stages(INTEGERS)
+        if any(stage.values.dtype.kind == "f" for stage in stages):
             return None
         return math.prod(stage.gain() for stage in stages)
 

@@ -8,10 +8,11 @@ from jacket.rings.choose import domain_for, field_of
 from jacket.rings.domain import Domain, Ring, Root
 from jacket.rings.field import Field
 from jacket.rings.modular import Residues, Zmod
-from jacket.rings.numbers import LONG_NUMBERS, NUMBERS, Numbers
+from jacket.rings.numbers import INTEGERS, LONG_NUMBERS, NUMBERS, Numbers
 from jacket.rings.objects import OBJECTS, Objects
 
 __all__ = [
+    "INTEGERS",
     "LONG_NUMBERS",
     "NUMBERS",
     "OBJECTS",

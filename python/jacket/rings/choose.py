@@ -42,7 +42,7 @@ def _finite_domain(ring: Ring) -> Domain:
 def _needs_objects(values: Any) -> bool:
     array = as_array(values, "the input")
     if array.dtype != object:
-        return False
+        return array.dtype == np.uint64 and int(array.max(initial=0)) >= 2**63
     return not all(
         isinstance(value, (float, complex, np.number))
         or (isinstance(value, int) and abs(value) < 2**53)

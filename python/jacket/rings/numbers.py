@@ -138,4 +138,6 @@ class Numbers(RootsOnCircle):
 
 
 NUMBERS = Numbers(np.float64)
+INTEGERS = Numbers(np.float64)
+"""The same arithmetic, as a sign to the planner that integer entries must stay exact."""
 LONG_NUMBERS = Numbers(np.longdouble)
