@@ -140,12 +140,12 @@ def ntt(modulus, n):
 def integer_wht(n):
     x = np.random.default_rng(0).integers(-9, 9, n, dtype=np.int32)
     plan, theirs = jk.plan(S(n), np.int32), x.copy()
-    pyfwht.transform(theirs)
+    pyfwht.transform(theirs, pyfwht.Backend.CPU)
     assert np.array_equal(plan.forward(x), theirs)
     # Ours is out of place and checks for overflow; the peer is in place and wraps.
     return {
         "jacket": partial(plan.forward, x, out=x.copy(), workers=1),
-        "peer": partial(pyfwht.transform, theirs),
+        "peer": partial(pyfwht.transform, theirs, pyfwht.Backend.CPU),
     }
 
 
