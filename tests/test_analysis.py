@@ -186,6 +186,13 @@ def test_a_matrix_that_is_not_gbh_is_refused(function):
     assert not jk.is_jacket(A)
 
 
+def test_one_slightly_wrong_entry_of_a_large_matrix_is_found():
+    A = jk.reverse_jacket(1024, 3j).dense() * np.logspace(-9, 9, 1024)[:, None]
+    assert jk.is_gbh(A)
+    A[700, 300] *= 1 + 1e-6
+    assert not jk.is_gbh(A)
+
+
 def test_a_matrix_with_no_jacket_form_is_refused():
     for matrix, cause in (jk.b3(), "odd"), (-S(4).dense(), "no row is all 1"):
         with pytest.raises(ValueError, match=cause):

@@ -71,7 +71,7 @@ void for_each_block(const Slice& slice, std::size_t block, const Team& team, con
   };
   const std::size_t blocks = divide_up(slice.size, block);
   const bool plenty = blocks >= 4 * team.size() || blocks % team.size() == 0;
-  if (block <= level2_block / 4 || (block <= largest_private_block && plenty)) {
+  if (block <= level2_block || (block <= largest_private_block && plenty)) {
     team.share(blocks, visit_range);
   } else {
     visit_range(0, blocks, team);

@@ -67,9 +67,17 @@ class RegisterPass final : public Pass {
       : kernels_(ring.kernels()), block_(kernels_.held_vectors * kernels_.vector_size) {
     levels_.distances = parts.distances;
     if (const Stage* signs = parts.signs) {
-      levels_.sign_blocks = divide_up(signs->span(), block_elements(kernels_));
-      signs_ = pack_signs(ring, *signs, levels_.sign_blocks);
-      levels_.signs = signs_.data();
+      levels_.period = divide_up(signs->span(), block_elements(kernels_));
+      // Multiplying takes one instruction and bits take two, but only a short table is in cache.
+      if (ring.is_floating() && !ring.is_complex() && levels_.period * block_ <= level1_block / 2) {
+        signs_ = ring.factors(levels_.period * block_elements(kernels_), [&](std::size_t i) {
+          return signs->value(ring, i / signs->stride % signs->order);
+        });
+        levels_.factors = signs_.data();
+      } else {
+        signs_ = pack_signs(ring, *signs, levels_.period);
+        levels_.signs = signs_.data();
+      }
     }
     if (const Stage* centre = parts.centre) {
       centre_factors_ = ring.factors(kernels_.lanes, [&](std::size_t lane) {

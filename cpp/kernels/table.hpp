@@ -100,8 +100,9 @@ struct RegisterLevels {
   std::size_t distances = 0;        ///< a bit for each distance, in elements, that has a level
   std::size_t centre_distance = 0;  ///< K2 acts first, at this distance; 0 for none
   const void* centre_factors = nullptr;
-  const std::byte* signs = nullptr;  ///< a vector a block: bit j from the top negates vector j
-  std::size_t sign_blocks = 0;
+  const std::byte* signs = nullptr;    ///< a vector a block: bit j from the top negates vector j
+  const std::byte* factors = nullptr;  ///< instead of signs: a multiplier for each element
+  std::size_t period = 1;              ///< of either, in blocks
   const void* scale = nullptr;
 };
 

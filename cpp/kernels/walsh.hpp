@@ -148,17 +148,22 @@ template <class Arithmetic>
   const auto* scale = static_cast<const typename Arithmetic::Constant*>(levels.scale);
   Prefetcher prefetcher(context);
   Vector x[held_vectors];
-  std::size_t block = levels.signs != nullptr ? slice.position / sizeof x % levels.sign_blocks : 0;
+  std::size_t block = levels.period > 1 ? slice.position / sizeof x % levels.period : 0;
   for (std::size_t at = 0; at < slice.size; at += sizeof x) {
     JACKET_UNROLL
     for (int k = 0; k < held_vectors; ++k) {
       x[k] = load<Vector>(slice.source + at + k * sizeof(Vector));
     }
     prefetcher.advance<sizeof x>();
-    if (levels.signs != nullptr) {
-      apply_signs(math, x, levels.signs + block * sizeof(Vector));
-      if (++block == levels.sign_blocks) block = 0;
+    if (levels.signs != nullptr) apply_signs(math, x, levels.signs + block * sizeof(Vector));
+    if (levels.factors != nullptr) {
+      const std::byte* factors = levels.factors + block * sizeof x;
+      JACKET_UNROLL
+      for (int k = 0; k < held_vectors; ++k) {
+        x[k] = math.times_lanes(x[k], load<Vector>(factors + k * sizeof(Vector)));
+      }
     }
+    if (++block == levels.period) block = 0;
     if (levels.centre_distance != 0) centre_weight_lanes(math, x, levels);
     levels_in_registers(math, x, levels.distances);
     if (scale != nullptr) {

@@ -4,19 +4,10 @@ A transform is a matrix expression, a plan is that expression lowered to stages,
 engine runs the stages. The expression's own `dense()` is the reference that plans are checked by.
 """
 
-from jacket.analysis.budget import SearchBudgetError
-from jacket.analysis.equivalence import equivalent
-from jacket.analysis.factors import Decomposition, decompose, factorise, is_primary
-from jacket.analysis.properties import (
-    butson_order,
-    is_gbh,
-    is_jacket,
-    jacket_width,
-    normalise,
-    to_jacket,
-)
+import importlib as _importlib
+import typing as _typing
+
 from jacket.config import __version__, show_config
-from jacket.files import load_matrix
 from jacket.matrices.cocycles import back_circulant, cocyclic
 from jacket.matrices.families import (
     bifore,
@@ -38,6 +29,48 @@ from jacket.planning.plan import Plan, plan
 from jacket.planning.verification import VerificationError
 from jacket.rings import Zmod
 from jacket.transforms import dft, ght, idft, ight, irjt, iwht, rjt, wht
+
+if _typing.TYPE_CHECKING:
+    from jacket.analysis.budget import SearchBudgetError
+    from jacket.analysis.equivalence import equivalent
+    from jacket.analysis.factors import Decomposition, decompose, factorise, is_primary
+    from jacket.analysis.properties import (
+        butson_order,
+        is_gbh,
+        is_jacket,
+        jacket_width,
+        normalise,
+        to_jacket,
+    )
+    from jacket.files import load_matrix
+
+# Transforms need none of these, so they are imported on first use.
+_DEFERRED = {
+    "analysis.budget": ["SearchBudgetError"],
+    "analysis.equivalence": ["equivalent"],
+    "analysis.factors": ["Decomposition", "decompose", "factorise", "is_primary"],
+    "analysis.properties": [
+        "butson_order",
+        "is_gbh",
+        "is_jacket",
+        "jacket_width",
+        "normalise",
+        "to_jacket",
+    ],
+    "files": ["load_matrix"],
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _DEFERRED.items():
+        if name in names:
+            return getattr(_importlib.import_module(f"jacket.{module}"), name)
+    raise AttributeError(f"module 'jacket' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__
+
 
 _foreign.register("torch.Tensor", "jacket.interop.tensors")
 _foreign.register("dask.Array", "jacket.interop.chunks")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
@@ -16,6 +15,8 @@ from jacket.rings import Domain, Field
 def fingerprint(array: Array) -> Hashable:
     if array.dtype == object:
         return array.shape, tuple(array.flat)
+    import hashlib  # Loading OpenSSL would be a tenth of the time to import jacket.
+
     digest = hashlib.sha256(np.ascontiguousarray(array).view(np.uint8).data).digest()
     return array.shape, array.dtype.str, digest
 

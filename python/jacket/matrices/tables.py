@@ -59,6 +59,16 @@ def gbh_fault(entries: Array, domain: Domain, tol: float) -> str | None:
     return f"rows {pair[0]} and {pair[1]} are not orthogonal: their ratios do not sum to 0{hint}"
 
 
+def _plainly_orthogonal(entries: Array, star: Array, slack: float) -> bool:
+    """Whether random probes, in n² steps, put each row of M M* - nI far inside the tolerance."""
+    order = len(entries)
+    # In units of the rows' geometric means, the terms of each sum are at least n in total size.
+    means = np.exp(np.log(np.abs(entries)).mean(1, keepdims=True))
+    probes = np.random.default_rng(0).standard_normal((order, 32))
+    residue = entries @ (star @ (probes * means)) / means - order * probes
+    return bool((np.abs(residue) <= slack * order / 2).all())
+
+
 def _unbalanced_rows(entries: Array, domain: Domain, tol: float) -> tuple[int, int] | None:
     order = len(entries)
     star = domain.invert(entries).T
@@ -66,6 +76,8 @@ def _unbalanced_rows(entries: Array, domain: Domain, tol: float) -> tuple[int, i
         # Integers carry no error, and BLAS is fast only in floating point.
         slack = 2 * (0 if entries.dtype.kind == "i" else tol) + 1e-15 * math.sqrt(order)
         star = star.astype(np.result_type(star.dtype, float), copy=False)
+        if order > 512 and _plainly_orthogonal(entries, star, slack):
+            return None
         star_sizes = np.abs(star)
         same_size = star_sizes.max() <= 1.01 * star_sizes.min()
     for rows in row_blocks(order, order // 8):  # BLAS needs tall blocks.

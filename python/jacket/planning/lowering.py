@@ -8,7 +8,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from jacket._checks import Array, require_memory, row_blocks
-from jacket.analysis.factors import factorise
 from jacket.matrices import nodes
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.tables import describe_table
@@ -89,6 +88,8 @@ class _Lowering:
         if node.searched:
             return None
         if node not in _factorised:
+            from jacket.analysis.factors import factorise  # deferred, as in the package
+
             own = OBJECTS if node.entries.dtype == object else NUMBERS
             domain = self.domain if isinstance(self.domain, FiniteDomain) else own
             table = Matrix(node, domain, describe_table(node.entries, domain, node.tol))
