@@ -30,6 +30,7 @@ def with_labels(labels):
         ("1\n", [[1]]),
         (TABLE, WEIGHTED),
         ("a,b,c,d\n" + TABLE, WEIGHTED),
+        (TABLE.replace("\n", ";\n"), WEIGHTED),
         ("0,1,2,3\n" + TABLE, WEIGHTED),
         ("My matrix\n\nH_1,H_2,H_3,H_4\n" + TABLE + ",,,\n", WEIGHTED),
         (",0,1,2,3\n" + with_labels(range(4)), WEIGHTED),

@@ -42,7 +42,7 @@ if _typing.TYPE_CHECKING:
         normalise,
         to_jacket,
     )
-    from jacket.files import load_matrix
+    from jacket.files.load import load_matrix
 
 # Transforms need none of these, so they are imported on first use.
 _DEFERRED = {
@@ -57,7 +57,7 @@ _DEFERRED = {
         "normalise",
         "to_jacket",
     ],
-    "files": ["load_matrix"],
+    "files.load": ["load_matrix"],
 }
 
 

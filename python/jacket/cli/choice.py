@@ -8,7 +8,8 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
-from jacket.files import load_matrix, parse_number
+from jacket.files.load import load_matrix
+from jacket.files.text import parse_number
 from jacket.matrices import cocycles, families, primaries, products
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.real import real_hadamard

@@ -17,7 +17,7 @@ import numpy as np
 from jacket._checks import Array, require_memory
 from jacket.cli.choice import chosen_matrix
 from jacket.cli.streams import BLOCK_SIZE, Progress, complete_file, npy_header, read_frames
-from jacket.files import NPY_MAGIC, read_npy_header
+from jacket.files.npy import NPY_MAGIC, read_npy_header
 from jacket.planning.job import checked_axes
 from jacket.planning.plan import plan
 

@@ -1,61 +1,24 @@
-"""Reads matrices from the files in which people keep them."""
+"""Matrices as text: rows of signs, or tables of numbers, as people and programs write them."""
 
 from __future__ import annotations
 
 import cmath
 import codecs
 import csv
-import io
-import math
-import os
 import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import IO, Any
 
 import numpy as np
 
-from jacket._checks import Array, as_order, public
-from jacket.rings import NUMBERS, Root
+from jacket._checks import Array
 
-LARGEST_FILE = 300 * 2**20
-
-NPY_MAGIC = b"\x93NUMPY"
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _NUMBER = re.compile(rf"[+-]?{_REAL}|(?:[+-]?{_REAL}[+-]|[+-])?(?:{_REAL})?j", re.ASCII)
 _SPACED_IMAGINARY = re.compile(rf"(?<=[\d.]) *([+-]) +((?:{_REAL})?\*?[ij])\b", re.IGNORECASE)
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _DASHES = str.maketrans("\u2212\u2013\u2014\u2010", "----", "\x1a\ufeff\u200b")
-
-
-def read_npy_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
-    """The shape, whether the order is Fortran's, and the dtype, leaving the file at the data."""
-    formats = np.lib.format
-    try:
-        major, _ = formats.read_magic(file)
-        shape, fortran, dtype = (
-            formats.read_array_header_1_0 if major == 1 else formats.read_array_header_2_0
-        )(file)
-    except Exception as error:  # NumPy lets errors of several parsers through.
-        raise ValueError(f"not a readable .npy header ({str(error).splitlines()[0]})") from None
-    if dtype.hasobject:
-        raise ValueError("it holds pickled objects, which are never loaded; save a numeric array")
-    if dtype.kind not in "biufc" or min(shape, default=0) < 0:
-        raise ValueError(f"it must hold an array of numbers, not {dtype} of shape {shape}")
-    return shape, fortran, dtype
-
-
-def _read_npy(content: bytes) -> Array:
-    file = io.BytesIO(content)
-    shape, fortran, dtype = read_npy_header(file)
-    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
-        raise ValueError(f"a matrix must be square and not empty, and its shape is {shape}")
-    needed = file.tell() + math.prod(shape) * dtype.itemsize
-    if len(content) < needed:
-        raise ValueError(f"it ends at byte {len(content)}, and its header promises {needed}")
-    entries = np.frombuffer(content, dtype, math.prod(shape), file.tell())
-    return entries.reshape(shape, order="F" if fortran else "C").astype(dtype.newbyteorder("="))
 
 
 def _decode(content: bytes) -> str:
@@ -105,9 +68,11 @@ class _Row:
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
     signs = re.sub(r"[\s,;|\"']", "", line)
-    if not signs.strip("+-") or (
-        re.search(r"[+-]{2}", signs) and 4 * len(re.findall("[^+-]", signs)) <= len(signs)
-    ):  # a typo
+    # A row of signs with a typo is still split by character, so that the error can point at it.
+    mostly_signs = re.search(r"[+-]{2}", signs) and 4 * len(re.findall("[^+-]", signs)) <= len(
+        signs
+    )
+    if mostly_signs or not signs.strip("+-"):
         return list(signs)
     if delimiter is None:
         return [cell.strip("\"'") for cell in _SPACED_IMAGINARY.sub(r"\1\2", line).split()]
@@ -132,10 +97,7 @@ def _rows(text: str) -> list[_Row]:
         (mark for mark in ";\t|," if sum(mark in line for line in later) * 2 > len(later)), None
     )
     try:
-        rows = [
-            _Row(number, _cells(line if delimiter else line.rstrip(",; \t"), delimiter))
-            for number, line in lines
-        ]
+        rows = [_Row(number, _cells(line.rstrip(",; \t"), delimiter)) for number, line in lines]
     except csv.Error as error:
         raise ValueError(f"it is not a table: {error}") from None
     if not any(row.cells for row in rows):
@@ -207,46 +169,7 @@ def _require_clear_commas(rows: list[_Row]) -> None:
         )
 
 
-def _read_text(content: bytes) -> Array:
+def read_text(content: bytes) -> Array:
     rows = _data_rows(_rows(_decode(content)))
     _require_clear_commas(rows)
     return np.array([[parse_number(cell) for cell in row.cells] for row in rows])
-
-
-def _from_exponents(exponents: Array, root_order: int) -> Array:
-    whole = np.asarray(exponents == exponents.real // 1)
-    if not whole.all():
-        row, column = np.argwhere(~whole)[0]
-        raise ValueError(
-            f"row {row + 1}, entry {column + 1}: the exponent {exponents[row, column]} is not whole"
-        )
-    steps = exponents.real.astype(np.int64) % root_order
-    return NUMBERS.array(NUMBERS.powers(Root(root_order, root_order - 1), steps))
-
-
-@public
-def load_matrix(path: str | os.PathLike[str], root_order: int | None = None) -> Array:
-    """A square array from a file of up to 300 MiB. ValueError names the fault and its place.
-
-    The file is a `.npy` array, whose pickles are never loaded, or text: rows of `+` and `-`, or
-    a table of numbers, with `i` or `j` for complex ones. Titles, comments, a header row and a
-    column of labels are passed over. Whether the matrix is GBH is not checked here.
-
-    Args:
-        path: The file. Its content, and not its name, shows its format.
-        root_order: If given, the entries are exponents k, and stand for exp(2πi·k/root_order).
-    """
-    order = None if root_order is None else as_order(root_order, "root_order")
-    with open(path, "rb") as file:
-        size = os.fstat(file.fileno()).st_size
-        # A pipe has no size, so its reading is bounded too.
-        content = file.read(size or LARGEST_FILE + 1) if size <= LARGEST_FILE else b""
-    try:
-        if max(size, len(content)) > LARGEST_FILE:
-            raise ValueError(
-                f"it is larger than the limit of {LARGEST_FILE >> 20} MiB for a matrix"
-            )
-        entries = _read_npy(content) if content.startswith(NPY_MAGIC) else _read_text(content)
-        return entries if order is None else _from_exponents(entries, order)
-    except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from None

@@ -1,0 +1,1 @@
+"""Reads matrices from the files in which people keep them."""
