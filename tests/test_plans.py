@@ -98,6 +98,16 @@ def test_repeated_calls_do_not_plan_again(monkeypatch):
         np.testing.assert_array_equal(call(), result)
 
 
+def test_a_batch_of_short_signals_is_one_call_of_the_engine():
+    x, calls = np.ones((10000, 64)), []
+    jk.wht(x)
+    sys.setprofile(lambda _, event, callee: event == "c_call" and calls.append(callee.__name__))
+    jk.wht(x)
+    sys.setprofile(None)
+    assert calls == ["run", "setprofile"]
+    assert "384 additions" in str(jk.plan(jk.sylvester(64)))  # A dense product takes 4032.
+
+
 def test_a_plan_pickles_as_its_matrix_and_dtype():
     planned = jk.plan(jk.fourier(2**16), np.complex64)
     planned.verify()

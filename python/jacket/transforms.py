@@ -15,6 +15,7 @@ from jacket.matrices.matrix import Matrix
 from jacket.matrices.tables import asmatrix
 from jacket.planning import foreign
 from jacket.planning.job import checked_axes, checked_workers
+from jacket.planning.native import Run
 from jacket.planning.plan import PLANS_KEPT, Axes, Call, Plan, plan, shape_of
 from jacket.rings import Ring, domain_for, field_of
 
@@ -49,6 +50,12 @@ def _fourier(length: int, ring: Ring) -> Matrix:
 def _family_plan(family: Family, length: int, ring: Ring, *options: Any) -> Plan:
     """Finds a plan from plain arguments, many times sooner than by building its Matrix."""
     return plan(family(length, ring, *options))
+
+
+@lru_cache(maxsize=PLANS_KEPT)
+def _walsh_shortcut(length: int, dtype: Any, norm: str | None, ordering: str) -> Run:
+    """KeyError until such a call has been through the checks once."""
+    return _family_plan(_walsh, length, None, ordering)._forward[dtype, norm]
 
 
 def _ring_of(x: Any, ring: Ring = None) -> Ring:
@@ -135,8 +142,8 @@ def wht(
     array([ 4,  2,  0, -2,  0,  2,  0,  2])
     """
     if n is None and type(x) is np.ndarray:
-        try:  # `_transform` and `Plan.forward` in one, as two more calls would outlast a short WHT.
-            run = _family_plan(_walsh, x.shape[axis], None, ordering)._forward[x.dtype, norm]
+        try:  # One look-up, as going through `_transform` and the plan would outlast a short WHT.
+            run = _walsh_shortcut(x.shape[axis], x.dtype, norm, ordering)
         except _MALFORMED:
             pass
         else:

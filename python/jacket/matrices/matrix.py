@@ -107,7 +107,7 @@ class Matrix:
     def _entries(self, domain: Domain) -> Array:
         self._require_room(self.dtype)
         indices = np.arange(self.order)
-        entries = np.empty(self.shape, self.dtype)
+        entries = np.zeros(self.shape, self.dtype)  # not empty: a later block may widen them all
         for rows in row_blocks(self.order, self.order):
             block = self._node.block(indices[rows], indices, domain)
             entries = entries.astype(np.result_type(entries.dtype, block.dtype), copy=False)
