@@ -1,7 +1,6 @@
 // The passes that take any stages, by arranging for each lane of a vector to have its own signal.
 #include <bit>
 #include <cmath>
-#include <cstring>
 
 #include "engine/columns.hpp"
 #include "engine/passes.hpp"
@@ -85,16 +84,10 @@ class LanePass final : public Pass {
   }
 
   void run(Slice slice, Team team) const override {
-    for_each_block(slice, shape_.granule, team, [this](const Slice& block, Team own) {
-      if (block.size == shape_.granule) {
+    in_whole_units(slice, shape_.granule, team, [this](const Slice& blocks, const Team& all) {
+      for_each_block(blocks, shape_.granule, all, [this](const Slice& block, const Team& own) {
         run_lines(block.source, block.target, own);
-        return;
-      }
-      std::byte* padded = own.take(shape_.granule);
-      std::memcpy(padded, block.source, block.size);
-      std::memset(padded + block.size, 0, shape_.granule - block.size);
-      run_lines(padded, padded, own);
-      std::memcpy(block.target, padded, block.size);
+      });
     });
   }
 

@@ -2,6 +2,7 @@
 // several on one block while it is in cache, and some run others on a rearranged copy.
 #pragma once
 
+#include <cstring>
 #include <memory>
 #include <string>
 #include <vector>
@@ -76,6 +77,20 @@ void for_each_block(const Slice& slice, std::size_t block, const Team& team, con
   } else {
     visit_range(0, blocks, team);
   }
+}
+
+/// Calls `visit(slice, team)` on whole units: the slice's own, then a padded copy of the rest.
+template <class Visit>
+void in_whole_units(const Slice& slice, std::size_t unit, Team team, const Visit& visit) {
+  const std::size_t whole = slice.size / unit * unit;
+  if (whole != 0) visit(part_of(slice, 0, whole), team);
+  if (whole == slice.size) return;
+  const Slice rest = part_of(slice, whole, unit);
+  std::byte* padded = team.take(unit);
+  std::memcpy(padded, rest.source, rest.size);
+  std::memset(padded + rest.size, 0, unit - rest.size);
+  visit(Slice{padded, padded, unit, rest.position}, team);
+  std::memcpy(rest.target, padded, rest.size);
 }
 
 /// Calls `visit(first, last, team)` on pieces of [0, count), for work without structure.

@@ -33,6 +33,8 @@ extern const Way twisted_way;
 extern const Way diagonal_way;
 /// One permutation of stride 1.
 extern const Way permutation_way;
+/// One Fourier stage of stride 1 that is a single butterfly, in registers.
+extern const Way short_fourier_way;
 /// One Fourier stage of stride 1, as a matrix of two shorter ones.
 extern const Way four_step_way;
 /// One Fourier stage of stride 1 with a large prime factor, as a correlation.

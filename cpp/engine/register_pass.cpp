@@ -1,6 +1,5 @@
 // The first pass of a WHT or RJT: every level that fits in one block of registers.
 #include <bit>
-#include <cstring>
 #include <utility>
 
 #include "engine/passes.hpp"
@@ -97,15 +96,9 @@ class RegisterPass final : public Pass {
   }
 
   void run(Slice slice, Team team) const override {
-    const std::size_t whole = slice.size & ~(block_ - 1);
-    kernels_.register_levels(levels_, part_of(slice, 0, whole), team.context());
-    if (whole == slice.size) return;
-    const Slice rest = part_of(slice, whole, block_);
-    std::byte* padded = team.take(block_);
-    std::memcpy(padded, rest.source, rest.size);
-    std::memset(padded + rest.size, 0, block_ - rest.size);
-    kernels_.register_levels(levels_, {padded, padded, block_, rest.position}, team.context());
-    std::memcpy(rest.target, padded, rest.size);
+    in_whole_units(slice, block_, team, [this](const Slice& blocks, const Team& own) {
+      kernels_.register_levels(levels_, blocks, own.context());
+    });
   }
 
  private:

@@ -7,9 +7,9 @@
 namespace jacket {
 namespace {
 
-const Way* const ways[] = {&register_way, &walsh_column_way, &column_way,      &lane_way,
-                           &twisted_way,  &diagonal_way,     &permutation_way, &four_step_way,
-                           &chirp_way,    &line_way};
+const Way* const ways[] = {&register_way,  &walsh_column_way, &column_way,      &lane_way,
+                           &twisted_way,   &diagonal_way,     &permutation_way, &short_fourier_way,
+                           &four_step_way, &chirp_way,        &line_way};
 
 /// No panel holds more stages than this, and the bound keeps the search linear.
 constexpr std::size_t longest_group = 48;

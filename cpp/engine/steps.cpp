@@ -62,18 +62,6 @@ Buffer sign_offsets(const Stage& stage, std::size_t vector_size) {
   return buffer;
 }
 
-/// The three lists that the Fourier butterflies take.
-Buffer fourier_constants(const Ring& ring, const Roots& roots, std::size_t radix) {
-  const std::size_t step = roots.order() / radix;
-  return ring.constants(3 * radix, [&](std::size_t i) {
-    const Scalar power = roots(i % radix * step);
-    // A field's kernels use no halves, and a quarter turn is its own odd part.
-    if (i < radix || ring.element() == Element::galois) return power;
-    const Scalar inverse = roots((radix - i % radix) * step);
-    return ring.mean(power, i < 2 * radix ? inverse : ring.negate(inverse));
-  });
-}
-
 class Lowering {
  public:
   Lowering(const Ring& ring, std::size_t rows) : ring_(ring), kernels_(ring.kernels()) {
@@ -246,6 +234,17 @@ double stage_cost(const Kernels& kernels, const Stage& stage) {
 }
 
 }  // namespace
+
+Buffer fourier_constants(const Ring& ring, const Roots& roots, std::size_t radix) {
+  const std::size_t step = roots.order() / radix;
+  return ring.constants(3 * radix, [&](std::size_t i) {
+    const Scalar power = roots(i % radix * step);
+    // A field's kernels use no halves, and a quarter turn is its own odd part.
+    if (i < radix || ring.element() == Element::galois) return power;
+    const Scalar inverse = roots((radix - i % radix) * step);
+    return ring.mean(power, i < 2 * radix ? inverse : ring.negate(inverse));
+  });
+}
 
 RowProgram lower_to_steps(const Ring& ring, Stages stages, std::size_t rows) {
   return Lowering(ring, rows).lower(stages);

@@ -24,6 +24,9 @@ struct RowProgram {
   std::vector<std::uint32_t> results;  ///< the row in which each output ends up
 };
 
+/// The three lists that the Fourier butterflies take.
+Buffer fourier_constants(const Ring& ring, const Roots& roots, std::size_t radix);
+
 /// The stages' strides count rows, and their spans divide `rows`.
 RowProgram lower_to_steps(const Ring& ring, Stages stages, std::size_t rows);
 

@@ -61,9 +61,20 @@ Kernels real_kernels() {
   return table;
 }
 
+template <class Arithmetic, int Radix>
+void add_radix(Kernels& table) {
+  // A step that spills is slower than two smaller ones; a whole transform is still worth it.
+  if constexpr (Radix <= vector_registers) {
+    table.fourier[Radix] = fixed_step<Arithmetic, SmallFourier<Arithmetic, Radix>, Radix>;
+  }
+  if constexpr (Arithmetic::lanes > 1 && Radix >= Arithmetic::lanes) {
+    table.short_fourier[Radix] = short_fourier<Arithmetic, Radix>;
+  }
+}
+
 template <class Arithmetic, int... Radix>
 void add_radices(Kernels& table) {
-  ((table.fourier[Radix] = fixed_step<Arithmetic, SmallFourier<Arithmetic, Radix>, Radix>), ...);
+  (add_radix<Arithmetic, Radix>(table), ...);
 }
 
 /// For arithmetic that has roots of unity.
@@ -90,7 +101,8 @@ Kernels complex_kernels() {
   using Arithmetic = Complex<Word>;
   Kernels table =
       fourier_kernels<Arithmetic, OddFourierButterfly, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16>();
-  if constexpr (vector_registers >= 32) add_radices<Arithmetic, 11, 13, 15, 20, 25, 32>(table);
+  if constexpr (vector_registers * vector_bytes >= 512)
+    add_radices<Arithmetic, 11, 13, 15, 20, 25, 32>(table);
   return table;
 }
 

@@ -176,6 +176,9 @@ struct Kernels {
   StepKernel signs = nullptr;
   StepKernel fourier[largest_fixed_radix + 1] = {};  ///< by radix, where there is a kernel
   StepKernel odd_fourier = nullptr;
+  /// By length, where there is a kernel. Takes whole groups of `lanes` signals.
+  void (*short_fourier[largest_fixed_radix + 1])(const void* constants, const void* scale, Slice,
+                                                 Context&) = {};
 
   void (*register_levels)(const RegisterLevels&, Slice, Context&) = nullptr;
   void (*walsh_columns[6])(const WalshColumns&, Context&) = {};  ///< by the number of levels

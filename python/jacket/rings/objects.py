@@ -16,7 +16,8 @@ from jacket.rings.numbers import RootsOnCircle, product_mod
 
 
 def _each(function: Callable[..., Any], *arrays: Array) -> Array:
-    return np.asarray(np.frompyfunc(function, len(arrays), 1)(*arrays), object)
+    with np.errstate(all="ignore"):  # Flags that Python code leaves behind are not NumPy's errors.
+        return np.asarray(np.frompyfunc(function, len(arrays), 1)(*arrays), object)
 
 
 def _exact(value: Any) -> Any:
