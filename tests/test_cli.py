@@ -1,3 +1,4 @@
+import contextlib
 import os
 import pty
 import shlex
@@ -119,13 +120,18 @@ def test_the_output_appears_only_when_complete():
     assert not os.listdir()
 
 
-def test_a_closed_pipe_ends_quietly():
+@contextlib.contextmanager
+def endless_stream(frame):
+    command = [*COMMAND, "transform", "-", "-", "--frame", str(frame)]
     with (
-        open("/dev/zero", "rb") as endless,
-        subprocess.Popen(
-            [*COMMAND, "transform", "-", "-", "--frame", "8"], **PIPES | {"stdin": endless}
-        ) as process,
+        open("/dev/zero", "rb") as zeros,
+        subprocess.Popen(command, **PIPES | {"stdin": zeros}) as process,
     ):
+        yield process
+
+
+def test_a_closed_pipe_ends_quietly():
+    with endless_stream(8) as process:
         process.stdout.read(100)
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
@@ -134,12 +140,7 @@ def test_a_closed_pipe_ends_quietly():
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.measures_memory
 def test_a_stream_takes_constant_memory():
-    with (
-        open("/dev/zero", "rb") as endless,
-        subprocess.Popen(
-            [*COMMAND, "transform", "-", "-", "--frame", "1024"], **PIPES | {"stdin": endless}
-        ) as process,
-    ):
+    with endless_stream(1024) as process:
 
         def peak_after(mebibytes):
             for _ in range(mebibytes):

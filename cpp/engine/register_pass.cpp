@@ -9,12 +9,11 @@ namespace {
 
 std::size_t block_elements(const Kernels& kernels) { return kernels.held_vectors * kernels.lanes; }
 
-/// The stages in the order in which the kernel applies them.
+/// The stages in the order in which the kernel applies them. A scale may follow.
 struct Parts {
   const Stage* signs = nullptr;
   const Stage* centre = nullptr;
   std::size_t distances = 0;
-  const Stage* scale = nullptr;
 };
 
 std::optional<Parts> recognise(const Kernels& kernels, Stages stages) {
@@ -36,7 +35,7 @@ std::optional<Parts> recognise(const Kernels& kernels, Stages stages) {
     return stage.kind == Kind::walsh && block % stage.span() == 0 && stage.stride > parts.distances;
   };
   while (const Stage* level = take_if(next_level)) parts.distances |= level->stride;
-  parts.scale = take_if([](const Stage& stage) { return stage.is_scale(); });
+  take_if([](const Stage& stage) { return stage.is_scale(); });
   return stages.empty() ? std::optional(parts) : std::nullopt;
 }
 
@@ -85,10 +84,8 @@ class RegisterPass final : public Pass {
       levels_.centre_distance = centre->stride;
       levels_.centre_factors = centre_factors_.data();
     }
-    if (parts.scale != nullptr) {
-      scale_ = ring.constants(1, [&](std::size_t) { return parts.scale->value(ring, 0); });
-      levels_.scale = scale_.data();
-    }
+    scale_ = scale_constant(ring, stages);
+    levels_.scale = scale_.data();
     shape_.span = std::min(Extent(stages).span * kernels_.element_size, block_);
     shape_.granule = block_;
     shape_.needs = Needs::each(block_);

@@ -12,10 +12,8 @@ class ShortFourierPass final : public Pass {
       : kernels_(ring.kernels()),
         order_(stages[0].order),
         constants_(
-            fourier_constants(ring, Roots(ring, order_, stages[0].data->integers[0]), order_)) {
-    if (stages.back().is_scale()) {
-      scale_ = ring.constants(1, [&](std::size_t) { return final_scale(ring, stages); });
-    }
+            fourier_constants(ring, Roots(ring, order_, stages[0].data->integers[0]), order_)),
+        scale_(scale_constant(ring, stages)) {
     shape_.span = order_ * kernels_.element_size;
     shape_.granule = order_ * kernels_.vector_size;
     shape_.needs = Needs::each(shape_.granule);

@@ -93,6 +93,11 @@ Scalar final_scale(const Ring& ring, Stages stages) {
   return stages.back().is_scale() ? stages.back().value(ring, 0) : Scalar{};
 }
 
+Buffer scale_constant(const Ring& ring, Stages stages) {
+  if (!stages.back().is_scale()) return {};
+  return ring.constants(1, [&](std::size_t) { return final_scale(ring, stages); });
+}
+
 std::size_t reverse_bits(std::size_t index, int bits) {
   std::size_t reversed = 0;
   for (int bit = 0; bit < bits; ++bit) reversed = reversed << 1 | (index >> bit & 1);

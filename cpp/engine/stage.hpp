@@ -73,6 +73,9 @@ std::size_t adjacent_levels(Stages stages);
 /// The scale with which the stages end, or 1.
 Scalar final_scale(const Ring& ring, Stages stages);
 
+/// That scale as a kernel's constant, or an empty buffer if the stages end with none.
+Buffer scale_constant(const Ring& ring, Stages stages);
+
 /// The lowest `bits` bits of `index` in reverse order.
 std::size_t reverse_bits(std::size_t index, int bits);
 

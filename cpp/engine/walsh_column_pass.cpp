@@ -21,10 +21,8 @@ class WalshColumnPass final : public Pass {
       : kernels_(ring.kernels()),
         row_(stages[0].stride * kernels_.element_size),
         levels_(adjacent_levels(stages)),
-        steps_(steps_for(kernels_, levels_, row_)) {
-    if (stages.back().is_scale()) {
-      scale_ = ring.constants(1, [&](std::size_t) { return final_scale(ring, stages); });
-    }
+        steps_(steps_for(kernels_, levels_, row_)),
+        scale_(scale_constant(ring, stages)) {
     shape_.span = row_ << levels_;
     shape_.description = "Walsh columns of " + std::to_string(1 << levels_);
   }

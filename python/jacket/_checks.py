@@ -1,4 +1,4 @@
-"""Argument checks and array types that every layer shares."""
+"""Argument checks and array helpers that every layer shares."""
 
 from __future__ import annotations
 
@@ -83,6 +83,21 @@ def as_array(values: Any, name: str) -> Array:
         if all(isinstance(value, (int, np.integer)) for value in exact.flat):
             return exact
     return array
+
+
+def shape_of(x: Any) -> tuple[int, ...]:
+    shape = tuple(x.shape) if hasattr(x, "shape") else np.shape(x)
+    if any(isinstance(length, float) for length in shape):
+        raise ValueError("the input's shape is unknown; for Dask, call .compute_chunk_sizes()")
+    return shape
+
+
+def packed(sets: Array) -> Array:
+    """Boolean rows as sets of bits, 64 to a word, from the lowest bit up."""
+    bits = np.packbits(sets, axis=-1, bitorder="little")
+    words = np.zeros((*bits.shape[:-1], -(-bits.shape[-1] // 8) * 8), np.uint8)
+    words[..., : bits.shape[-1]] = bits
+    return words.view(np.uint64)
 
 
 def row_blocks(rows: int, columns: int) -> Iterator[slice]:

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import as_array, as_order, is_power_of_two, public, require_memory
+from jacket._checks import as_array, as_order, is_power_of_two, public, require_memory, shape_of
 from jacket.matrices.families import fourier, reverse_jacket, sylvester
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.tables import asmatrix
 from jacket.planning import foreign
 from jacket.planning.job import checked_axes, checked_workers
 from jacket.planning.native import Run
-from jacket.planning.plan import PLANS_KEPT, Axes, Call, Plan, plan, shape_of
+from jacket.planning.plan import PLANS_KEPT, Axes, Call, Plan, plan
 from jacket.rings import Ring, domain_for, field_of
 
 Lengths = int | tuple[int, ...] | None

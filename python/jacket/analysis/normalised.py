@@ -6,22 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from jacket._checks import Array, row_blocks
+from jacket._checks import Array, packed, row_blocks
 from jacket.analysis.labels import Codebook, scrambled
 
 _SAMPLE = 32
 
 
-def packed(sets: Array) -> Array:
-    """Boolean rows as sets of bits, 64 to a word."""
-    bits = np.packbits(sets, axis=-1)
-    words = np.zeros((*bits.shape[:-1], -(-bits.shape[-1] // 8) * 8), np.uint8)
-    words[..., : bits.shape[-1]] = bits
-    return words.view(np.uint64)
-
-
 def unpacked(members: Array) -> Array:
-    return np.flatnonzero(np.unpackbits(members.view(np.uint8)))
+    return np.flatnonzero(np.unpackbits(members.view(np.uint8), bitorder="little"))
 
 
 def count(sets: Array) -> Array:

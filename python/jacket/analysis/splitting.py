@@ -16,10 +16,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jacket._checks import Array
+from jacket._checks import Array, packed
 from jacket.analysis.budget import Budget
 from jacket.analysis.labels import Codebook, row_classes
-from jacket.analysis.normalised import Normalised, count, packed, unpacked
+from jacket.analysis.normalised import Normalised, count, unpacked
 from jacket.rings.primes import prime_factors
 
 

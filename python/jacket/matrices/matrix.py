@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from jacket._checks import Array, public, require_memory, row_blocks
+from jacket._checks import Array, public, require_memory, row_blocks, shape_of
 from jacket.matrices.description import Description
 from jacket.matrices.nodes import Node, Table, Transposed
 from jacket.rings import LONG_NUMBERS, NUMBERS, Domain, Ring
@@ -120,7 +120,7 @@ class Matrix:
         return np.asarray(self.dense(dtype))
 
     def __matmul__(self, x: Any) -> Any:
-        return self._times(x, -1 if _rank(x) < 2 else -2)
+        return self._times(x, -1 if len(shape_of(x)) < 2 else -2)
 
     def __rmatmul__(self, x: Any) -> Any:
         return self.T._times(x, -1)
@@ -161,10 +161,6 @@ class Matrix:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._description.reduce()
-
-
-def _rank(x: Any) -> int:
-    return len(x.shape) if hasattr(x, "shape") else np.ndim(x)
 
 
 def _cast(entries: Array, dtype: np.dtype[Any]) -> Array:

@@ -74,7 +74,7 @@ class Job:
         self.check_shape(x.shape)
         target = None if out is None else check_out(out, x.shape)
         if isinstance(domain, FiniteDomain):
-            result = self._run_finite(domain, values, target)
+            result = self._run_finite(domain, values, x, target)
         elif self._needs_objects(x):
             result = self._run_objects(x, target)
         else:
@@ -148,12 +148,12 @@ class Job:
             out[...] = result
         return result
 
-    def _run_finite(self, domain: FiniteDomain, values: Any, out: Array | None) -> Array:
+    def _run_finite(self, domain: FiniteDomain, values: Any, x: Array, out: Array | None) -> Array:
+        """`x` is `values` as a plain array."""
         if out is not None and not _holds_integers(out.dtype, domain.size - 1):
             raise TypeError(
                 f"out has dtype {out.dtype}, which cannot hold the elements of {domain}"
             )
-        x = as_array(values, "the input")
         is_element = type(values) is domain.ring
         engine_reduces = isinstance(domain, Residues) and self.steps[0][0].program(domain.dtype)
         if not is_element and not (

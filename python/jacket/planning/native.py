@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from jacket import _core
-from jacket._checks import Array
+from jacket._checks import Array, packed
 from jacket.planning.dtypes import is_bfloat16, is_half
 from jacket.planning.stages import MOVES, Stage
 from jacket.rings import Domain, Field, Residues
@@ -41,15 +41,10 @@ def runs_natively(domain: Domain, dtype: np.dtype[Any]) -> bool:
     return dtype.char not in "OgG"
 
 
-def _packed_bits(negative: Array) -> Array:
-    packed = np.packbits(negative, axis=None, bitorder="little")
-    return np.pad(packed, (0, -len(packed) % 8)).view("<u8")
-
-
 def _fields(stage: Stage, *, floating: bool) -> _core._Stage:
     numbers, integers = np.empty(0, complex), stage.values.ravel()
     if stage.kind in ("signs", "sign_diagonal"):
-        integers = _packed_bits(stage.values)
+        integers = packed(integers)
     elif stage.has_root:
         twisted = [stage.root.order.bit_length() - 2, int(stage.transposed)]
         integers = np.array(

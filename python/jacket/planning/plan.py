@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from jacket import _core
-from jacket._checks import public
+from jacket._checks import public, shape_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.tables import asmatrix
 from jacket.planning import dtypes, foreign, verification
@@ -50,13 +50,6 @@ class Call:
         result = self.job().run(x, out)
         self.steps[0][0]._remember(x, self.norm, inverse=self.inverse)
         return result
-
-
-def shape_of(x: Any) -> tuple[int, ...]:
-    shape = tuple(x.shape) if hasattr(x, "shape") else np.shape(x)
-    if any(isinstance(length, float) for length in shape):
-        raise ValueError("the input's shape is unknown; for Dask, call .compute_chunk_sizes()")
-    return shape
 
 
 @public
