@@ -23,7 +23,7 @@ if(JACKET_SANITIZE)
   add_link_options(-fsanitize=${JACKET_SANITIZE})
 endif()
 
-file(GLOB engine_sources CONFIGURE_DEPENDS cpp/engine/*.cpp)
+file(GLOB engine_sources CONFIGURE_DEPENDS cpp/planner/*.cpp cpp/passes/*.cpp cpp/runtime/*.cpp)
 add_library(engine STATIC ${engine_sources})
 find_package(Threads REQUIRED)
 target_link_libraries(engine PUBLIC Threads::Threads)

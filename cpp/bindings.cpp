@@ -7,9 +7,9 @@
 
 #include <optional>
 
-#include "engine/dispatch.hpp"
-#include "engine/executor.hpp"
-#include "engine/program.hpp"
+#include "runtime/dispatch.hpp"
+#include "runtime/executor.hpp"
+#include "runtime/program.hpp"
 
 namespace py = pybind11;
 

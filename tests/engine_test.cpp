@@ -7,10 +7,10 @@
 #include <numbers>
 #include <random>
 
-#include "engine/dispatch.hpp"
-#include "engine/executor.hpp"
-#include "engine/program.hpp"
 #include "kernels/paley.hpp"
+#include "runtime/dispatch.hpp"
+#include "runtime/executor.hpp"
+#include "runtime/program.hpp"
 
 namespace {
 

@@ -1,0 +1,168 @@
+#include "planner/ring.hpp"
+
+#include <bit>
+#include <cmath>
+#include <cstring>
+#include <numbers>
+#include <stdexcept>
+
+#include "runtime/dispatch.hpp"
+
+namespace jacket {
+namespace {
+
+template <class Word, class... Values>
+void write_words(std::byte* target, Values... values) {
+  const Word words[] = {static_cast<Word>(values)...};
+  std::memcpy(target, words, sizeof words);
+}
+
+Scalar clockwise(std::size_t steps, std::size_t order) {
+  const long double angle = 2 * std::numbers::pi_v<long double> * static_cast<long double>(steps) /
+                            static_cast<long double>(order);
+  return {std::cos(angle), -std::sin(angle)};
+}
+
+}  // namespace
+
+std::uint64_t multiply_mod(std::uint64_t a, std::uint64_t b, std::uint64_t modulus) {
+  return static_cast<std::uint64_t>(static_cast<__uint128_t>(a) * b % modulus);
+}
+
+std::uint64_t power_mod(std::uint64_t base, std::uint64_t exponent, std::uint64_t modulus) {
+  std::uint64_t power = 1;
+  for (; exponent != 0; exponent /= 2, base = multiply_mod(base, base, modulus)) {
+    if (exponent % 2 == 1) power = multiply_mod(power, base, modulus);
+  }
+  return power;
+}
+
+Ring::Ring(Element element, std::uint64_t modulus)
+    : element_(element), kernels_(kernels_for(element)) {
+  if (kernels_.lanes == 0 || element == Element::galois) {
+    throw std::invalid_argument("not an element type for numbers or residues");
+  }
+  if (!is_modular()) return;
+  if (modulus < 3 || modulus % 2 == 0 || (element == Element::modular32 && modulus >> 31 != 0)) {
+    throw std::invalid_argument("the modulus must be odd, above 1, and fit the element type");
+  }
+  data_.modulus = modulus;
+  // Newton's iteration: m inverts itself mod 8, and each round doubles the correct bits.
+  data_.inverse = modulus;
+  for (int round = 0; round < 5; ++round) data_.inverse *= 2 - modulus * data_.inverse;
+}
+
+Ring::Ring(std::span<const std::uint64_t> powers, std::span<const std::uint64_t> successors)
+    : element_(Element::galois), kernels_(kernels_for(element_)) {
+  const std::size_t units = powers.size();
+  if (units == 0 || units >> 30 != 0 || successors.size() != units) {
+    throw std::invalid_argument("a field needs two tables of one length, below 2^30");
+  }
+  logarithms_.assign(units + 1, static_cast<std::uint32_t>(units));
+  for (std::size_t k = 0; k < units; ++k) {
+    if (powers[k] > units || successors[k] > units) {
+      throw std::invalid_argument("a field's tables must hold elements of the field");
+    }
+    logarithms_[powers[k]] = static_cast<std::uint32_t>(k);
+    powers_.push_back(static_cast<std::uint32_t>(powers[k]));
+  }
+  powers_.push_back(0);
+  for (const std::uint64_t successor : successors) zech_.push_back(logarithms_[successor]);
+  data_ = {units + 1, 0, logarithms_.data(), powers_.data(), zech_.data()};
+}
+
+bool Ring::is_complex() const {
+  return element_ == Element::complex64 || element_ == Element::complex128;
+}
+
+bool Ring::is_floating() const {
+  return is_complex() || element_ == Element::float32 || element_ == Element::float64;
+}
+
+bool Ring::is_modular() const {
+  return element_ == Element::modular32 || element_ == Element::modular64;
+}
+
+Scalar Ring::multiply(const Scalar& a, const Scalar& b) const {
+  if (is_floating()) {
+    return {a.real * b.real - a.imaginary * b.imaginary,
+            a.real * b.imaginary + a.imaginary * b.real};
+  }
+  if (is_modular()) return Scalar::of_integer(multiply_mod(a.integer, b.integer, data_.modulus));
+  if (element_ != Element::galois) return Scalar::of_integer(a.integer * b.integer);
+  if (a.integer == 0 || b.integer == 0) return Scalar::of_integer(0);
+  return Scalar::of_integer(
+      powers_[(logarithms_[a.integer] + logarithms_[b.integer]) % zech_.size()]);
+}
+
+Scalar Ring::negate(const Scalar& a) const {
+  if (is_floating()) return {-a.real, -a.imaginary};
+  if (element_ != Element::galois) return multiply(a, Scalar::of_integer(data_.modulus - 1));
+  const std::size_t half_turn = data_.modulus % 2 == 0 ? 0 : zech_.size() / 2;
+  return multiply(a, Scalar::of_integer(powers_[half_turn]));
+}
+
+Scalar Ring::mean(const Scalar& a, const Scalar& b) const {
+  if (!is_modular()) return {(a.real + b.real) / 2, (a.imaginary + b.imaginary) / 2};
+  const __uint128_t sum = static_cast<__uint128_t>(a.integer) + b.integer;
+  const __uint128_t even = sum % 2 == 0 ? sum : sum + data_.modulus;
+  return Scalar::of_integer(static_cast<std::uint64_t>(even / 2 % data_.modulus));
+}
+
+void Ring::write_constant(const Scalar& value, std::byte* target) const {
+  if (element_ == Element::complex64) {
+    write_words<float>(target, value.real, value.real, -value.imaginary, value.imaginary);
+  } else if (element_ == Element::complex128) {
+    write_words<double>(target, value.real, value.real, -value.imaginary, value.imaginary);
+  } else {
+    write_factor(value, target);
+  }
+}
+
+void Ring::write_factor(const Scalar& value, std::byte* target) const {
+  const auto montgomery = [&](int bits) {
+    return (static_cast<__uint128_t>(value.integer) << bits) % data_.modulus;
+  };
+  switch (element_) {
+    case Element::float32: write_words<float>(target, value.real); break;
+    case Element::float64: write_words<double>(target, value.real); break;
+    case Element::complex64: write_words<float>(target, value.real, value.imaginary); break;
+    case Element::complex128: write_words<double>(target, value.real, value.imaginary); break;
+    case Element::int32: write_words<std::uint32_t>(target, value.integer); break;
+    case Element::int64: write_words<std::uint64_t>(target, value.integer); break;
+    case Element::modular32: write_words<std::uint32_t>(target, montgomery(32)); break;
+    case Element::modular64: write_words<std::uint64_t>(target, montgomery(64)); break;
+    case Element::galois: write_words<std::uint32_t>(target, logarithms_[value.integer]); break;
+  }
+}
+
+Roots::Roots(const Ring& ring, std::size_t order, std::uint64_t root)
+    : ring_(ring),
+      order_(order),
+      low_bits_(static_cast<int>(std::bit_width(order) / 2)),
+      low_(std::size_t{1} << low_bits_),
+      high_(divide_up(order, low_.size())) {
+  if (ring.is_finite()) {
+    const Scalar step = Scalar::of_integer(root);
+    for (std::size_t i = 1; i < low_.size(); ++i) low_[i] = ring.multiply(low_[i - 1], step);
+    const Scalar stride = ring.multiply(low_.back(), step);
+    for (std::size_t i = 1; i < high_.size(); ++i) high_[i] = ring.multiply(high_[i - 1], stride);
+    return;
+  }
+  turns_ = root;
+  for (std::size_t i = 1; i < low_.size(); ++i) low_[i] = clockwise(i, order);
+  for (std::size_t i = 1; i < high_.size(); ++i) high_[i] = clockwise(i << low_bits_, order);
+}
+
+Scalar Roots::operator()(std::size_t exponent) const {
+  if (turns_ != 1 || exponent >= order_) exponent = multiply_mod(exponent, turns_, order_);
+  Scalar power = ring_.multiply(high_[exponent >> low_bits_], low_[exponent & (low_.size() - 1)]);
+  const std::size_t quarters = 4 * exponent;
+  if (quarters == order_ || quarters == 2 * order_ || quarters == 3 * order_) {
+    power.real = std::round(power.real);
+    power.imaginary = std::round(power.imaginary);
+  }
+  return power;
+}
+
+}  // namespace jacket

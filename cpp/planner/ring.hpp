@@ -1,0 +1,100 @@
+// Scalar arithmetic, for preparing the constants that kernels multiply by.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "kernels/table.hpp"
+#include "runtime/memory.hpp"
+
+namespace jacket {
+
+/// A number, in extra precision so that it is rounded only once, or else an integer or residue.
+/// The default is 1 in every ring.
+struct Scalar {
+  long double real = 1;
+  long double imaginary = 0;
+  std::uint64_t integer = 1;
+
+  static Scalar of_integer(std::uint64_t value) { return {1, 0, value}; }
+  bool is_one() const { return real == 1 && imaginary == 0 && integer == 1; }
+};
+
+std::uint64_t multiply_mod(std::uint64_t a, std::uint64_t b, std::uint64_t modulus);
+std::uint64_t power_mod(std::uint64_t base, std::uint64_t exponent, std::uint64_t modulus);
+
+/// An element type with its kernels and, for a finite ring, its modulus or tables.
+class Ring {
+ public:
+  explicit Ring(Element element, std::uint64_t modulus = 0);
+  /// A Galois field, from the powers of a primitive element and each of them plus one.
+  Ring(std::span<const std::uint64_t> powers, std::span<const std::uint64_t> successors);
+  Ring(const Ring&) = delete;
+  Ring& operator=(const Ring&) = delete;
+  ~Ring() = default;
+
+  Element element() const { return element_; }
+  const Kernels& kernels() const { return kernels_; }
+  const RingData& data() const { return data_; }
+  bool is_complex() const;
+  bool is_floating() const;
+  bool is_modular() const;
+  bool is_finite() const { return data_.modulus != 0; }
+
+  Scalar multiply(const Scalar& a, const Scalar& b) const;
+  Scalar negate(const Scalar& a) const;
+  /// (a + b)/2, for complex and modular elements.
+  Scalar mean(const Scalar& a, const Scalar& b) const;
+
+  /// `value(i)` for each i below `count`, as the kernels' `times` takes them.
+  template <class Value>
+  Buffer constants(std::size_t count, Value value) const {
+    Buffer buffer = Buffer::uninitialised(count * kernels_.constant_size);
+    for (std::size_t i = 0; i < count; ++i) {
+      write_constant(value(i), buffer.data() + i * kernels_.constant_size);
+    }
+    return buffer;
+  }
+
+  /// The same as `times_lanes` takes them, followed by a vector of ones.
+  template <class Value>
+  Buffer factors(std::size_t count, Value value) const {
+    Buffer buffer = Buffer::uninitialised((count + kernels_.lanes) * kernels_.element_size);
+    for (std::size_t i = 0; i < count + kernels_.lanes; ++i) {
+      write_factor(i < count ? value(i) : Scalar{}, buffer.data() + i * kernels_.element_size);
+    }
+    return buffer;
+  }
+
+ private:
+  void write_constant(const Scalar& value, std::byte* target) const;
+  void write_factor(const Scalar& value, std::byte* target) const;
+
+  Element element_;
+  Kernels kernels_;
+  RingData data_;
+  std::vector<std::uint32_t> logarithms_;
+  std::vector<std::uint32_t> powers_;
+  std::vector<std::uint32_t> zech_;
+};
+
+/// The powers of a root of unity, each the product of entries of two short tables.
+class Roots {
+ public:
+  /// `root` is the element itself in a finite ring, and k in exp(-2πik/order) otherwise.
+  Roots(const Ring& ring, std::size_t order, std::uint64_t root);
+
+  std::size_t order() const { return order_; }
+  Scalar operator()(std::size_t exponent) const;
+
+ private:
+  const Ring& ring_;
+  std::size_t order_;
+  std::uint64_t turns_ = 1;
+  int low_bits_;
+  std::vector<Scalar> low_;
+  std::vector<Scalar> high_;
+};
+
+}  // namespace jacket

@@ -1,0 +1,83 @@
+#include "runtime/dispatch.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <cstdlib>
+#include <stdexcept>
+#include <string>
+
+namespace jacket {
+
+namespace baseline {
+extern const Target target;
+}
+#ifdef __x86_64__
+namespace avx2 {
+extern const Target target;
+}
+namespace avx512 {
+extern const Target target;
+}
+#endif
+
+namespace {
+
+std::vector<const Target*> compiled_targets() {
+#ifdef __x86_64__
+  return {&baseline::target, &avx2::target, &avx512::target};
+#else
+  return {&baseline::target};
+#endif
+}
+
+std::size_t count_supported() {
+#ifdef __x86_64__
+  // Every processor with AVX2 has F16C, which Clang cannot ask about.
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return 1;
+  const bool wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+                    __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
+  return wide ? 3 : 2;
+#else
+  return 1;
+#endif
+}
+
+const Target& choose_target() {
+  const auto& supported = supported_targets();
+  const char* variable = std::getenv("JACKET_ISA");  // NOLINT(concurrency-mt-unsafe): at import
+  if (variable == nullptr || *variable == '\0') return *supported.back();
+  std::string wanted = variable;
+  for (char& letter : wanted) {
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  }
+  std::string names;
+  const auto compiled = compiled_targets();
+  for (std::size_t level = 0; level < compiled.size(); ++level) {
+    if (wanted == compiled[level]->name) return *supported[std::min(level, supported.size() - 1)];
+    names += std::string(level == 0 ? "" : ", ") + compiled[level]->name;
+  }
+  throw std::invalid_argument("JACKET_ISA is '" + wanted + "'; unset it or choose from " + names);
+}
+
+}  // namespace
+
+const std::vector<const Target*>& supported_targets() {
+  static const auto targets = [] {
+    auto compiled = compiled_targets();
+    compiled.resize(count_supported());
+    return compiled;
+  }();
+  return targets;
+}
+
+const Target& chosen_target() {
+  static const Target& target = choose_target();
+  return target;
+}
+
+Kernels kernels_for(Element element) {
+  const Kernels kernels = chosen_target().kernels(element);
+  return kernels.lanes != 0 ? kernels : baseline::target.kernels(element);
+}
+
+}  // namespace jacket
