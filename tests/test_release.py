@@ -1,0 +1,72 @@
+"""Holds today's code to what version 0.1 did, as `released.py` recorded it from that version."""
+
+import json
+import pickle
+
+import numpy as np
+import pytest
+
+import jacket as jk
+import released
+from helpers import ROOT
+
+DATA = ROOT / "tests/data"
+PROMISE = json.loads((DATA / "released-0.1.json").read_text())
+PICKLES = pickle.loads((DATA / "released-0.1.pickle").read_bytes())
+
+
+def assert_as_recorded(value, recorded):
+    got, want = released.outcome(value), dict(recorded)
+    values, wanted = got.pop("values"), want.pop("values")
+    assert got == want
+    if isinstance(wanted[0], str):
+        assert values == wanted
+    else:
+        rounding = 1e-6 if want["dtype"] in ("float32", "complex64") else 1e-14
+        np.testing.assert_allclose(values, wanted, 0, rounding * np.abs(wanted).max())
+
+
+@pytest.mark.parametrize("name", PROMISE["signatures"])
+def test_every_call_that_was_valid_still_binds(name):
+    owner, _, member = name.partition(".")
+    assert owner in jk.__all__
+    item = getattr(getattr(jk, owner), member) if member else getattr(jk, owner)
+    if (before := PROMISE["signatures"][name]) is None:
+        return
+    now = released.parameters(item)
+    positional = [one for one in before if one[1] != "KEYWORD_ONLY"]
+    assert now[: len(positional)] == positional
+    assert [one for one in before if one not in now] == []
+    assert [one for one in now if one not in before and "empty" in one[2]] == []
+
+
+def test_the_command_keeps_its_flags():
+    now = released.flags()
+    for command, flags in PROMISE["flags"].items():
+        assert set(flags) <= set(now[command])
+
+
+@pytest.mark.parametrize("call", PROMISE["results"])
+def test_results(call):
+    assert_as_recorded(released.evaluate(call), PROMISE["results"][call])
+
+
+@pytest.mark.parametrize("call", PICKLES)
+def test_pickles_open_as_the_same_matrices_and_plans(call):
+    matrix, planned = map(pickle.loads, PICKLES[call])
+    for same in matrix, planned.matrix, released.evaluate(call):
+        assert_as_recorded(same.dense(), PROMISE["entries"][call])
+    assert planned.matrix == matrix
+    assert planned.dtype == (None if matrix.ring else np.float32)
+    assert planned.verify().rows_checked == matrix.order
+
+
+def test_pickles_of_a_list_of_matrices_and_plans():
+    for stored, entries in pickle.loads((DATA / "stored-0.1.pickle").read_bytes()):
+        matrix = stored.matrix if isinstance(stored, jk.Plan) else stored
+        np.testing.assert_allclose(matrix.dense(complex), entries, atol=1e-14, err_msg=repr(stored))
+
+
+def test_every_order_of_real_hadamard_keeps_its_matrix():
+    digests = {int(order): digest for order, digest in PROMISE["real_hadamard"].items() if digest}
+    assert {order: released.hadamard_digest(order) for order in digests} == digests
