@@ -4,6 +4,7 @@ project(jacket LANGUAGES CXX)
 option(JACKET_PYTHON "Build the Python extension" ON)
 option(JACKET_ENGINE_TEST "Build the engine's C++ test" OFF)
 option(JACKET_WERROR "Treat warnings as errors" OFF)
+option(JACKET_UNITY "Compile the engine as one unit" ON)
 set(JACKET_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize")
 
 set(CMAKE_CXX_STANDARD 20)
@@ -25,13 +26,15 @@ endif()
 
 file(GLOB engine_sources CONFIGURE_DEPENDS cpp/planner/*.cpp cpp/passes/*.cpp cpp/runtime/*.cpp)
 add_library(engine STATIC ${engine_sources})
+# Most of the time to compile these small files goes on the same standard headers.
+set_target_properties(engine PROPERTIES UNITY_BUILD ${JACKET_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 find_package(Threads REQUIRED)
 target_link_libraries(engine PUBLIC Threads::Threads)
 
 # Compiles the kernels into the namespace jacket::<target>, with the flags that follow the name.
 function(add_kernels target name)
   add_library(${target} OBJECT cpp/kernels/kernels.cpp)
-  target_compile_definitions(${target} PRIVATE JACKET_TARGET=${target} JACKET_TARGET_NAME="${name}")
+  target_compile_definitions(${target} PRIVATE JACKET_ISA=${target} JACKET_ISA_NAME="${name}")
   target_compile_options(${target} PRIVATE -ffp-contract=fast -ftree-vectorize ${ARGN})
   target_sources(engine PRIVATE $<TARGET_OBJECTS:${target}>)
 endfunction()

@@ -158,7 +158,7 @@ def hadamard(n, dtype):
 
 def first_call(n):
     x = signal((n,), "c16")
-    return {"jacket": lambda: jk.Plan(jk.fourier(n)).forward(x), "peer": partial(np.fft.fft, x)}
+    return {"jacket": lambda: (jk.clear_cache(), jk.dft(x)), "peer": partial(np.fft.fft, x)}
 
 
 def shuffled(matrix):

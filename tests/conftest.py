@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
+import jacket as jk
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -19,6 +21,13 @@ settings.load_profile("seeded")
 @pytest.fixture
 def rng():
     return np.random.default_rng(2005)
+
+
+@pytest.fixture
+def empty_cache():
+    jk.clear_cache()
+    yield
+    jk.clear_cache()
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,6 @@
 
 #include "kernels/paley.hpp"
 #include "runtime/dispatch.hpp"
-#include "runtime/executor.hpp"
 #include "runtime/program.hpp"
 
 namespace {
@@ -21,8 +20,16 @@ constexpr std::uint64_t prime = 998244353;
 int passed = 0;
 int failed = 0;
 
-Stage stage(Kind kind, std::size_t order, std::size_t stride, StageData data = {}) {
-  return {kind, order, stride, std::make_shared<const StageData>(std::move(data))};
+template <class Value>
+SharedTable<Value> table(std::initializer_list<Value> values) {
+  return std::make_shared<const Table<Value>>(values);
+}
+
+Values numbers(std::initializer_list<Number> values) { return {table(values), {}}; }
+
+Program program_of(Element element, std::size_t length, std::vector<Stage> stages,
+                   std::uint64_t modulus = 0) {
+  return {std::make_unique<Ring>(element, modulus), {{length, std::move(stages)}}};
 }
 
 Number root_power(std::size_t exponent, std::size_t order) {
@@ -33,21 +40,32 @@ Number root_power(std::size_t exponent, std::size_t order) {
 Number entry(const Stage& stage, std::size_t row, std::size_t column) {
   const auto sign = [](bool negative) { return Number(negative ? -1 : 1); };
   const int bits = std::countr_zero(stage.order);
-  switch (stage.kind) {
-    case Kind::walsh: return sign(std::popcount(row & column) % 2 == 1);
-    case Kind::centre_weighted:
-      return sign(std::popcount(row & column) % 2 == 1) *
-             (row % 3 != 0 && column % 3 != 0 ? stage.data->numbers[0] : 1);
-    case Kind::dense: return stage.data->numbers[row * stage.order + column];
-    case Kind::signs: return sign(stage.bit(row * stage.order + column));
-    case Kind::fourier: return root_power(row * column, stage.order);
-    case Kind::twisted:
-      return root_power(reverse_bits(row, bits) * column, stage.order);  // r = m - 1
-    case Kind::diagonal: return row == column ? stage.data->numbers[row] : 0;
-    case Kind::sign_diagonal: return row == column ? sign(stage.bit(row)) : 0;
-    case Kind::sequency: return row == reverse_bits(column ^ column >> 1, bits) ? 1 : 0;
-    default: return column == stage.data->integers[row] ? 1 : 0;
-  }
+  const auto number = [](Scalar value) {
+    return Number(static_cast<double>(value.real), static_cast<double>(value.imaginary));
+  };
+  const Number walsh = sign(std::popcount(row & column) % 2 == 1);
+  const Number identity = row == column ? 1 : 0;
+  const std::size_t place = row * stage.order + column;
+  return std::visit(
+      Cases{
+          [&](const CentreWeighted& k2) {
+            return row % 3 != 0 && column % 3 != 0 ? walsh * number(k2.weight) : walsh;
+          },
+          [&](const Dense& dense) { return number(dense.entries[place]); },
+          [&](const Signs& signs) { return sign(signs.negative[place]); },
+          [&](const Fourier&) { return root_power(row * column, stage.order); },
+          [&](const Twisted&) {  // with r = m - 1
+            return root_power(reverse_bits(row, bits) * column, stage.order);
+          },
+          [&](const Diagonal& diagonal) { return identity * number(diagonal.entries[row]); },
+          [&](const SignDiagonal& signs) { return identity * sign(signs.negative[row]); },
+          [&](const BitReversal& reversal) {
+            const std::size_t code = reversal.gray ? column ^ column >> 1 : column;
+            return Number(row == reverse_bits(code, bits) ? 1 : 0);
+          },
+          [&](const Permutation& moved) { return Number(column == (*moved.sources)[row] ? 1 : 0); },
+          [&](const auto&) { return walsh; }},
+      stage.factor);
 }
 
 std::vector<Number> by_formula(const std::vector<Stage>& stages, std::size_t inner,
@@ -69,11 +87,22 @@ std::vector<Number> by_formula(const std::vector<Stage>& stages, std::size_t inn
   return x;
 }
 
+/// In place, along the middle axis of an array of shape (any, length, inner).
 template <class Value>
-void run(Program& program, std::size_t inner, std::vector<Value>& values) {
-  auto* bytes = reinterpret_cast<std::byte*>(values.data());
-  execute(program.ring(), *program.pass_for(inner),
-          {bytes, bytes, values.size() * sizeof(Value), 0}, 2);
+void run(Program& program, Storage storage, std::ptrdiff_t inner, std::vector<Value>& values) {
+  const auto length = static_cast<std::ptrdiff_t>(program.transforms()[0].order);
+  constexpr std::ptrdiff_t size = sizeof(Value);
+  const std::ptrdiff_t shape[] = {std::ssize(values) / (length * inner), length, inner};
+  const std::ptrdiff_t strides[] = {length * inner * size, inner * size, size};
+  const Array array{{reinterpret_cast<std::byte*>(values.data()), size, shape, strides}, {storage}};
+  const std::size_t axes[] = {1};
+  program.run(array, array, axes, 2);
+}
+
+Storage storage_of(Element element) {
+  constexpr Storage storages[] = {Storage::float32,    Storage::float64, Storage::complex64,
+                                  Storage::complex128, Storage::int32,   Storage::int64};
+  return storages[static_cast<int>(element)];
 }
 
 void record(bool good, const char* name, std::size_t length) {
@@ -85,7 +114,7 @@ template <class Value>
 void check(const char* name, Element element, std::size_t length,
            const std::vector<Stage>& stages) {
   constexpr bool is_complex = !std::is_arithmetic_v<Value>;
-  Program program(std::make_shared<Ring>(element), Storage::element, length, stages);
+  Program program = program_of(element, length, stages);
   std::minstd_rand random(length);
   for (const std::size_t inner : {1, 5}) {
     std::vector<Value> values(3 * length * inner);
@@ -98,7 +127,7 @@ void check(const char* name, Element element, std::size_t length,
       }
     }
     const auto wanted = by_formula(stages, inner, {values.begin(), values.end()});
-    run(program, inner, values);
+    run(program, storage_of(element), inner, values);
     double error = 0;
     double size = 0;
     for (std::size_t i = 0; i < values.size(); ++i) {
@@ -113,48 +142,46 @@ void check(const char* name, Element element, std::size_t length,
 template <class Value>
 void check_walsh(Element element) {
   for (const std::size_t n : {2, 16, 512}) {
-    check<Value>("WHT", element, n, {stage(Kind::walsh, n, 1)});
-    check<Value>("sequency WHT", element, n,
-                 {stage(Kind::sequency, n, 1), stage(Kind::walsh, n, 1)});
+    check<Value>("WHT", element, n, {{Walsh{}, n, 1}});
+    check<Value>("sequency WHT", element, n, {{BitReversal{true}, n, 1}, {Walsh{}, n, 1}});
   }
   check<Value>("randomised WHT", element, 16384,
-               {stage(Kind::sign_diagonal, 64, 1, {{}, {0x9E3779B97F4A7C15}}),
-                stage(Kind::walsh, 128, 1), stage(Kind::walsh, 128, 128)});
+               {{SignDiagonal{{table<std::uint64_t>({0x9E3779B97F4A7C15})}}, 64, 1},
+                {Walsh{}, 128, 1},
+                {Walsh{}, 128, 128}});
   for (const std::size_t order : {12, 24, 28}) {
-    StageData signs{{}, std::vector<std::uint64_t>(divide_up(order * order, 64))};
+    const auto signs = std::make_shared<Table<std::uint64_t>>(divide_up(order * order, 64));
     for (std::size_t i = 0; i < order * order; ++i) {
-      signs.integers[i / 64] |=
-          static_cast<std::uint64_t>(paley_negative(order, i / order, i % order)) << i % 64;
+      (*signs)[i / 64] |= static_cast<std::uint64_t>(paley_negative(order, i / order, i % order))
+                          << i % 64;
     }
     check<Value>("real Hadamard", element, 16 * order,
-                 {stage(Kind::walsh, 16, 1), stage(Kind::signs, order, 16, signs)});
+                 {{Walsh{}, 16, 1}, {Signs{{signs}}, order, 16}});
   }
 }
 
 template <class Value>
 void check_floats(Element element) {
   check_walsh<Value>(element);
-  check<Value>("RJT", element, 256,
-               {stage(Kind::centre_weighted, 4, 1, {{2.5}, {}}), stage(Kind::walsh, 64, 4)});
+  check<Value>("RJT", element, 256, {{CentreWeighted{{2.5}}, 4, 1}, {Walsh{}, 64, 4}});
   check<Value>("small factors", element, 60,
-               {stage(Kind::diagonal, 3, 1, {{2, -1, 0.5}, {}}),
-                stage(Kind::dense, 2, 3, {{1, 2, 3, -4}, {}}),
-                stage(Kind::permutation, 5, 12, {{}, {3, 0, 4, 1, 2}})});
+               {{Diagonal{numbers({2, -1, 0.5})}, 3, 1},
+                {Dense{numbers({1, 2, 3, -4})}, 2, 3},
+                {Permutation{table<std::uint32_t>({3, 0, 4, 1, 2})}, 5, 12}});
 }
 
 template <class Value>
 void check_complex(Element element) {
   check_floats<Value>(element);
   for (const std::size_t n : {3, 7, 11, 12, 13, 15, 17, 20, 25, 32, 90, 131, 1000}) {
-    check<Value>("DFT", element, n, {stage(Kind::fourier, n, 1, {{}, {1}})});
+    check<Value>("DFT", element, n, {{Fourier{1}, n, 1}});
   }
-  check<Value>("(GT)_r", element, 256, {stage(Kind::twisted, 256, 1, {{}, {1, 7, 0}})});
+  check<Value>("(GT)_r", element, 256, {{Twisted{1, 7, false}, 256, 1}});
 }
 
 void check_ntt(Element element, std::size_t n) {
   const std::uint64_t root = power_mod(3, (prime - 1) / n, prime);
-  Program program(std::make_shared<Ring>(element, prime), Storage::int64, n,
-                  {stage(Kind::fourier, n, 1, {{}, {root}})});
+  Program program = program_of(element, n, {{Fourier{root}, n, 1}}, prime);
   std::vector<std::uint64_t> x(n);
   for (std::size_t j = 0; j < n; ++j) x[j] = power_mod(j, 12345, prime);
   std::vector<std::uint64_t> wanted(n);
@@ -162,16 +189,15 @@ void check_ntt(Element element, std::size_t n) {
     const std::uint64_t point = power_mod(root, k, prime);
     for (std::size_t j = n; j-- > 0;) wanted[k] = (wanted[k] * point + x[j]) % prime;
   }
-  run(program, 1, x);
+  run(program, Storage::int64, 1, x);
   record(x == wanted, "NTT", n);
 }
 
 void check_float16() {
-  Program program(std::make_shared<Ring>(Element::float32), Storage::float16, 2,
-                  {stage(Kind::walsh, 2, 1)});
+  Program program = program_of(Element::float32, 2, {{Walsh{}, 2, 1}});
   std::vector<std::uint16_t> x{0x3C00, 0x4000, 0x0003,
                                0x0001, 0x7BFF, 0x7BFF};  // 1, 2, subnormals, the largest
-  run(program, 1, x);
+  run(program, Storage::float16, 1, x);
   record(x == std::vector<std::uint16_t>{0x4200, 0xBC00, 0x0004, 0x0002, 0x7C00, 0}, "float16", 2);
 }
 
@@ -189,6 +215,6 @@ int main() {
     check_ntt(Element::modular64, n);
   }
   check_float16();
-  std::printf("%s: %d passed, %d failed\n", chosen_target().name, passed, failed);
+  std::printf("%s: %d passed, %d failed\n", chosen_instruction_set().name, passed, failed);
   return failed == 0 ? 0 : 1;
 }

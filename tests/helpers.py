@@ -7,6 +7,7 @@ import textwrap
 from pathlib import Path
 
 import numpy as np
+from hypothesis import strategies as st
 
 ROOT = Path(__file__).parent.parent
 FLOATS = [np.float32, np.float64, np.complex64, np.complex128]
@@ -56,6 +57,17 @@ def offset_copy(x, offset):
     copy = raw[start : start + x.nbytes].view(x.dtype).reshape(x.shape)
     copy[...] = x
     return copy
+
+
+@st.composite
+def views(draw, buffer, shape):
+    """A view of the buffer with any order of axes, steps, directions and start."""
+    order = draw(st.permutations(range(len(shape))))
+    steps = [draw(st.sampled_from([1, 1, 1, -1, 2])) for _ in shape]
+    spans = [shape[axis] * abs(steps[axis]) for axis in order]
+    start = draw(st.integers(0, 9))
+    block = buffer[start : start + int(np.prod(spans))].reshape(spans).transpose(np.argsort(order))
+    return block[tuple(slice(None, None, step) for step in steps)]
 
 
 def shuffled(matrix, seed=0):

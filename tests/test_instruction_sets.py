@@ -23,9 +23,10 @@ def python(*arguments, isa):
 
 
 @pytest.mark.parametrize("isa", OTHERS)
-def test_the_engine_under_each_other_instruction_set(isa):
+@pytest.mark.parametrize("names", ["engine recipes threads", "fourier", "layouts properties"])
+def test_the_engine_under_each_other_instruction_set(isa, names):
     assert f"instruction set: {isa}" in run_python("jk.show_config()", JACKET_ISA=isa.upper())
-    files = [f"tests/test_{name}.py" for name in ("engine", "fourier", "properties", "threads")]
+    files = [f"tests/test_{name}.py" for name in names.split()]
     done = python("-m", "pytest", "-xq", "-p", "no:cacheprovider", *files, isa=isa)
     assert done.returncode == 0, done.stdout[-4000:]
 

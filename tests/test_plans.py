@@ -1,4 +1,4 @@
-"""Plans: their stages, verification, cache, memory and stored form."""
+"""Plans: their stages, verification and stored form."""
 
 import pickle
 import sys
@@ -8,16 +8,8 @@ import numpy as np
 import pytest
 
 import jacket as jk
-from helpers import FLOATS, ROOT, run_python
-from jacket.planning import transform
-
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-
-PEAK = """
-def peak():
-    lines = open("/proc/self/status").read().splitlines()
-    return next(int(line.split()[1]) for line in lines if line.startswith("VmHWM")) / 1024
-"""
+from helpers import FLOATS, run_python
+from jacket.planning import runner
 
 
 def test_neighbouring_walsh_factors_and_permutations_merge():
@@ -70,41 +62,27 @@ def swap_two_outputs(stages):
     [lambda s: s[1:], lambda s: (replace(s[0], values=s[0].values + 1), *s[1:]), swap_two_outputs],
     ids=["lost stage", "wrong weight", "two outputs swapped"],
 )
+@pytest.mark.usefixtures("empty_cache")
 def test_verify_catches_a_corrupted_plan(monkeypatch, matrix, in_inverse, corrupt):
-    lower = transform.lower
+    lower = runner.lower
 
     def faulty(matrix, domain, *, star):
         stages = lower(matrix, domain, star=star)
         return corrupt(stages) if star == in_inverse else stages
 
-    monkeypatch.setattr(transform, "lower", faulty)
+    monkeypatch.setattr(runner, "lower", faulty)
     with pytest.raises(jk.VerificationError, match="differs from dense multiplication"):
         jk.Plan(matrix).verify()
 
 
-def test_repeated_calls_do_not_plan_again(monkeypatch):
-    x, array = np.ones((4, 16)), jk.bifore(16).dense()
-    calls = [
-        lambda: jk.wht(x),
-        lambda: jk.idft(x),
-        lambda: jk.rjt(x, 2.0),
-        lambda: jk.ght(x, array),
-        lambda: x @ jk.bifore(16),
-    ]
-    results = [call() for call in calls]
-    monkeypatch.setattr(transform, "lower", None)
-    monkeypatch.setattr(transform.native, "compile_stages", None)
-    for call, result in zip(calls, results, strict=True):
-        np.testing.assert_array_equal(call(), result)
-
-
+@pytest.mark.usefixtures("empty_cache")
 def test_a_batch_of_short_signals_is_one_call_of_the_engine():
     x, calls = np.ones((10000, 64)), []
     jk.wht(x)
     sys.setprofile(lambda _, event, callee: event == "c_call" and calls.append(callee.__name__))
     jk.wht(x)
     sys.setprofile(None)
-    assert calls == ["run", "setprofile"]
+    assert calls == ["get", "route", "setprofile"]
     assert "384 additions" in str(jk.plan(jk.sylvester(64)))  # A dense product takes 4032.
 
 
@@ -117,61 +95,6 @@ def test_a_plan_pickles_as_its_matrix_and_dtype():
         planned.matrix,
         np.complex64,
     )
-
-
-def test_pickles_stored_by_version_0_1_still_open():
-    for stored, entries in pickle.loads((ROOT / "tests/data/stored-0.1.pickle").read_bytes()):
-        matrix = stored.matrix if isinstance(stored, jk.Plan) else stored
-        np.testing.assert_allclose(matrix.dense(complex), entries, atol=1e-14, err_msg=repr(stored))
-
-
-@linux_only
-@pytest.mark.measures_memory
-@pytest.mark.parametrize(
-    "call",
-    [
-        "jk.wht(x, out=x)",
-        "jk.rjt(x, 2.0, out=x)",
-        "jk.wht(y, axis=0, out=y)",
-        "jk.wht(y[:, ::2], out=y[:, ::2])",
-    ],
-)
-def test_in_place_on_a_gibibyte_adds_under_16_mebibytes(call):
-    program = f"x = np.ones(2**28, np.float32); y = x.reshape(2**14, -1)\nbefore = peak()\n{call}\n"
-    added, first = run_python(PEAK + program + "print(peak() - before, x[0])").split()
-    assert float(added) < 16
-    assert float(first) >= 2**13
-
-
-@linux_only
-@pytest.mark.measures_memory
-@pytest.mark.parametrize("count", [5000, pytest.param(100_000, marks=pytest.mark.slow)])
-def test_many_different_plans_take_bounded_memory(count):
-    program = f"""
-x = np.ones(64)
-for k in range({count}):
-    if k == 500:
-        before = peak()
-    jk.rjt(x, weight=k + 0.5)
-print(peak() - before)
-"""
-    assert float(run_python(PEAK + program)) < 4
-
-
-@linux_only
-@pytest.mark.measures_memory
-def test_allocation_failure_raises_and_touches_nothing():
-    program = """
-        import resource
-        x = np.ones(2**24, complex)
-        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-        resource.setrlimit(resource.RLIMIT_AS, (used + 2**26, resource.RLIM_INFINITY))
-        try:
-            jk.dft(x, out=x)
-        except MemoryError:
-            print(x.real.min(), x.real.max(), jk.wht(x, out=x, workers=200)[0].real)
-    """
-    assert run_python(program).split() == ["1.0", "1.0", str(2.0**24)]
 
 
 @pytest.mark.slow

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jacket as jk
-from helpers import FLOATS, assert_close, dense_product, signal
+from helpers import FLOATS, assert_close, dense_product, signal, views
 
 seeds = st.integers(0, 2**32)
 weights = st.sampled_from([2, -1, 0.5, 1j, 1.5 - 0.5j])
@@ -50,17 +50,6 @@ def compounds(parts):
 matrices = st.recursive(
     normalised | st.builds(jk.dagger, normalised, jackets), compounds, max_leaves=4
 ).filter(lambda matrix: matrix.order <= 768)
-
-
-@st.composite
-def views(draw, buffer, shape):
-    """A view of the buffer with any order of axes, steps, directions and start."""
-    order = draw(st.permutations(range(len(shape))))
-    steps = [draw(st.sampled_from([1, 1, 1, -1, 2])) for _ in shape]
-    spans = [shape[axis] * abs(steps[axis]) for axis in order]
-    start = draw(st.integers(0, 9))
-    block = buffer[start : start + int(np.prod(spans))].reshape(spans).transpose(np.argsort(order))
-    return block[tuple(slice(None, None, step) for step in steps)]
 
 
 @settings(max_examples=400)

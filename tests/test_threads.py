@@ -87,3 +87,18 @@ def test_the_gil_is_released():
         print(seen)
     """
     assert run_python(program).strip() == "[True]"
+
+
+@pytest.mark.parametrize("dtype", ["float", "int"])
+def test_python_can_exit_while_a_daemon_thread_transforms(dtype):
+    program = f"""
+        import threading, time
+        def work():
+            while True:
+                jk.wht(np.ones(65536, {dtype}))
+        for _ in range(3):
+            threading.Thread(target=work, daemon=True).start()
+        time.sleep(0.1)
+        print("leaving")
+    """
+    assert run_python(program).strip() == "leaving"

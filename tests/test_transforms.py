@@ -249,7 +249,7 @@ def test_overflow_is_found_across_axes_weights_and_input_types():
         ({"axis": (1, -1)}, ValueError, "twice"),
         ({"axis": 0}, ValueError, "power of two"),
         ({"n": 0}, ValueError, "at least 1"),
-        ({"n": 2**45}, ValueError, "GiB"),
+        ({"n": 2**45, "out": None}, ValueError, "GiB"),
         ({"n": 4}, ValueError, "shape"),
         ({"norm": "unit"}, ValueError, "ortho"),
         ({"norm": []}, ValueError, "ortho"),

@@ -3,7 +3,7 @@
 
 #include "kernels/step.hpp"
 
-namespace jacket::JACKET_TARGET {
+namespace jacket::JACKET_ISA {
 
 /// A whole vector must be readable after the last factor.
 template <class Arithmetic>
@@ -22,4 +22,4 @@ template <class Arithmetic>
   }
 }
 
-}  // namespace jacket::JACKET_TARGET
+}  // namespace jacket::JACKET_ISA

@@ -4,7 +4,7 @@
 #include "kernels/paley.hpp"
 #include "kernels/step.hpp"
 
-namespace jacket::JACKET_TARGET {
+namespace jacket::JACKET_ISA {
 
 /// K2(r) in eight additions and one multiplication. The constant is r.
 struct CentreWeightedButterfly {
@@ -196,4 +196,4 @@ void sign_step(const Step& step, const Tile& tile, Context& context) {
   general_step<Arithmetic, SignButterfly<1>>(step, part, context);
 }
 
-}  // namespace jacket::JACKET_TARGET
+}  // namespace jacket::JACKET_ISA

@@ -4,7 +4,7 @@
 
 #include "kernels/step.hpp"
 
-namespace jacket::JACKET_TARGET {
+namespace jacket::JACKET_ISA {
 
 /// The first radix in a split of n: the power of one prime, or else as near a square as can be.
 constexpr int first_radix(int n) {
@@ -220,13 +220,13 @@ struct PlainFourierButterfly {
   }
 };
 
-/// Twiddles and transposes. Rows are written in whole vectors, so the target's need padding.
+/// Rows are written in whole vectors, so the target's need padding.
 template <class Arithmetic>
-[[gnu::flatten]] void turn(const Turn& shared, Context& context) {
+[[gnu::flatten]] void twiddled_transpose(const TwiddledTranspose& shared, Context& context) {
   using Vector = typename Arithmetic::Vector;
   constexpr std::size_t lanes = Arithmetic::lanes;
   const Arithmetic math(context.ring);
-  const Turn job = shared;
+  const TwiddledTranspose job = shared;
   const auto* constants = static_cast<const typename Arithmetic::Constant*>(job.row_constants);
   Prefetcher prefetcher(context);
   for (std::size_t column = 0; column < job.vectors; ++column) {
@@ -254,4 +254,4 @@ template <class Arithmetic>
   }
 }
 
-}  // namespace jacket::JACKET_TARGET
+}  // namespace jacket::JACKET_ISA

@@ -9,15 +9,31 @@
 #include "simd/numbers.hpp"
 #include "simd/residues.hpp"
 
-namespace jacket::JACKET_TARGET {
+namespace jacket::JACKET_ISA {
 namespace {
+
+/// Items of one size move alike, whatever they mean.
+template <int Size, int Bytes = vector_bytes>
+using MoverOf =
+    Mover<Pack<std::conditional_t<Size == 4, float, double>, Bytes>, Size == 16 ? 2 : 1>;
+
+template <int Size, class Move = MoverOf<Size>>
+constexpr Moves moves_of{Move::lanes, Move::transpose_matrix, Move::gather, Move::reverse,
+                         Move::reverse_bits};
+
+const Moves* moves(std::size_t item_size) {
+  switch (item_size) {
+    case 4: return &moves_of<4>;
+    case 8: return &moves_of<8>;
+    case 16: return &moves_of<16>;
+    default: return nullptr;
+  }
+}
 
 template <class Arithmetic>
 Kernels common_kernels() {
-  // Elements of one size move alike, whatever they mean.
   constexpr int size = sizeof(typename Arithmetic::Vector) / Arithmetic::lanes;
-  using Word = std::conditional_t<size == 4, float, double>;
-  using Move = Moves<Pack<Word, size * Arithmetic::lanes>, size == 16 ? 2 : 1>;
+  using Move = MoverOf<size, size * Arithmetic::lanes>;
   Kernels table;
   table.lanes = Arithmetic::lanes;
   table.vector_size = sizeof(typename Arithmetic::Vector);
@@ -44,11 +60,7 @@ Kernels common_kernels() {
   table.lines_to_lanes = Move::template move_lines<true>;
   table.lanes_to_lines = Move::template move_lines<false>;
   table.store_edge = Move::store_edge;
-  table.transpose = Move::transpose_matrix;
-  table.gather = Move::gather;
   table.copy_rows = Move::copy_rows;
-  table.reverse = Move::reverse;
-  table.reverse_bits = Move::reverse_bits;
   return table;
 }
 
@@ -85,9 +97,9 @@ Kernels fourier_kernels() {
   add_radices<Arithmetic, Radix...>(table);
   table.odd_fourier = general_step<Arithmetic, OddButterfly>;
   table.quadriphase = fixed_step<Arithmetic, QuadriphaseButterfly, 8>;
-  table.turn = turn<Arithmetic>;
-  table.twisted = Twisted<Arithmetic, false>::kernels();
-  table.twisted_transposed = Twisted<Arithmetic, true>::kernels();
+  table.twiddled_transpose = twiddled_transpose<Arithmetic>;
+  table.twisted = TwistedButterflies<Arithmetic, false>::kernels();
+  table.twisted_transposed = TwistedButterflies<Arithmetic, true>::kernels();
   return table;
 }
 
@@ -126,7 +138,8 @@ Kernels kernels(Element element) {
 
 }  // namespace
 
-extern const Target target;
-constinit const Target target{JACKET_TARGET_NAME, kernels, conversion};
+extern const InstructionSet instruction_set;
+constinit const InstructionSet instruction_set{JACKET_ISA_NAME, kernels, moves,
+                                               reader,          writer,  magnitude_finder};
 
-}  // namespace jacket::JACKET_TARGET
+}  // namespace jacket::JACKET_ISA

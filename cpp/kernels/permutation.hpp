@@ -3,7 +3,7 @@
 
 #include "kernels/step.hpp"
 
-namespace jacket::JACKET_TARGET {
+namespace jacket::JACKET_ISA {
 
 /// The lowest `bits` bits of `index` in reverse order.
 constexpr std::uint64_t reversed(std::uint64_t index, int bits) {
@@ -14,7 +14,7 @@ constexpr std::uint64_t reversed(std::uint64_t index, int bits) {
 }
 
 template <class Vector, int Words>
-struct Moves {
+struct Mover {
   static constexpr std::size_t lanes = word_count<Vector> / Words;
   static constexpr std::size_t element = sizeof(Vector) / lanes;
 
@@ -209,4 +209,4 @@ struct Moves {
   }
 };
 
-}  // namespace jacket::JACKET_TARGET
+}  // namespace jacket::JACKET_ISA

@@ -4,7 +4,7 @@
 #include "kernels/table.hpp"
 #include "simd/vector.hpp"
 
-namespace jacket::JACKET_TARGET {
+namespace jacket::JACKET_ISA {
 
 /// Half the registers hold data; the rest are left for constants and intermediate values.
 constexpr int held_vectors = vector_registers / 2;
@@ -130,4 +130,4 @@ void butterfly(const Arithmetic& math, Vector& a, Vector& b) {
   a = sum;
 }
 
-}  // namespace jacket::JACKET_TARGET
+}  // namespace jacket::JACKET_ISA

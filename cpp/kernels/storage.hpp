@@ -5,7 +5,7 @@
 #include "kernels/table.hpp"
 #include "simd/vector.hpp"
 
-namespace jacket::JACKET_TARGET {
+namespace jacket::JACKET_ISA {
 
 template <class From, class To, class Rule>
 void convert(const std::byte* __restrict source, std::byte* __restrict target, std::size_t count,
@@ -94,59 +94,176 @@ void read_residues(const std::byte* source, std::byte* target, std::size_t count
   const std::uint64_t modulus = ring.modulus;
   // Data are usually reduced already, and then no division is needed.
   std::uint64_t largest = 0;
-  convert<std::uint64_t, Word>(source, target, count, [&largest](std::uint64_t value) {
-    largest = value > largest ? value : largest;
-    return static_cast<Word>(value);
+  convert<Stored, Word>(source, target, count, [&largest](Stored value) {
+    const auto bits = static_cast<std::uint64_t>(value);
+    largest = bits > largest ? bits : largest;
+    return static_cast<Word>(bits);
   });
-  if (largest < modulus && (std::is_unsigned_v<Stored> || largest >> 63 == 0)) return;
+  if (largest < modulus && (!std::is_signed_v<Stored> || largest >> 63 == 0)) return;
   convert<Stored, Word>(source, target, count, [modulus](Stored value) {
     return static_cast<Word>(residue_of(value, modulus));
   });
 }
 
-template <class Word>
-void write_residues(const std::byte* source, std::byte* target, std::size_t count,
-                    const RingData& /*ring*/) {
-  convert<Word, std::uint64_t>(source, target, count, [](Word value) { return value; });
-}
-
-inline void read_logarithms(const std::byte* source, std::byte* target, std::size_t count,
-                            const RingData& ring) {
-  convert<std::uint64_t, std::uint32_t>(source, target, count, [&ring](std::uint64_t value) {
-    return ring.logarithms[value < ring.modulus ? value : 0];
+template <class Stored>
+void read_logarithms(const std::byte* source, std::byte* target, std::size_t count,
+                     const RingData& ring) {
+  convert<Stored, std::uint32_t>(source, target, count, [&ring](Stored value) {
+    const auto bits = static_cast<std::uint64_t>(value);
+    return ring.logarithms[bits < ring.modulus ? bits : 0];
   });
 }
 
-inline void write_logarithms(const std::byte* source, std::byte* target, std::size_t count,
-                             const RingData& ring) {
-  convert<std::uint32_t, std::uint64_t>(
-      source, target, count, [&ring](std::uint32_t value) { return ring.powers[value]; });
+template <class Stored>
+void write_logarithms(const std::byte* source, std::byte* target, std::size_t count,
+                      const RingData& ring) {
+  convert<std::uint32_t, Stored>(source, target, count, [&ring](std::uint32_t value) {
+    return static_cast<Stored>(ring.powers[value]);
+  });
 }
 
-template <class Word>
-Conversion residue_conversion(Storage storage) {
-  if (storage == Storage::int64)
-    return {read_residues<std::int64_t, Word>, write_residues<Word>, 8};
-  if (storage == Storage::uint64) {
-    return {read_residues<std::uint64_t, Word>, write_residues<Word>, 8};
+/// NumPy's bool, of which any byte but 0 is true.
+struct Boolean {
+  std::uint8_t byte;
+
+  template <class Number>
+  explicit operator Number() const {
+    return byte != 0 ? 1 : 0;
   }
-  return {};
+};
+
+template <class From, class To>
+void cast(const std::byte* source, std::byte* target, std::size_t count, const RingData& /*ring*/) {
+  convert<From, To>(source, target, count, [](From value) { return static_cast<To>(value); });
 }
 
-/// An empty Conversion where there is none.
-inline Conversion conversion(Storage storage, Element element) {
-  if (element == Element::modular32) return residue_conversion<std::uint32_t>(storage);
-  if (element == Element::modular64) return residue_conversion<std::uint64_t>(storage);
-  if (element == Element::galois && storage == Storage::int64) {
-    return {read_logarithms, write_logarithms, 8};
+/// Calls `First` and then `Second`, through a buffer of `Middle` values.
+template <Converter First, Converter Second, std::size_t FromSize, class Middle, std::size_t ToSize>
+void in_two_casts(const std::byte* source, std::byte* target, std::size_t count,
+                  const RingData& ring) {
+  constexpr std::size_t most = 512;
+  alignas(cache_line) std::byte buffer[most * sizeof(Middle)];
+  for (std::size_t done = 0; done < count; done += most) {
+    const std::size_t part = count - done < most ? count - done : most;
+    First(source + done * FromSize, buffer, part, ring);
+    Second(buffer, target + done * ToSize, part, ring);
   }
-  if (element == Element::float32 && storage == Storage::float16) {
-    return {read_float16, write_float16, 2};
-  }
-  if (element == Element::float32 && storage == Storage::bfloat16) {
-    return {read_bfloat16, write_bfloat16, 2};
-  }
-  return {};
 }
 
-}  // namespace jacket::JACKET_TARGET
+template <class From, class Word>
+void make_complex(const std::byte* __restrict source, std::byte* __restrict target,
+                  std::size_t count, const RingData& /*ring*/) {
+  for (std::size_t i = 0; i < count; ++i) {
+    store(target + 2 * i * sizeof(Word), static_cast<Word>(load<From>(source + i * sizeof(From))));
+    store(target + (2 * i + 1) * sizeof(Word), Word{0});
+  }
+}
+
+inline void widen_complex(const std::byte* source, std::byte* target, std::size_t count,
+                          const RingData& ring) {
+  cast<float, double>(source, target, 2 * count, ring);
+}
+
+template <class Stored>
+std::uint64_t largest_magnitude(const std::byte* values, std::size_t count) {
+  Stored low = 0;
+  Stored high = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto value = load<Stored>(values + i * sizeof(Stored));
+    low = value < low ? value : low;
+    high = value > high ? value : high;
+  }
+  const auto below = -static_cast<std::uint64_t>(low);
+  const auto above = static_cast<std::uint64_t>(high);
+  return below > above ? below : above;
+}
+
+/// `visit(Stored{})` for an integer Storage, and null for any other.
+template <class Visit>
+auto for_integers(Storage storage, Visit visit) -> decltype(visit(0)) {
+  switch (storage) {
+    case Storage::int8: return visit(std::int8_t{});
+    case Storage::int16: return visit(std::int16_t{});
+    case Storage::int32: return visit(std::int32_t{});
+    case Storage::int64: return visit(std::int64_t{});
+    case Storage::uint8: return visit(std::uint8_t{});
+    case Storage::uint16: return visit(std::uint16_t{});
+    case Storage::uint32: return visit(std::uint32_t{});
+    case Storage::uint64: return visit(std::uint64_t{});
+    default: return nullptr;
+  }
+}
+
+/// Reads real numbers that a cast can.
+template <class Stored>
+Converter real_reader(Element element) {
+  switch (element) {
+    case Element::float32: return cast<Stored, float>;
+    case Element::float64: return cast<Stored, double>;
+    case Element::complex64: return make_complex<Stored, float>;
+    case Element::complex128: return make_complex<Stored, double>;
+    default: return nullptr;
+  }
+}
+
+template <class Stored>
+Converter integer_reader(Element element) {
+  switch (element) {
+    case Element::int32: return cast<Stored, std::uint32_t>;
+    case Element::int64: return cast<Stored, std::uint64_t>;
+    case Element::modular32: return read_residues<Stored, std::uint32_t>;
+    case Element::modular64: return read_residues<Stored, std::uint64_t>;
+    case Element::galois: return read_logarithms<Stored>;
+    default: return real_reader<Stored>(element);
+  }
+}
+
+template <Converter Widen>
+Converter half_reader(Element element) {
+  switch (element) {
+    case Element::float32: return Widen;
+    case Element::float64: return in_two_casts<Widen, cast<float, double>, 2, float, 8>;
+    case Element::complex64: return in_two_casts<Widen, make_complex<float, float>, 2, float, 8>;
+    case Element::complex128: return in_two_casts<Widen, make_complex<float, double>, 2, float, 16>;
+    default: return nullptr;
+  }
+}
+
+inline Converter reader(Storage storage, Element element) {
+  switch (storage) {
+    case Storage::boolean: return integer_reader<Boolean>(element);
+    case Storage::float16: return half_reader<read_float16>(element);
+    case Storage::bfloat16: return half_reader<read_bfloat16>(element);
+    case Storage::float32: return real_reader<float>(element);
+    case Storage::float64: return real_reader<double>(element);
+    case Storage::complex64: return element == Element::complex128 ? widen_complex : nullptr;
+    default:
+      return for_integers(storage,
+                          [=](auto stored) { return integer_reader<decltype(stored)>(element); });
+  }
+}
+
+/// Integers are cut to the storage's width: the caller has seen that they fit.
+inline Converter writer(Element element, Storage storage) {
+  if (element == Element::float32 && storage == Storage::float16) return write_float16;
+  if (element == Element::float32 && storage == Storage::bfloat16) return write_bfloat16;
+  return for_integers(storage, [=](auto stored) -> Converter {
+    using Stored = std::make_unsigned_t<decltype(stored)>;
+    switch (element) {
+      case Element::int32: return cast<std::int32_t, Stored>;
+      case Element::modular32: return cast<std::uint32_t, Stored>;
+      case Element::int64:
+      case Element::modular64: return cast<std::uint64_t, Stored>;
+      case Element::galois: return write_logarithms<Stored>;
+      default: return nullptr;
+    }
+  });
+}
+
+inline MagnitudeFinder magnitude_finder(Storage storage) {
+  if (storage == Storage::boolean) storage = Storage::uint8;
+  return for_integers(
+      storage, [](auto stored) -> MagnitudeFinder { return largest_magnitude<decltype(stored)>; });
+}
+
+}  // namespace jacket::JACKET_ISA

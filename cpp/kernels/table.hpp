@@ -23,8 +23,24 @@ enum class Element : std::uint8_t {
   galois,
 };
 
-/// What the caller's array holds, where that is not the element itself.
-enum class Storage : std::uint8_t { element, float16, bfloat16, int64, uint64 };
+/// What the caller's array holds.
+enum class Storage : std::uint8_t {
+  boolean,
+  int8,
+  int16,
+  int32,
+  int64,
+  uint8,
+  uint16,
+  uint32,
+  uint64,
+  float16,
+  bfloat16,
+  float32,
+  float64,
+  complex64,
+  complex128,
+};
 
 /// a + ib as {a, a} and {-b, b}: the two vectors that a complex product needs.
 template <class Word>
@@ -126,12 +142,12 @@ struct TwistedLevels {
   std::size_t block = 0;    ///< the size of a block at the first of these levels
   std::size_t blocks = 0;   ///< of that size in a signal
   std::size_t twisted = 0;  ///< w_k is 1 from this k on
-  const void* constants = nullptr;
-  const std::byte* factors = nullptr;  ///< the same w_k, followed by a vector of ones
+  /// The w_k: constants for columns, and factors within pairs.
+  const void* twiddles = nullptr;
 };
 
-/// The turn in the middle of a four-step transform: rows of a panel become columns of the target.
-struct Turn {
+/// The middle of a four-step FFT: rows of a panel become columns of the target.
+struct TwiddledTranspose {
   const std::byte* panel = nullptr;
   const std::ptrdiff_t* rows = nullptr;  ///< where each row lies in the panel
   std::size_t row_count = 0;
@@ -186,7 +202,7 @@ struct Kernels {
   TwistedKernels twisted_transposed;
 
   void (*multiply)(Slice, const std::byte* factors, Context&) = nullptr;
-  void (*turn)(const Turn&, Context&) = nullptr;
+  void (*twiddled_transpose)(const TwiddledTranspose&, Context&) = nullptr;
 
   /// Between `lanes` lines of `length` elements and a panel that has a line in each lane.
   void (*lines_to_lanes)(const std::byte* lines, std::size_t length, std::byte* panel,
@@ -197,34 +213,39 @@ struct Kernels {
   void (*store_edge)(const std::byte* panel, const std::ptrdiff_t* slots, std::size_t rows,
                      std::byte* target, std::size_t pitch, std::size_t first,
                      std::size_t last) = nullptr;
+  /// Copies `size` bytes, in whole vectors, of each of `count` rows.
+  void (*copy_rows)(Rows<const std::byte> from, Rows<std::byte> to, std::size_t count,
+                    std::size_t size, bool backwards) = nullptr;
+};
+
+/// Kernels that only move items of one size, whatever those mean.
+struct Moves {
+  std::size_t lanes = 0;
   void (*transpose)(const std::byte* source, std::size_t source_pitch, std::size_t rows,
                     std::size_t columns, std::byte* target, std::size_t target_pitch) = nullptr;
   void (*gather)(const std::byte* source, const std::uint32_t* indices, std::size_t count,
                  std::byte* target) = nullptr;
   void (*reverse)(const std::byte* source, std::size_t count, std::byte* target) = nullptr;
-  /// Copies `size` bytes, in whole vectors, of each of `count` rows.
-  void (*copy_rows)(Rows<const std::byte> from, Rows<std::byte> to, std::size_t count,
-                    std::size_t size, bool backwards) = nullptr;
-  /// Moves groups `first` to `last` of a signal of 2^bits elements.
+  /// Moves groups `first` to `last` of a signal of 2^bits items.
   void (*reverse_bits)(const std::byte* source, std::byte* target, int bits, bool gray,
                        std::size_t first, std::size_t last) = nullptr;
 };
 
-/// Converts `count` values between a Storage and an Element.
+/// Converts `count` contiguous values between a Storage and an Element.
 using Converter = void (*)(const std::byte* source, std::byte* target, std::size_t count,
                            const RingData&);
 
-struct Conversion {
-  Converter read = nullptr;
-  Converter write = nullptr;
-  std::size_t stored_size = 0;
-};
+/// The largest magnitude among `count` contiguous integers.
+using MagnitudeFinder = std::uint64_t (*)(const std::byte* values, std::size_t count);
 
-/// All that is compiled for one instruction set.
-struct Target {
+/// All that is compiled for one instruction set. Each function gives null where it has nothing.
+struct InstructionSet {
   const char* name;
   Kernels (*kernels)(Element);
-  Conversion (*conversion)(Storage, Element);
+  const Moves* (*moves)(std::size_t item_size);
+  Converter (*reader)(Storage, Element);
+  Converter (*writer)(Element, Storage);
+  MagnitudeFinder (*magnitude_finder)(Storage);
 };
 
 }  // namespace jacket

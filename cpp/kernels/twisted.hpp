@@ -4,10 +4,10 @@
 
 #include "kernels/walsh.hpp"
 
-namespace jacket::JACKET_TARGET {
+namespace jacket::JACKET_ISA {
 
 template <class Arithmetic, bool Transposed>
-struct Twisted {
+struct TwistedButterflies {
   using Vector = typename Arithmetic::Vector;
   static constexpr int lanes = Arithmetic::lanes;
   static constexpr int words = Arithmetic::words;
@@ -19,7 +19,7 @@ struct Twisted {
     constexpr int half = Count / 2;
     const auto twist = [&] {
       if (index == 0 || index >= job.twisted) return;
-      const auto& twiddle = static_cast<const typename Arithmetic::Constant*>(job.constants)[index];
+      const auto& twiddle = static_cast<const typename Arithmetic::Constant*>(job.twiddles)[index];
       JACKET_UNROLL
       for (int k = half; k < Count; ++k) x[k] = math.times(x[k], twiddle);
     };
@@ -71,7 +71,8 @@ struct Twisted {
     const auto twist = [&] {
       const std::size_t index = block * (lanes / Distance);
       if (index >= job.twisted) return;
-      const auto factors = load<Vector>(job.factors + index * (sizeof(Vector) / lanes));
+      const auto factors = load<Vector>(static_cast<const std::byte*>(job.twiddles) +
+                                        index * (sizeof(Vector) / lanes));
       constexpr auto spread = [](int i) { return i / Distance; };
       x[1] = math.times_lanes(x[1], shuffle<words, spread>(factors, factors));
     };
@@ -139,4 +140,4 @@ struct Twisted {
   }
 };
 
-}  // namespace jacket::JACKET_TARGET
+}  // namespace jacket::JACKET_ISA

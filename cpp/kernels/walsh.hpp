@@ -5,7 +5,7 @@
 
 #include "kernels/step.hpp"
 
-namespace jacket::JACKET_TARGET {
+namespace jacket::JACKET_ISA {
 
 template <int Distance, class Arithmetic, class Vector, int Count>
 void level_between_vectors(const Arithmetic& math, Vector (&x)[Count]) {
@@ -175,4 +175,4 @@ template <class Arithmetic>
   }
 }
 
-}  // namespace jacket::JACKET_TARGET
+}  // namespace jacket::JACKET_ISA

@@ -1,34 +1,18 @@
-#include <limits>
-#include <numeric>
-
+// Runs several passes on one block while it is in cache.
 #include "passes/pass.hpp"
+#include "passes/slices.hpp"
 
 namespace jacket {
 namespace {
 
-class Sequence final : public Pass {
+class BlockedPass final : public Pass {
  public:
-  /// Blocks hold as many spans as fit in `budget`, and at least one.
-  Sequence(Passes passes, std::size_t budget) : passes_(std::move(passes)) {
-    for (const PassPointer& pass : passes_) {
-      shape_.span = std::lcm(shape_.span, pass->shape().span);
-      shape_.needs = shape_.needs.or_else(pass->shape().needs);
-      shape_.description += (shape_.description.empty() ? "" : ", ") + pass->shape().description;
+  BlockedPass(const Ring& ring, const Recipe& recipe) : Pass(ring, recipe), block_(recipe.block) {
+    for (const Recipe& part : recipe.parts) {
+      passes_.push_back(build(ring, part));
+      scratch_ = larger_of(scratch_, passes_.back()->scratch());
     }
-    std::size_t unit = shape_.span;
-    for (const PassPointer& pass : passes_) {
-      const std::size_t granule = pass->shape().granule;
-      const std::size_t multiple = granule / std::gcd(unit, granule);
-      const bool modest = multiple <= std::max(8 * budget, granule) / unit;
-      unit *= modest ? multiple : divide_up(granule, unit);
-    }
-    block_ = unit * std::max<std::size_t>(1, budget / unit);
-    shape_.granule = unit;
-    shape_.needs = blocked_needs(block_, shape_.needs);
-    if (passes_.size() > 1) {
-      shape_.description = "in blocks of " + std::to_string(divide_up(block_, kibibyte)) +
-                           " KiB: [" + shape_.description + "]";
-    }
+    scratch_ = scratch_for_blocks(block_, scratch_);
   }
 
   void run(Slice slice, Team team) const override {
@@ -37,45 +21,19 @@ class Sequence final : public Pass {
         pass->run(block, own);
         block.source = block.target;
       }
+      if (block.source != block.target) std::memcpy(block.target, block.source, block.size);
     });
   }
 
  private:
-  Passes passes_;
-  std::size_t block_ = 0;
+  std::vector<PassPointer> passes_;
+  std::size_t block_;
 };
-
-/// Replaces each run of passes that fit in `limit` together by a sequence.
-Passes group(Passes passes, std::size_t budget, std::size_t limit, std::size_t fewest) {
-  Passes grouped;
-  Passes run;
-  std::size_t span = 1;
-  const auto close_run = [&] {
-    if (run.size() >= fewest) {
-      grouped.push_back(std::make_unique<Sequence>(std::move(run), budget));
-    } else {
-      for (PassPointer& pass : run) grouped.push_back(std::move(pass));
-    }
-    run.clear();
-    span = 1;
-  };
-  for (PassPointer& pass : passes) {
-    if (std::lcm(span, pass->shape().span) > limit) close_run();
-    span = std::lcm(span, pass->shape().span);
-    (span <= limit ? run : grouped).push_back(std::move(pass));
-  }
-  close_run();
-  return grouped;
-}
 
 }  // namespace
 
-PassPointer nest(Passes passes) {
-  passes = group(std::move(passes), level1_block, 2 * level1_block, 1);
-  passes = group(std::move(passes), level1_block, level2_block, 2);
-  passes = group(std::move(passes), level1_block, level3_block, 2);
-  passes = group(std::move(passes), level1_block, std::numeric_limits<std::size_t>::max(), 2);
-  return std::move(passes[0]);
+PassPointer build_blocked(const Ring& ring, const Recipe& recipe) {
+  return std::make_unique<BlockedPass>(ring, recipe);
 }
 
 }  // namespace jacket

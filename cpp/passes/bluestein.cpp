@@ -2,47 +2,26 @@
 // jk = T(j + k) - T(j) - T(k), so the transform is a correlation with the chirp w^T(j) between
 // two diagonals, and a correlation can be padded to a length that has small factors.
 #include <array>
-#include <bit>
 #include <complex>
 #include <cstring>
 
-#include "passes/build.hpp"
-#include "planner/radices.hpp"
+#include "passes/pass.hpp"
+#include "passes/slices.hpp"
 #include "runtime/executor.hpp"
 
 namespace jacket {
 namespace {
 
-/// Up to these primes a direct butterfly is quicker, or for floats about twice as accurate.
-constexpr std::size_t largest_complex_radix = 127;
-constexpr std::size_t largest_modular_radix = 255;
-
 std::size_t triangular(std::size_t j, std::size_t order) {
   return j % 2 == 0 ? multiply_mod(j / 2, j + order - 1, order) : multiply_mod(j, j / 2, order);
-}
-
-/// The cheapest length for a correlation that yields `order` outputs.
-std::size_t padded_length(const Kernels& kernels, std::size_t order) {
-  std::size_t best = 0;
-  double least = 0;
-  for (const std::size_t odd : {1, 3, 5, 9, 15, 25}) {
-    const std::size_t length =
-        odd * std::max<std::size_t>(std::bit_ceil(divide_up(2 * order - 1, odd)), 32);
-    const double cost = static_cast<double>(length) * (8 + fourier_radices(kernels, length).cost);
-    if (best == 0 || cost < least) std::tie(best, least) = std::pair(length, cost);
-  }
-  return best;
-}
-
-PassPointer fourier_pass(const Ring& ring, std::size_t length, std::uint64_t root) {
-  const auto data = std::make_shared<const StageData>(StageData{{}, {root}});
-  return schedule(ring, std::vector<Stage>{{Kind::fourier, length, 1, data}});
 }
 
 template <class Value>
 void transform_table(const Ring& ring, const Pass& pass, std::vector<Value>& table) {
   auto* bytes = reinterpret_cast<std::byte*>(table.data());
-  execute(ring, pass, {bytes, bytes, table.size() * sizeof(Value), 0}, 1);
+  const std::size_t size = table.size() * sizeof(Value);
+  const Executor executor(ring.data(), pass.scratch(), 1, size);
+  executor.run([&](const Team& team) { pass.run({bytes, bytes, size, 0}, team); });
 }
 
 void multiply(const Kernels& kernels, const Slice& slice, const Buffer& factors, const Team& team) {
@@ -63,21 +42,18 @@ struct Correlation {
   }
 };
 
-class ChirpPass : public Pass {
+class BluesteinPass : public Pass {
  public:
-  ChirpPass(const Ring& ring, Stages stages, const Roots& roots, std::size_t length)
-      : kernels_(ring.kernels()),
+  BluesteinPass(const Ring& ring, const Recipe& recipe, const Roots& roots)
+      : Pass(ring, recipe),
         order_(roots.order()),
-        length_(length),
-        scale_(final_scale(ring, stages)),
+        length_(recipe.radices[0]),
+        scale_(final_scale(recipe.stages)),
         diagonal_(ring.factors(
-            order_, [&](std::size_t j) { return roots(order_ - triangular(j, order_)); })) {
-    shape_.span = order_ * kernels_.element_size;
-    shape_.description = "Bluestein FFT through " + std::to_string(length);
-  }
+            order_, [&](std::size_t j) { return roots(order_ - triangular(j, order_)); })) {}
 
   void run(Slice slice, Team team) const final {
-    for_each_block(slice, shape_.span, team, [this](const Slice& signal, Team own) {
+    for_each_block(slice, span_, team, [this](const Slice& signal, Team own) {
       const std::size_t size = length_ * kernels_.element_size;
       std::byte* padded = own.take(size);
       multiply(kernels_, {signal.source, padded, signal.size, 0}, diagonal_, own);
@@ -90,11 +66,13 @@ class ChirpPass : public Pass {
  protected:
   virtual void correlate(const Slice& padded, Team team) const = 0;
 
-  void set_needs(Needs correlation) {
-    shape_.needs = blocked_needs(shape_.span, correlation.holding(length_ * kernels_.element_size));
+  /// The inverse transform at k is the transform at -k.
+  std::size_t negated(std::size_t k) const { return k == 0 ? 0 : length_ - k; }
+
+  void reserve(ScratchSize correlation) {
+    scratch_ = scratch_for_blocks(span_, correlation.holding(length_ * kernels_.element_size));
   }
 
-  const Kernels& kernels_;
   std::size_t order_;
   std::size_t length_;
   Scalar scale_;
@@ -103,10 +81,10 @@ class ChirpPass : public Pass {
   Buffer diagonal_;
 };
 
-class ComplexChirpPass final : public ChirpPass {
+class ComplexBluesteinPass final : public BluesteinPass {
  public:
-  ComplexChirpPass(const Ring& ring, Stages stages, const Roots& roots)
-      : ChirpPass(ring, stages, roots, padded_length(ring.kernels(), roots.order())) {
+  ComplexBluesteinPass(const Ring& ring, const Recipe& recipe, const Roots& roots)
+      : BluesteinPass(ring, recipe, roots) {
     // The spectrum is found in double precision whatever the data's.
     const Ring precise(Element::complex128);
     std::vector<std::complex<double>> chirp(length_);
@@ -114,13 +92,14 @@ class ComplexChirpPass final : public ChirpPass {
       const Scalar value = roots(triangular(j, order_));
       chirp[j] = {static_cast<double>(value.real), static_cast<double>(value.imaginary)};
     }
-    transform_table(precise, *fourier_pass(precise, length_, length_ - 1), chirp);
+    const Stage forward{Fourier{1}, length_, 1};
+    transform_table(precise, *build(precise, choose(precise, {&forward, 1})), chirp);
     const Scalar scale = ring.multiply(scale_, {1 / static_cast<long double>(length_)});
     correlation_.spectrum = ring.factors(length_, [&](std::size_t i) {
-      return ring.multiply(scale, {chirp[i].real(), chirp[i].imag()});
+      return ring.multiply(scale, {chirp[negated(i)].real(), chirp[negated(i)].imag()});
     });
-    correlation_.transform = fourier_pass(ring, length_, 1);
-    set_needs(correlation_.transform->shape().needs);
+    correlation_.transform = build(ring, recipe.parts[0]);
+    reserve(correlation_.transform->scratch());
   }
 
  private:
@@ -133,38 +112,35 @@ class ComplexChirpPass final : public ChirpPass {
 
 /// Z/m may have no root of a convenient order, so the correlation is done over the integers:
 /// modulo three primes that do have one, and joined by the Chinese remainder theorem.
-class ModularChirpPass final : public ChirpPass {
+class ModularBluesteinPass final : public BluesteinPass {
  public:
-  ModularChirpPass(const Ring& ring, Stages stages, const Roots& roots)
-      : ChirpPass(ring, stages, roots, std::bit_ceil(2 * roots.order() - 1)),
-        modulus_(ring.data().modulus) {
+  ModularBluesteinPass(const Ring& ring, const Recipe& recipe, const Roots& roots)
+      : BluesteinPass(ring, recipe, roots), modulus_(ring.data().modulus) {
     std::vector<std::uint64_t> chirp(length_);
     for (std::size_t j = 0; j < 2 * order_ - 1; ++j) {
       chirp[j] = ring.multiply(scale_, roots(triangular(j, order_))).integer;
     }
-    for (std::size_t i = 0; i < primes.size(); ++i) prepare(i, chirp);
-    set_needs(correlations_[0].transform->shape().needs.holding(primes.size() * length_ * 8));
+    for (std::size_t i = 0; i < primes.size(); ++i) prepare(i, recipe.parts[i], chirp);
+    reserve(correlations_[0].transform->scratch().holding(primes.size() * length_ * 8));
   }
 
  private:
-  static constexpr std::array<std::uint64_t, 3> primes{0xFFFFFF0000000001, 0xFFFFFFFC00000001,
-                                                       0xFFFFFFFF00000001};
-  static constexpr std::array<std::uint64_t, 3> generators{19, 10, 7};
+  static constexpr std::array primes{convolution_primes[0].prime, convolution_primes[1].prime,
+                                     convolution_primes[2].prime};
 
   static std::uint64_t inverse(std::uint64_t value, std::uint64_t prime) {
     return power_mod(value, prime - 2, prime);
   }
 
-  void prepare(std::size_t i, std::vector<std::uint64_t> chirp) {
+  void prepare(std::size_t i, const Recipe& transform, std::vector<std::uint64_t> chirp) {
     const std::uint64_t prime = primes[i];
-    const std::uint64_t root = power_mod(generators[i], (prime - 1) / length_, prime);
     const std::uint64_t scale = inverse(length_, prime);
     const Ring& field = *(fields_[i] = std::make_unique<Ring>(Element::modular64, prime));
+    correlations_[i].transform = build(field, transform);
     for (std::uint64_t& value : chirp) value = multiply_mod(value, scale, prime);
-    transform_table(field, *fourier_pass(field, length_, inverse(root, prime)), chirp);
-    correlations_[i] = {
-        fourier_pass(field, length_, root),
-        field.factors(length_, [&](std::size_t k) { return Scalar::of_integer(chirp[k]); })};
+    transform_table(field, *correlations_[i].transform, chirp);
+    correlations_[i].spectrum = field.factors(
+        length_, [&](std::size_t k) { return Scalar::of_integer(chirp[negated(k)]); });
     for (std::size_t j = 0; j < i; ++j) inverses_[i][j] = inverse(primes[j], prime);
   }
 
@@ -211,30 +187,12 @@ class ModularChirpPass final : public ChirpPass {
   std::array<std::array<std::uint64_t, 3>, 3> inverses_{};
 };
 
-Cost cost(const Ring& ring, Stages stages) {
-  const Stage& stage = stages[0];
-  const bool applies =
-      is_single(stages, Kind::fourier) && stage.stride == 1 && needs_chirp(ring, stage);
-  return applies ? Cost(200) : Cost();
-}
-
-void build(const Ring& ring, Stages stages, Passes& passes) {
-  const Roots roots(ring, stages[0].order, stages[0].data->integers[0]);
-  if (ring.is_complex()) {
-    passes.push_back(std::make_unique<ComplexChirpPass>(ring, stages, roots));
-  } else {
-    passes.push_back(std::make_unique<ModularChirpPass>(ring, stages, roots));
-  }
-}
-
 }  // namespace
 
-bool needs_chirp(const Ring& ring, const Stage& stage) {
-  if (stage.kind != Kind::fourier || ring.element() == Element::galois) return false;
-  return largest_prime_factor(stage.order) >
-         (ring.is_complex() ? largest_complex_radix : largest_modular_radix);
+PassPointer build_bluestein(const Ring& ring, const Recipe& recipe) {
+  const Roots roots(ring, recipe.stages[0].order, recipe.stages[0].as<Fourier>().root);
+  if (ring.is_complex()) return std::make_unique<ComplexBluesteinPass>(ring, recipe, roots);
+  return std::make_unique<ModularBluesteinPass>(ring, recipe, roots);
 }
-
-constinit const Way chirp_way{cost, build};
 
 }  // namespace jacket

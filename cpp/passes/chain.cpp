@@ -40,7 +40,7 @@ Chain::Chain(const Ring& ring, RowProgram program, Shape shape)
   auto& steps = program.steps;
   if (shape.target_pitch != in_panel && steps.size() == 1 && needs_panel(program)) {
     // One step cannot move rows in place: it would overwrite those still to be read.
-    steps.push_back(std::move(lower_to_steps(ring, {}, shape.rows).steps[0]));
+    steps.push_back(std::move(row_program(ring, {}, shape.rows).steps[0]));
   }
   std::vector<std::size_t> output_of(shape.rows);
   for (std::size_t output = 0; output < shape.rows; ++output) {

@@ -30,7 +30,7 @@ class Chain {
   /// Where in the panel a row of the input belongs.
   std::ptrdiff_t slot(std::size_t row) const;
   /// Where in the panel each row of the result lies.
-  const std::vector<std::ptrdiff_t>& result_slots() const { return result_slots_; }
+  const Table<std::ptrdiff_t>& result_slots() const { return result_slots_; }
 
   /// `panels` holds one panel for each repeat of the tile.
   void run(const Tile& tile, std::byte* panels, Context& context) const;
@@ -43,7 +43,7 @@ class Chain {
     Step step;  ///< from the panel to the panel
     Buffer constants;
     Buffer weights;
-    std::vector<std::ptrdiff_t> slots;
+    Table<std::ptrdiff_t> slots;
   };
 
   void add_link(const Ring& ring, RowStep& step);
@@ -53,9 +53,9 @@ class Chain {
   std::size_t panel_size_;
   std::size_t scratch_size_ = 0;
   std::vector<Link> links_;
-  std::vector<std::ptrdiff_t> sources_;
-  std::vector<std::ptrdiff_t> targets_;
-  std::vector<std::ptrdiff_t> result_slots_;
+  Table<std::ptrdiff_t> sources_;
+  Table<std::ptrdiff_t> targets_;
+  Table<std::ptrdiff_t> result_slots_;
 };
 
 }  // namespace jacket

@@ -1,29 +1,24 @@
 #include "passes/column_tiles.hpp"
 
+#include "planner/cost_model.hpp"
+
 namespace jacket {
-namespace {
-
-/// From this row size, vectors that start on cache lines repay the two edges that they leave.
-constexpr std::size_t shortest_aligned_row = 2 * kibibyte;
-
-}  // namespace
 
 std::size_t panel_vectors(const Kernels& kernels, std::size_t rows, std::size_t row_vectors) {
-  // A panel in the first cache is best, but rows of a few cache lines defeat the prefetcher.
-  // A tall panel belongs to a long signal, which comes from far away and needs longer rows still.
+  // A panel in the first cache is best, but not at the price of short rows.
   const std::size_t shortest_row =
-      std::min(rows < 256 ? 4 * cache_line : kibibyte, level2_block / rows);
+      std::min(rows < tall_panel_rows ? shortest_tile_row : tall_panel_row, level2_block / rows);
   const std::size_t row_size = std::max({level1_block / rows, shortest_row, cache_line});
   const std::size_t tiles = divide_up(row_vectors, row_size / kernels.vector_size);
   return divide_up(row_vectors, tiles);
 }
 
-Columns::Columns(const Ring& ring, Stages stages, std::size_t rows, std::size_t columns,
-                 std::size_t source_pitch)
-    : Columns(ring, lower_to_steps(ring, stages, rows), columns, source_pitch) {}
+ColumnTiles::ColumnTiles(const Ring& ring, const Recipe& recipe, std::size_t source_pitch)
+    : ColumnTiles(ring, row_program(ring, recipe, Extent(recipe.stages).order()),
+                  Extent(recipe.stages).stride, source_pitch) {}
 
-Columns::Columns(const Ring& ring, RowProgram program, std::size_t columns,
-                 std::size_t source_pitch)
+ColumnTiles::ColumnTiles(const Ring& ring, RowProgram program, std::size_t columns,
+                         std::size_t source_pitch)
     : kernels_(ring.kernels()),
       rows_(program.results.size()),
       row_size_(columns * kernels_.element_size),
@@ -35,18 +30,18 @@ Columns::Columns(const Ring& ring, RowProgram program, std::size_t columns,
       chain_(ring, std::move(program),
              {rows_, paneled_ ? tile_vectors_ : 1, source_pitch, row_size_}) {}
 
-Needs Columns::needs() const {
-  return Needs::each(chain_.scratch_size() + tile_repeats_ * chain_.panel_size());
+ScratchSize ColumnTiles::scratch() const {
+  return ScratchSize::each(chain_.scratch_size() + tile_repeats_ * chain_.panel_size());
 }
 
-void Columns::run(const std::byte* source, std::byte* target, std::size_t matrices,
-                  const Team& team) const {
+void ColumnTiles::run(const std::byte* source, std::byte* target, std::size_t matrices,
+                      const Team& team) const {
   const std::size_t vector = kernels_.vector_size;
-  const bool realign = row_size_ >= shortest_aligned_row && row_size_ % vector == 0 &&
+  const bool realign = row_size_ >= shortest_aligned_row && remainder_of(row_size_, vector) == 0 &&
                        reinterpret_cast<std::uintptr_t>(target) % kernels_.element_size == 0;
   const std::size_t head = realign ? -reinterpret_cast<std::uintptr_t>(target) % vector : 0;
-  const std::size_t body_vectors = (row_size_ - head) / vector;
-  const std::size_t tail = (row_size_ - head) % vector;
+  const std::size_t body_vectors = divide_down(row_size_ - head, vector);
+  const std::size_t tail = remainder_of(row_size_ - head, vector);
   const std::size_t tiles = divide_up(body_vectors, tile_vectors_);
 
   const auto run_tasks = [&](std::size_t first, std::size_t last, Team own) {
@@ -56,8 +51,8 @@ void Columns::run(const std::byte* source, std::byte* target, std::size_t matric
     group.scratch = own.take(chain_.scratch_size());
     std::byte* panels = own.take(tile_repeats_ * chain_.panel_size());
     for (std::size_t task = first; task < last; ++task) {
-      const std::size_t matrix = task / tiles * tile_repeats_;
-      const std::size_t start = task % tiles * tile_vectors_;
+      const std::size_t matrix = divide_down(task, tiles) * tile_repeats_;
+      const std::size_t start = remainder_of(task, tiles) * tile_vectors_;
       group.source = source + matrix * group.source_pitch;
       group.target = target + matrix * group.target_pitch;
       group.repeats = std::min(tile_repeats_, matrices - matrix);
@@ -76,8 +71,8 @@ void Columns::run(const std::byte* source, std::byte* target, std::size_t matric
   team.share(divide_up(matrices, tile_repeats_) * tiles, run_tasks);
 }
 
-void Columns::run_edge(const Tile& matrices, std::size_t offset, std::size_t first,
-                       std::size_t last, std::byte* panel, Context& context) const {
+void ColumnTiles::run_edge(const Tile& matrices, std::size_t offset, std::size_t first,
+                           std::size_t last, std::byte* panel, Context& context) const {
   Tile edge = matrices;
   edge.source += offset;
   edge.target += offset;

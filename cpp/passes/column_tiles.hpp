@@ -9,18 +9,17 @@ namespace jacket {
 /// How many vectors wide a panel of so many rows should be.
 std::size_t panel_vectors(const Kernels& kernels, std::size_t rows, std::size_t row_vectors);
 
-class Columns {
+class ColumnTiles {
  public:
   /// The target's rows are contiguous; the source's are `source_pitch` apart.
-  Columns(const Ring& ring, Stages stages, std::size_t rows, std::size_t columns,
-          std::size_t source_pitch);
+  ColumnTiles(const Ring& ring, const Recipe& recipe, std::size_t source_pitch);
 
-  Needs needs() const;
+  ScratchSize scratch() const;
   void run(const std::byte* source, std::byte* target, std::size_t matrices,
            const Team& team) const;
 
  private:
-  Columns(const Ring& ring, RowProgram program, std::size_t columns, std::size_t source_pitch);
+  ColumnTiles(const Ring& ring, RowProgram program, std::size_t columns, std::size_t source_pitch);
 
   /// Does the bytes `first` to `last` of the one column of vectors at `offset`.
   void run_edge(const Tile& matrices, std::size_t offset, std::size_t first, std::size_t last,

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
+#include <utility>
 
 #include "kernels/paley.hpp"
-#include "planner/radices.hpp"
 
 namespace jacket {
 namespace {
@@ -21,7 +21,8 @@ std::vector<std::uint32_t> paley_lines(std::size_t order, bool transposed) {
 bool is_paley(const Stage& stage, const std::vector<std::uint32_t>& lines) {
   const std::size_t order = stage.order;
   for (std::size_t i = 0; i < order * order; ++i) {
-    if (stage.bit(i) != paley_negative(order, lines[i / order], lines[i % order])) return false;
+    if (stage.as<Signs>().negative[i] != paley_negative(order, lines[i / order], lines[i % order]))
+      return false;
   }
   return true;
 }
@@ -32,7 +33,7 @@ Buffer dense_constants(const Ring& ring, const Stage& stage) {
   const std::size_t order = stage.order;
   return ring.constants(round_up(order, band) * order, [&](std::size_t i) {
     const std::size_t row = i / (band * order) * band + i % band;
-    return row < order ? stage.value(ring, row * order + i / band % order) : Scalar{};
+    return row < order ? stage.as<Dense>().entries[row * order + i / band % order] : Scalar{};
   });
 }
 
@@ -40,10 +41,11 @@ Buffer dense_constants(const Ring& ring, const Stage& stage) {
 Buffer sign_offsets(const Stage& stage, std::size_t vector_size) {
   const std::size_t order = stage.order;
   const std::size_t groups = divide_up(order, sign_group);
+  const Bits& negative = stage.as<Signs>().negative;
   const auto pattern = [&](std::size_t row, std::size_t group) {
     std::size_t bits = 0;
     for (std::size_t k = 0; row < order && k < sign_group && group * sign_group + k < order; ++k) {
-      bits |= static_cast<std::size_t>(stage.bit(row * order + group * sign_group + k)) << k;
+      bits |= static_cast<std::size_t>(negative[row * order + group * sign_group + k]) << k;
     }
     return bits;
   };
@@ -62,17 +64,20 @@ Buffer sign_offsets(const Stage& stage, std::size_t vector_size) {
   return buffer;
 }
 
-class Lowering {
+class RowProgrammer {
  public:
-  Lowering(const Ring& ring, std::size_t rows) : ring_(ring), kernels_(ring.kernels()) {
+  RowProgrammer(const Ring& ring, std::span<const std::size_t> radices, std::size_t rows)
+      : ring_(ring), kernels_(ring.kernels()), radices_(radices) {
     program_.results.resize(rows);
     std::iota(program_.results.begin(), program_.results.end(), 0);
   }
 
-  RowProgram lower(Stages stages) && {
+  RowProgram write(Stages stages) && {
     while (!stages.empty()) {
       const std::size_t count = std::max<std::size_t>(adjacent_levels(stages), 1);
-      add(stages[0], count);
+      Stage stage = stages[0];
+      stage.order = stages[count - 1].span() / stage.stride;
+      add(stage);
       stages = stages.subspan(count);
     }
     last_step();
@@ -80,31 +85,42 @@ class Lowering {
   }
 
  private:
-  void add(const Stage& stage, std::size_t walsh_levels) {
-    const auto value = [&](std::size_t i) { return stage.value(ring_, i); };
-    switch (stage.kind) {
-      case Kind::walsh: add_walsh(walsh_levels, stage.stride); break;
-      case Kind::centre_weighted:
-        add_step(kernels_.centre_weighted, 4, stage.stride, ring_.constants(1, value));
-        break;
-      case Kind::quadriphase: {
-        const Roots roots(ring_, 4, stage.data->integers[0]);
-        add_step(kernels_.quadriphase, 8, stage.stride,
-                 ring_.constants(1, [&](std::size_t) { return roots(1); }));
-        break;
-      }
-      case Kind::dense:
-        add_general_step(kernels_.dense, stage.order, stage.stride, dense_constants(ring_, stage));
-        break;
-      case Kind::signs: add_signs(stage); break;
-      case Kind::fourier: add_fourier(stage); break;
-      case Kind::twisted: add_twisted(stage); break;
-      case Kind::diagonal:
-      case Kind::sign_diagonal: weigh(stage.order, stage.stride, value); break;
-      case Kind::permutation:
-      case Kind::dyadic:
-      case Kind::sequency: rename(stage.sources(), stage.stride); break;
+  void add(const Stage& stage) {
+    if (stage.is_diagonal()) {
+      weigh(stage.span(), 1, [&](std::size_t i) { return stage.multiplier(ring_, i); });
+      return;
     }
+    if (stage.only_moves()) {
+      rename(*stage.sources(), stage.stride);
+      return;
+    }
+    const auto radices = take_radices(stage.order);
+    const auto constant = [&](Scalar value) {
+      return ring_.constants(1, [&](std::size_t) { return value; });
+    };
+    std::visit(Cases{[&](const CentreWeighted& k2) {
+                       add_step(kernels_.centre_weighted, 4, stage.stride, constant(k2.weight));
+                     },
+                     [&](const Quadriphase& k4) {
+                       add_step(kernels_.quadriphase, 8, stage.stride,
+                                constant(Roots(ring_, 4, k4.i)(1)));
+                     },
+                     [&](const Dense&) {
+                       add_general_step(kernels_.dense, stage.order, stage.stride,
+                                        dense_constants(ring_, stage));
+                     },
+                     [&](const Signs&) { add_signs(stage); },
+                     [&](const Fourier&) { add_fourier(stage, radices); },
+                     [&](const Twisted&) { add_twisted(stage); },
+                     [&](const auto&) { add_walsh(radices, stage.stride); }},
+               stage.factor);
+  }
+
+  /// The next of the recipe's radices, whose product is `order`.
+  std::span<const std::size_t> take_radices(std::size_t order) {
+    std::size_t count = 0;
+    while (order > 1) order /= radices_[count++];
+    return std::exchange(radices_, radices_.subspan(count)).first(count);
   }
 
   RowStep& add_step(StepKernel kernel, std::size_t radix, std::size_t stride,
@@ -141,7 +157,7 @@ class Lowering {
     }
   }
 
-  void rename(const std::vector<std::uint32_t>& sources, std::size_t stride) {
+  void rename(std::span<const std::uint32_t> sources, std::size_t stride) {
     const auto before = program_.results;
     for (std::size_t i = 0; i < before.size(); ++i) {
       const std::size_t digit = i / stride % sources.size();
@@ -149,10 +165,10 @@ class Lowering {
     }
   }
 
-  void add_walsh(std::size_t levels, std::size_t stride) {
-    for (const std::size_t group : even_groups(levels, walsh_levels_per_step(kernels_))) {
-      add_step(kernels_.walsh[group], std::size_t{1} << group, stride);
-      stride <<= group;
+  void add_walsh(std::span<const std::size_t> radices, std::size_t stride) {
+    for (const std::size_t radix : radices) {
+      add_step(kernels_.walsh[std::countr_zero(radix)], radix, stride);
+      stride *= radix;
     }
   }
 
@@ -172,11 +188,11 @@ class Lowering {
   }
 
   /// Decimation in frequency, which leaves the outputs in digit-reversed order.
-  void add_fourier(const Stage& stage) {
-    const Roots roots(ring_, stage.order, stage.data->integers[0]);
+  void add_fourier(const Stage& stage, std::span<const std::size_t> radices) {
+    const Roots roots(ring_, stage.order, stage.as<Fourier>().root);
     std::vector<std::uint32_t> sources{0};
     std::size_t length = stage.order;
-    for (const std::size_t radix : fourier_radices(kernels_, stage.order).list) {
+    for (const std::size_t radix : radices) {
       const std::size_t rest = length / radix;
       Buffer constants = fourier_constants(ring_, roots, radix);
       if (radix <= largest_fixed_radix && kernels_.fourier[radix] != nullptr) {
@@ -198,7 +214,8 @@ class Lowering {
   }
 
   void add_twisted(const Stage& stage) {
-    const auto twiddles = twisted_twiddles(ring_, stage);
+    const bool transposed = stage.as<Twisted>().transposed;
+    const auto twiddles = twisted_twiddles(ring_, stage.as<Twisted>(), stage.order);
     const auto twist = [&](std::size_t half) {
       if (2 * half == stage.order) return;
       weigh(stage.order / half, half * stage.stride, [&](std::size_t i) {
@@ -206,32 +223,18 @@ class Lowering {
       });
     };
     for (std::size_t done = 1; done < stage.order; done *= 2) {
-      const std::size_t half = stage.is_transposed() ? done : stage.order / 2 / done;
-      if (!stage.is_transposed()) twist(half);
-      add_walsh(1, half * stage.stride);
-      if (stage.is_transposed()) twist(half);
+      const std::size_t half = transposed ? done : stage.order / 2 / done;
+      if (!transposed) twist(half);
+      add_step(kernels_.walsh[1], 2, half * stage.stride);
+      if (transposed) twist(half);
     }
   }
 
   const Ring& ring_;
   const Kernels& kernels_;
+  std::span<const std::size_t> radices_;
   RowProgram program_;
 };
-
-double stage_cost(const Kernels& kernels, const Stage& stage) {
-  const auto order = static_cast<double>(stage.order);
-  switch (stage.kind) {
-    case Kind::centre_weighted: return 3;
-    case Kind::quadriphase: return 4;
-    case Kind::dense: return 3 + order / 2;
-    case Kind::signs: return 4 + order / 4;
-    case Kind::fourier: return fourier_radices(kernels, stage.order).cost;
-    case Kind::twisted: return 4.0 * std::countr_zero(stage.order);
-    case Kind::diagonal:
-    case Kind::sign_diagonal: return 1;
-    default: return 0;
-  }
-}
 
 }  // namespace
 
@@ -246,23 +249,9 @@ Buffer fourier_constants(const Ring& ring, const Roots& roots, std::size_t radix
   });
 }
 
-RowProgram lower_to_steps(const Ring& ring, Stages stages, std::size_t rows) {
-  return Lowering(ring, rows).lower(stages);
-}
-
-double steps_cost(const Ring& ring, Stages stages) {
-  const Kernels& kernels = ring.kernels();
-  double cost = stages[0].is_diagonal() ? 2 : 0;
-  while (!stages.empty()) {
-    const std::size_t count = std::max<std::size_t>(adjacent_levels(stages), 1);
-    if (stages[0].kind == Kind::walsh) {
-      cost += 3 * static_cast<double>(divide_up(count, walsh_levels_per_step(kernels))) +
-              0.25 * static_cast<double>(count);
-    }
-    cost += stage_cost(kernels, stages[0]);
-    stages = stages.subspan(count);
-  }
-  return std::max(cost, 2.0);
+RowProgram row_program(const Ring& ring, const Recipe& recipe, std::size_t rows) {
+  return RowProgrammer(ring, recipe.radices, rows)
+      .write(restride(recipe.stages, 1, Extent(recipe.stages).stride));
 }
 
 }  // namespace jacket

@@ -1,4 +1,4 @@
-// Lowers stages to steps: butterflies between the rows of a matrix, in place.
+// Turns stages into steps: butterflies between the rows of a matrix, in place.
 // Rows never move. A permutation, or the digit reversal of an FFT, only renames them, and a
 // diagonal becomes weights on the outputs of the step before it.
 #pragma once
@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "planner/stage.hpp"
+#include "planner/recipe.hpp"
 
 namespace jacket {
 
@@ -27,10 +27,7 @@ struct RowProgram {
 /// The three lists that the Fourier butterflies take.
 Buffer fourier_constants(const Ring& ring, const Roots& roots, std::size_t radix);
 
-/// The stages' strides count rows, and their spans divide `rows`.
-RowProgram lower_to_steps(const Ring& ring, Stages stages, std::size_t rows);
-
-/// What those steps cost, roughly, in cycles a vector.
-double steps_cost(const Ring& ring, Stages stages);
+/// A row is the recipe's common stride, and `rows` is whole spans of it.
+RowProgram row_program(const Ring& ring, const Recipe& recipe, std::size_t rows);
 
 }  // namespace jacket

@@ -8,11 +8,6 @@
 
 namespace jacket {
 
-/// The jacket permutation, which reverses the second half.
-inline std::size_t reflected(std::size_t index, std::size_t order) {
-  return index < order / 2 ? index : order - 1 - index + order / 2;
-}
-
 struct Strip {
   std::size_t column = 0;
   std::size_t vectors = 0;
@@ -71,7 +66,7 @@ class Strips {
   std::size_t columns_;
   std::size_t tasks_ = 0;
   std::vector<Strip> strips_;
-  std::vector<std::ptrdiff_t> reflected_rows_;
+  Table<std::ptrdiff_t> reflected_rows_;
 };
 
 /// A tile whose source and target are a fresh panel.
@@ -83,8 +78,8 @@ inline Tile strip_tile(const Chain& chain, const Strip& strip, Team& team) {
   return tile;
 }
 
-inline Needs needs_of(const Chain& chain) {
-  return Needs::each(chain.scratch_size() + chain.panel_size());
+inline ScratchSize scratch_of(const Chain& chain) {
+  return ScratchSize::each(chain.scratch_size() + chain.panel_size());
 }
 
 }  // namespace jacket

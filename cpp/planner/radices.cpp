@@ -1,42 +1,59 @@
 #include "planner/radices.hpp"
 
-#include <algorithm>
-#include <bit>
-#include <cmath>
 #include <map>
 
-#include "runtime/memory.hpp"
+#include "planner/cost_model.hpp"
 
 namespace jacket {
 namespace {
 
-/// A load, a store and a twiddle, the arithmetic, and the spills of a radix that is too large.
-double fixed_radix_cost(const Kernels& kernels, std::size_t radix) {
-  const auto size = static_cast<double>(radix);
-  const double spills = std::max(0.0, size / static_cast<double>(kernels.held_vectors) - 1);
-  return 3 + std::log2(size) + size / 100 + spills;
-}
-
-const Radices& cheapest(const Kernels& kernels, std::size_t order,
-                        std::map<std::size_t, Radices>& known) {
+const Radices& cheapest_radices(const Ring& ring, std::size_t order,
+                                std::map<std::size_t, Radices>& known) {
   if (const auto found = known.find(order); found != known.end()) return found->second;
+  const CostModel costs(ring);
   Radices best;
   const auto consider = [&](std::size_t radix, double cost) {
-    const Radices& rest = cheapest(kernels, order / radix, known);
+    const Radices& rest = cheapest_radices(ring, order / radix, known);
     if (!best.list.empty() && rest.cost + cost >= best.cost) return;
     best = {rest.list, rest.cost + cost};
     best.list.push_back(radix);
   };
   for (std::size_t radix = 2; radix <= largest_fixed_radix; ++radix) {
-    if (order % radix == 0 && kernels.fourier[radix] != nullptr) {
-      consider(radix, fixed_radix_cost(kernels, radix));
+    if (order % radix == 0 && ring.kernels().fourier[radix] != nullptr) {
+      consider(radix, costs.fourier_step(radix));
     }
   }
   if (best.list.empty() && order > 1) {
     const std::size_t prime = largest_prime_factor(order);
-    consider(prime, 6 + 0.7 * static_cast<double>(prime));
+    consider(prime, costs.odd_fourier_step(prime));
   }
   return known[order] = best;
+}
+
+Radices stage_radices(const Ring& ring, const Stage& stage) {
+  const CostModel costs(ring);
+  const std::size_t order = stage.order;
+  const auto one_step = [&](double cost) { return Radices{{order}, cost}; };
+  return std::visit(
+      Cases{[&](const CentreWeighted&) { return one_step(costs.centre_weighted_step()); },
+            [&](const Quadriphase&) { return one_step(costs.quadriphase_step()); },
+            [&](const Dense&) { return one_step(costs.dense_step(order)); },
+            [&](const Signs&) { return one_step(costs.sign_step(order)); },
+            [&](const Fourier&) { return fourier_radices(ring, order); },
+            [&](const Twisted&) {
+              const int levels = std::countr_zero(order);
+              return Radices{even_radices(levels, 1), levels * costs.twisted_step()};
+            },
+            [&](const auto&) { return Radices{{}, stage.is_diagonal() ? costs.weights() : 0}; }},
+      stage.factor);
+}
+
+Radices walsh_radices(const Ring& ring, std::size_t levels) {
+  Radices steps{even_radices(levels, std::countr_zero(ring.kernels().held_vectors))};
+  for (const std::size_t radix : steps.list) {
+    steps.cost += CostModel(ring).walsh_step(std::countr_zero(radix));
+  }
+  return steps;
 }
 
 }  // namespace
@@ -62,25 +79,36 @@ std::size_t largest_prime_factor(std::size_t number) {
   return number;
 }
 
-std::vector<std::size_t> even_groups(std::size_t levels, std::size_t most) {
-  std::vector<std::size_t> groups;
+std::vector<std::size_t> even_radices(std::size_t levels, std::size_t most) {
+  std::vector<std::size_t> radices;
   for (std::size_t left = divide_up(levels, most); left > 0; --left) {
-    groups.push_back(divide_up(levels, left));
-    levels -= groups.back();
+    const std::size_t taken = divide_up(levels, left);
+    radices.push_back(std::size_t{1} << taken);
+    levels -= taken;
   }
-  return groups;
+  return radices;
 }
 
-std::size_t walsh_levels_per_step(const Kernels& kernels) {
-  return std::countr_zero(kernels.held_vectors);
-}
-
-Radices fourier_radices(const Kernels& kernels, std::size_t order) {
+Radices fourier_radices(const Ring& ring, std::size_t order) {
   std::map<std::size_t, Radices> known;
-  Radices radices = cheapest(kernels, order, known);
+  Radices radices = cheapest_radices(ring, order, known);
   // The last step has no twiddles, which saves the most with the largest radix.
   std::ranges::sort(radices.list);
   return radices;
+}
+
+Radices chain_radices(const Ring& ring, Stages stages) {
+  // Weights ride on the step before them, so a first diagonal needs a step that copies.
+  Radices all{{}, stages[0].is_diagonal() ? CostModel::copy_step() : 0};
+  while (!stages.empty()) {
+    const std::size_t levels = adjacent_levels(stages);
+    const Radices own = levels != 0 ? walsh_radices(ring, levels) : stage_radices(ring, stages[0]);
+    all.list.insert(all.list.end(), own.list.begin(), own.list.end());
+    all.cost += own.cost;
+    stages = stages.subspan(std::max<std::size_t>(levels, 1));
+  }
+  all.cost = std::max(all.cost, CostModel::copy_step());
+  return all;
 }
 
 }  // namespace jacket

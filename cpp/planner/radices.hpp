@@ -1,28 +1,28 @@
-// How a transform is cut into butterflies.
+// How stages are cut into steps.
 #pragma once
 
 #include <cstddef>
 #include <vector>
 
-#include "kernels/table.hpp"
+#include "planner/stage.hpp"
 
 namespace jacket {
 
 std::vector<std::size_t> divisors(std::size_t number);
 std::size_t largest_prime_factor(std::size_t number);
 
-/// `levels` in the fewest groups of at most `most`, as equal as can be, the largest first.
-std::vector<std::size_t> even_groups(std::size_t levels, std::size_t most);
-
-/// The most Walsh levels that one step can do.
-std::size_t walsh_levels_per_step(const Kernels& kernels);
+/// 2^levels in the fewest radices of at most 2^most, as equal as can be, the largest first.
+std::vector<std::size_t> even_radices(std::size_t levels, std::size_t most);
 
 struct Radices {
   std::vector<std::size_t> list;
-  double cost = 0;  ///< roughly, in cycles a vector
+  double cost = 0;
 };
 
 /// The cheapest radices whose product is `order`.
-Radices fourier_radices(const Kernels& kernels, std::size_t order);
+Radices fourier_radices(const Ring& ring, std::size_t order);
+
+/// The steps of a chain that carries out the stages.
+Radices chain_radices(const Ring& ring, Stages stages);
 
 }  // namespace jacket

@@ -109,6 +109,16 @@ Scalar Ring::mean(const Scalar& a, const Scalar& b) const {
   return Scalar::of_integer(static_cast<std::uint64_t>(even / 2 % data_.modulus));
 }
 
+void Ring::write_zeros(std::byte* target, std::size_t size) const {
+  if (element_ != Element::galois) {
+    std::memset(target, 0, size);
+    return;
+  }
+  for (std::size_t at = 0; at < size; at += kernels_.element_size) {
+    write_factor(Scalar::of_integer(0), target + at);
+  }
+}
+
 void Ring::write_constant(const Scalar& value, std::byte* target) const {
   if (element_ == Element::complex64) {
     write_words<float>(target, value.real, value.real, -value.imaginary, value.imaginary);
@@ -136,7 +146,7 @@ void Ring::write_factor(const Scalar& value, std::byte* target) const {
   }
 }
 
-Roots::Roots(const Ring& ring, std::size_t order, std::uint64_t root)
+Roots::Roots(const Ring& ring, std::size_t order, RootName root)
     : ring_(ring),
       order_(order),
       low_bits_(static_cast<int>(std::bit_width(order) / 2)),
@@ -152,6 +162,10 @@ Roots::Roots(const Ring& ring, std::size_t order, std::uint64_t root)
   turns_ = root;
   for (std::size_t i = 1; i < low_.size(); ++i) low_[i] = clockwise(i, order);
   for (std::size_t i = 1; i < high_.size(); ++i) high_[i] = clockwise(i << low_bits_, order);
+}
+
+RootName Roots::of_order(std::size_t order) const {
+  return ring_.is_finite() ? (*this)(order_ / order).integer : turns_ % order;
 }
 
 Scalar Roots::operator()(std::size_t exponent) const {

@@ -21,6 +21,18 @@ struct Scalar {
   bool is_one() const { return real == 1 && imaginary == 0 && integer == 1; }
 };
 
+/// A root of unity: the element itself in a finite ring, and else k in exp(-2πik/order).
+using RootName = std::uint64_t;
+
+/// Primes with roots of order 2^32, in increasing order. Their product exceeds 2^191, and so any
+/// sum in a convolution of 64-bit integers.
+struct ConvolutionPrime {
+  std::uint64_t prime;
+  std::uint64_t generator;
+};
+constexpr ConvolutionPrime convolution_primes[] = {
+    {0xFFFFFF0000000001, 19}, {0xFFFFFFFC00000001, 10}, {0xFFFFFFFF00000001, 7}};
+
 std::uint64_t multiply_mod(std::uint64_t a, std::uint64_t b, std::uint64_t modulus);
 std::uint64_t power_mod(std::uint64_t base, std::uint64_t exponent, std::uint64_t modulus);
 
@@ -46,6 +58,9 @@ class Ring {
   Scalar negate(const Scalar& a) const;
   /// (a + b)/2, for complex and modular elements.
   Scalar mean(const Scalar& a, const Scalar& b) const;
+
+  /// Fills `size` bytes with the element 0.
+  void write_zeros(std::byte* target, std::size_t size) const;
 
   /// `value(i)` for each i below `count`, as the kernels' `times` takes them.
   template <class Value>
@@ -74,19 +89,20 @@ class Ring {
   Element element_;
   Kernels kernels_;
   RingData data_;
-  std::vector<std::uint32_t> logarithms_;
-  std::vector<std::uint32_t> powers_;
-  std::vector<std::uint32_t> zech_;
+  Table<std::uint32_t> logarithms_;
+  Table<std::uint32_t> powers_;
+  Table<std::uint32_t> zech_;
 };
 
 /// The powers of a root of unity, each the product of entries of two short tables.
 class Roots {
  public:
-  /// `root` is the element itself in a finite ring, and k in exp(-2πik/order) otherwise.
-  Roots(const Ring& ring, std::size_t order, std::uint64_t root);
+  Roots(const Ring& ring, std::size_t order, RootName root);
 
   std::size_t order() const { return order_; }
   Scalar operator()(std::size_t exponent) const;
+  /// The power that has this order, which divides the root's.
+  RootName of_order(std::size_t order) const;
 
  private:
   const Ring& ring_;

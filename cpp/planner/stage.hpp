@@ -1,56 +1,127 @@
-// What the planner hands to the engine: a list of stages I ⊗ F ⊗ I_stride, in order of use.
+// What Python hands to the engine: a list of stages I ⊗ F ⊗ I_stride, in order of use.
 #pragma once
 
 #include <complex>
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <variant>
 #include <vector>
 
 #include "planner/ring.hpp"
 
 namespace jacket {
 
-/// What F is. "Values" are `numbers` in floating point and `integers` otherwise.
-enum class Kind : std::uint8_t {
-  walsh,            ///< Sylvester's matrix
-  centre_weighted,  ///< K2(r); the one value is r
-  quadriphase,      ///< K4(i); `integers` is i, as `Roots` takes it
-  dense,            ///< the values are the entries, row by row
-  signs,            ///< a ±1 matrix; the bits of `integers` mark the -1s, row by row
-  fourier,          ///< `integers` is the root, as `Roots` takes it
-  twisted,          ///< (GT)_r; `integers` is a root of order 2^(r+1), r, and 1 to transpose
-  diagonal,         ///< the values are the entries; of order 1, it scales everything
-  sign_diagonal,    ///< the bits of `integers` mark the -1s
-  permutation,      ///< output i is input `integers[i]`
-  dyadic,           ///< input k is output bitrev(k)
-  sequency,         ///< input k is output bitrev(gray(k))
+template <class Value>
+using SharedTable = std::shared_ptr<const Table<Value>>;
+
+/// Elements of a ring: numbers for floating point, and otherwise integers.
+struct Values {
+  SharedTable<std::complex<double>> numbers;
+  SharedTable<std::uint64_t> integers;
+
+  Scalar operator[](std::size_t index) const;
 };
 
-struct StageData {
-  std::vector<std::complex<double>> numbers;
-  std::vector<std::uint64_t> integers;
+/// 64 to a word, from the lowest bit up.
+struct Bits {
+  SharedTable<std::uint64_t> words;
+
+  bool operator[](std::size_t index) const { return ((*words)[index / 64] >> index % 64 & 1) != 0; }
 };
+
+/// Sylvester's matrix.
+struct Walsh {};
+
+/// K2(weight).
+struct CentreWeighted {
+  Scalar weight;
+};
+
+/// K4(i).
+struct Quadriphase {
+  RootName i = 0;
+};
+
+struct Dense {
+  Values entries;  ///< row by row
+};
+
+/// A matrix of ±1.
+struct Signs {
+  Bits negative;  ///< row by row
+};
+
+struct Fourier {
+  RootName root = 0;
+};
+
+/// (GT)_r.
+struct Twisted {
+  RootName root = 0;  ///< of order 2^(r+1)
+  std::size_t r = 0;
+  bool transposed = false;
+};
+
+/// Of order 1.
+struct Scale {
+  Scalar factor;
+};
+
+struct Diagonal {
+  Values entries;
+};
+
+struct SignDiagonal {
+  Bits negative;
+};
+
+/// Output i is input `sources[i]`.
+struct Permutation {
+  SharedTable<std::uint32_t> sources;
+};
+
+/// Input k is output bitrev(k), or bitrev(gray(k)).
+struct BitReversal {
+  bool gray = false;
+};
+
+using Factor = std::variant<Walsh, CentreWeighted, Quadriphase, Dense, Signs, Fourier, Twisted,
+                            Scale, Diagonal, SignDiagonal, Permutation, BitReversal>;
+
+/// Makes one visitor of a Factor from a function for each kind.
+template <class... Case>
+struct Cases : Case... {
+  using Case::operator()...;
+};
+template <class... Case>
+Cases(Case...) -> Cases<Case...>;
 
 struct Stage {
-  Kind kind = Kind::walsh;
+  Factor factor;
   std::size_t order = 1;
   std::size_t stride = 1;
-  std::shared_ptr<const StageData> data;
+
+  template <class... Kind>
+  bool is() const {
+    return (std::holds_alternative<Kind>(factor) || ...);
+  }
+  template <class Kind>
+  const Kind& as() const {
+    return std::get<Kind>(factor);
+  }
 
   /// The stage treats each run of this many elements alike.
   std::size_t span() const { return order * stride; }
-  bool is_scale() const { return kind == Kind::diagonal && order == 1; }
-  bool is_diagonal() const { return kind == Kind::diagonal || kind == Kind::sign_diagonal; }
-  bool only_moves() const {
-    return kind == Kind::permutation || kind == Kind::dyadic || kind == Kind::sequency;
-  }
+  bool is_diagonal() const { return is<Scale, Diagonal, SignDiagonal>(); }
+  bool only_moves() const { return is<Permutation, BitReversal>(); }
+  /// Whether it treats the two parts of a complex number alike.
+  bool is_real() const;
 
-  bool is_transposed() const { return data->integers[2] != 0; }
-  bool bit(std::size_t index) const { return (data->integers[index / 64] >> index % 64 & 1) != 0; }
-  Scalar value(const Ring& ring, std::size_t index) const;
+  /// For a diagonal: what multiplies element `index` of a signal.
+  Scalar multiplier(const Ring& ring, std::size_t index) const;
   /// For a stage that only moves: the input that each output is.
-  std::vector<std::uint32_t> sources() const;
+  SharedTable<std::uint32_t> sources() const;
 };
 
 using Stages = std::span<const Stage>;
@@ -70,17 +141,24 @@ std::vector<Stage> restride(Stages stages, std::size_t multiplier, std::size_t d
 /// How many stages at the front are Walsh levels that each lie just above the one before.
 std::size_t adjacent_levels(Stages stages);
 
-/// The scale with which the stages end, or 1.
-Scalar final_scale(const Ring& ring, Stages stages);
+/// Whether the stages are one stage, or one and then a scale.
+inline bool is_one_stage(Stages stages) {
+  return stages.size() == 1 || (stages.size() == 2 && stages[1].is<Scale>());
+}
 
-/// That scale as a kernel's constant, or an empty buffer if the stages end with none.
-Buffer scale_constant(const Ring& ring, Stages stages);
+/// The scale with which the stages end, or 1.
+Scalar final_scale(Stages stages);
 
 /// The lowest `bits` bits of `index` in reverse order.
 std::size_t reverse_bits(std::size_t index, int bits);
 
-/// The first 2^r twiddles w_k of a twisted stage; the rest are 1.
-std::vector<Scalar> twisted_twiddles(const Ring& ring, const Stage& stage);
+/// The jacket permutation, which reverses the second half.
+constexpr std::size_t reflected(std::size_t index, std::size_t order) {
+  return index < order / 2 ? index : order - 1 - index + order / 2;
+}
+
+/// The twiddles w_k of (GT)_r for k below `most` and below 2^r. From 2^r on they are 1.
+std::vector<Scalar> twisted_twiddles(const Ring& ring, const Twisted& twisted, std::size_t most);
 
 /// Throws std::invalid_argument unless the stage is safe to run on signals of `length`.
 void validate(const Stage& stage, const Ring& ring, std::size_t length);

@@ -9,24 +9,24 @@
 namespace jacket {
 
 namespace baseline {
-extern const Target target;
+extern const InstructionSet instruction_set;
 }
 #ifdef __x86_64__
 namespace avx2 {
-extern const Target target;
+extern const InstructionSet instruction_set;
 }
 namespace avx512 {
-extern const Target target;
+extern const InstructionSet instruction_set;
 }
 #endif
 
 namespace {
 
-std::vector<const Target*> compiled_targets() {
+std::vector<const InstructionSet*> compiled_sets() {
 #ifdef __x86_64__
-  return {&baseline::target, &avx2::target, &avx512::target};
+  return {&baseline::instruction_set, &avx2::instruction_set, &avx512::instruction_set};
 #else
-  return {&baseline::target};
+  return {&baseline::instruction_set};
 #endif
 }
 
@@ -42,8 +42,8 @@ std::size_t count_supported() {
 #endif
 }
 
-const Target& choose_target() {
-  const auto& supported = supported_targets();
+const InstructionSet& choose_set() {
+  const auto& supported = supported_instruction_sets();
   const char* variable = std::getenv("JACKET_ISA");  // NOLINT(concurrency-mt-unsafe): at import
   if (variable == nullptr || *variable == '\0') return *supported.back();
   std::string wanted = variable;
@@ -51,7 +51,7 @@ const Target& choose_target() {
     letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
   }
   std::string names;
-  const auto compiled = compiled_targets();
+  const auto compiled = compiled_sets();
   for (std::size_t level = 0; level < compiled.size(); ++level) {
     if (wanted == compiled[level]->name) return *supported[std::min(level, supported.size() - 1)];
     names += std::string(level == 0 ? "" : ", ") + compiled[level]->name;
@@ -61,23 +61,23 @@ const Target& choose_target() {
 
 }  // namespace
 
-const std::vector<const Target*>& supported_targets() {
-  static const auto targets = [] {
-    auto compiled = compiled_targets();
+const std::vector<const InstructionSet*>& supported_instruction_sets() {
+  static const auto sets = [] {
+    auto compiled = compiled_sets();
     compiled.resize(count_supported());
     return compiled;
   }();
-  return targets;
+  return sets;
 }
 
-const Target& chosen_target() {
-  static const Target& target = choose_target();
-  return target;
+const InstructionSet& chosen_instruction_set() {
+  static const InstructionSet& set = choose_set();
+  return set;
 }
 
 Kernels kernels_for(Element element) {
-  const Kernels kernels = chosen_target().kernels(element);
-  return kernels.lanes != 0 ? kernels : baseline::target.kernels(element);
+  const Kernels kernels = chosen_instruction_set().kernels(element);
+  return kernels.lanes != 0 ? kernels : baseline::instruction_set.kernels(element);
 }
 
 }  // namespace jacket

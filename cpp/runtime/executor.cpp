@@ -1,39 +1,84 @@
 #include "runtime/executor.hpp"
 
+#include <array>
+
+#include "planner/cost_model.hpp"
+#include "runtime/lock.hpp"
+
 namespace jacket {
 namespace {
 
-/// A thread keeps this much scratch between calls, as fresh pages cost more than a transform.
 #ifdef __SANITIZE_ADDRESS__
-constexpr std::size_t most_kept_scratch = 0;  // Spare room would hide an overrun.
+constexpr bool keeps_scratch = false;  // Spare room would hide an overrun.
 #else
-constexpr std::size_t most_kept_scratch = 72 * mebibyte;
+constexpr bool keeps_scratch = true;
 #endif
 
-/// The least data for which another thread pays, and the least that can be shared at all.
-constexpr std::size_t gainful_share = 256 * kibibyte;
-constexpr std::size_t smallest_share = level1_block;
+/// A stack, so that a thread usually gets back the buffer that it has in cache.
+struct Shelf {
+  std::array<Buffer, most_workers> buffers;
+  std::size_t count = 0;
+  std::size_t bytes = 0;
+};
+
+Shelf& shelf() {
+  static auto* const made = new Shelf;  // Never destroyed, as daemon threads outlive main.
+  return *made;
+}
+
+Buffer take_from_shelf() {
+  const auto lock = lock_shared_state();
+  Shelf& kept = shelf();
+  if (kept.count == 0) return {};
+  kept.bytes -= kept.buffers[--kept.count].size();
+  return std::move(kept.buffers[kept.count]);
+}
+
+/// Scratch outlives the tables that may be being measured, so it is left out of the balance.
+Buffer resized(Buffer buffer, std::size_t size) {
+  const std::size_t balance = MemoryMeter::balance();
+  buffer = {};
+  if (size != 0) buffer = Buffer::uninitialised(size);
+  MemoryMeter::balance() = balance;
+  return buffer;
+}
 
 }  // namespace
 
-std::size_t workers_for(std::size_t size, std::size_t requested) {
-  const std::size_t shares = size / (requested == 0 ? gainful_share : smallest_share);
-  if (shares < 2) return 1;
-  return std::min({requested == 0 ? default_workers() : requested, shares, most_workers});
+Executor::Executor(const RingData& ring, ScratchSize scratch, std::size_t workers,
+                   std::size_t footprint)
+    : context_{ring, footprint > workers * smallest_prefetched, {}} {
+  const std::size_t size = scratch.leader + (workers - 1) * scratch.helper;
+  if (size > (keeps_scratch ? sizeof small_ : 0)) {
+    large_ = take_from_shelf();
+    if (large_.size() < size) large_ = resized(std::move(large_), size);
+    scratch_ = large_.data();
+  }
+  helpers_ = {workers - 1, scratch_ + scratch.leader, scratch.helper};
 }
 
-void execute(const Ring& ring, const Pass& pass, const Slice& slice, std::size_t workers) {
-  thread_local Buffer kept;
-  const Needs needs = pass.shape().needs;
-  const std::size_t size = needs.leader + (workers - 1) * needs.helper;
-  Buffer temporary;
-  Buffer& scratch = size <= most_kept_scratch ? kept : temporary;
-  if (scratch.size() < size) scratch = Buffer::uninitialised(size);
-  const Helpers helpers{workers - 1, scratch.data() + needs.leader, needs.helper};
-  // Data that may still be in the second cache would only lose by prefetching.
-  const std::size_t footprint = slice.source == slice.target ? slice.size : 2 * slice.size;
-  Context context{ring.data(), footprint / workers > 2 * level2_block, {}};
-  pass.run(slice, Team(context, scratch.data(), &helpers));
+Executor::~Executor() {
+  if (large_.size() == 0) return;
+  if (keeps_scratch) {
+    const auto lock = lock_shared_state();
+    Shelf& kept = shelf();
+    if (kept.count < kept.buffers.size() && kept.bytes + large_.size() <= most_kept_scratch) {
+      kept.bytes += large_.size();
+      kept.buffers[kept.count++] = std::move(large_);
+      return;
+    }
+  }
+  resized(std::move(large_), 0);
+}
+
+std::size_t kept_scratch() {
+  const auto lock = lock_shared_state();
+  return shelf().bytes;
+}
+
+void free_kept_scratch() {
+  while (take_from_shelf().size() != 0) {
+  }
 }
 
 }  // namespace jacket

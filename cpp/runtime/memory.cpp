@@ -9,7 +9,16 @@
 
 #include "kernels/table.hpp"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace jacket {
+
+std::size_t& MemoryMeter::balance() {
+  thread_local std::size_t bytes = 0;
+  return bytes;
+}
 
 Buffer Buffer::uninitialised(std::size_t size) {
   constexpr std::size_t huge_page = 2 * mebibyte;
@@ -19,9 +28,9 @@ Buffer Buffer::uninitialised(std::size_t size) {
 #ifdef MADV_HUGEPAGE
   if (size >= huge_page) madvise(data, size, MADV_HUGEPAGE);
 #endif
+  MemoryMeter::balance() += size;
   Buffer buffer;
-  buffer.data_.reset(static_cast<std::byte*>(data));
-  buffer.size_ = size;
+  buffer.data_ = {static_cast<std::byte*>(data), Free{size}};
   return buffer;
 }
 
@@ -31,6 +40,15 @@ Buffer Buffer::zeroed(std::size_t size) {
   return buffer;
 }
 
-void Buffer::Free::operator()(std::byte* data) const { std::free(data); }
+void Buffer::Free::operator()(std::byte* data) const {
+  MemoryMeter::balance() -= size;
+  std::free(data);
+}
+
+void return_freed_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
 
 }  // namespace jacket

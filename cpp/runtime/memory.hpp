@@ -1,34 +1,46 @@
-// Aligned buffers, size arithmetic, and the cache sizes that the engine blocks for.
+// Aligned buffers, tables whose bytes are counted, and size arithmetic.
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <memory>
-#include <numeric>
+#include <vector>
 
 namespace jacket {
 
 constexpr std::size_t kibibyte = 1024;
 constexpr std::size_t mebibyte = 1024 * kibibyte;
 
-/// Data that can stay in each cache beside a target and tables. These are fixed, not measured,
-/// so that two machines with one instruction set give the same bits.
-constexpr std::size_t level1_block = 16 * kibibyte;
-constexpr std::size_t level2_block = 512 * kibibyte;
-constexpr std::size_t level3_block = 4 * mebibyte;
+// Most units are powers of two, and on some processors a division outlasts a short transform.
 
-/// Whether rows this far apart overfill their sets of the first cache, which have 8 ways or more.
-constexpr bool rows_conflict(std::size_t rows, std::size_t pitch) {
-  constexpr std::size_t way = 4 * kibibyte;
-  return rows * std::gcd(pitch, way) > 8 * way;
+constexpr std::size_t divide_down(std::size_t size, std::size_t unit) {
+  return (unit & (unit - 1)) == 0 ? size >> std::countr_zero(unit) : size / unit;
+}
+
+constexpr std::size_t remainder_of(std::size_t size, std::size_t unit) {
+  return size - divide_down(size, unit) * unit;
 }
 
 constexpr std::size_t divide_up(std::size_t size, std::size_t unit) {
-  return (size + unit - 1) / unit;
+  return divide_down(size + unit - 1, unit);
 }
 
 constexpr std::size_t round_up(std::size_t size, std::size_t unit) {
   return divide_up(size, unit) * unit;
 }
+
+/// Counts the bytes of the Buffers and Tables that this thread makes, and keeps, while it lives.
+class MemoryMeter {
+ public:
+  MemoryMeter() : start_(balance()) {}
+  std::size_t bytes() const { return balance() - start_; }
+
+  /// What this thread has allocated less what it has freed, modulo 2^64.
+  static std::size_t& balance();
+
+ private:
+  std::size_t start_;
+};
 
 /// Bytes that start on a cache line, on huge pages where there are enough of them.
 class Buffer {
@@ -38,15 +50,42 @@ class Buffer {
   static Buffer zeroed(std::size_t size);
 
   std::byte* data() const { return data_.get(); }
-  std::size_t size() const { return size_; }
+  std::size_t size() const { return data_ != nullptr ? data_.get_deleter().size : 0; }
 
  private:
   struct Free {
+    std::size_t size;
     void operator()(std::byte* data) const;
   };
 
   std::unique_ptr<std::byte, Free> data_;
-  std::size_t size_ = 0;
 };
+
+template <class Value>
+struct MeteredAllocator {
+  using value_type = Value;
+
+  MeteredAllocator() = default;
+  template <class Other>
+  explicit MeteredAllocator(const MeteredAllocator<Other>& /*other*/) {}
+
+  Value* allocate(std::size_t count) {
+    Value* values = std::allocator<Value>().allocate(count);
+    MemoryMeter::balance() += count * sizeof(Value);
+    return values;
+  }
+  void deallocate(Value* values, std::size_t count) {
+    MemoryMeter::balance() -= count * sizeof(Value);
+    std::allocator<Value>().deallocate(values, count);
+  }
+  bool operator==(const MeteredAllocator&) const = default;
+};
+
+/// For whatever a stage or a pass keeps that grows with its order.
+template <class Value>
+using Table = std::vector<Value, MeteredAllocator<Value>>;
+
+/// Hands freed memory back to the system, which the allocator alone does only at times.
+void return_freed_memory();
 
 }  // namespace jacket

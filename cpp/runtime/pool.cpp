@@ -9,7 +9,6 @@
 #include <cfenv>
 #include <chrono>
 #include <condition_variable>
-#include <cstdlib>
 #include <exception>
 #include <mutex>
 #include <new>
@@ -31,8 +30,8 @@ class Job {
   void work(std::size_t worker) {
     if (worker != 0) std::fesetenv(&environment_);  // The caller may have flush-to-zero on.
     const std::size_t parts = workers_ * parts_each;
-    for (std::size_t turn = 0; turn < workers_; ++turn) {
-      const std::size_t owner = (worker + turn) % workers_;
+    for (std::size_t later = 0; later < workers_; ++later) {
+      const std::size_t owner = (worker + later) % workers_;
       for (std::size_t taken = taken_[owner]++; taken < parts_each; taken = taken_[owner]++) {
         const std::size_t part = owner * parts_each + taken;
         const std::size_t first = tasks_ * part / parts;
@@ -131,21 +130,14 @@ Pool* const pool = []() noexcept {
   return new (pool_storage) Pool;
 }();
 
-std::size_t usable_cores() {
+}  // namespace
+
+std::size_t allowed_cores() {
 #ifdef __linux__
   cpu_set_t cores;
   if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
 #endif
   return std::max(1U, std::thread::hardware_concurrency());
-}
-
-}  // namespace
-
-std::size_t default_workers() {
-  // NOLINTNEXTLINE(concurrency-mt-unsafe): Python holds the GIL here and when it sets variables.
-  const char* variable = std::getenv("OMP_NUM_THREADS");
-  const long asked = variable != nullptr ? std::strtol(variable, nullptr, 10) : 0;
-  return asked > 0 ? std::min(static_cast<std::size_t>(asked), usable_cores()) : usable_cores();
 }
 
 void share_range(std::size_t tasks, std::size_t workers, RangeTask task, const void* state) {

@@ -7,8 +7,8 @@ namespace jacket {
 
 constexpr std::size_t most_workers = 256;
 
-/// OMP_NUM_THREADS if it is set, and at most the cores that this process may use.
-std::size_t default_workers();
+/// How many cores the system lets this process run on.
+std::size_t allowed_cores();
 
 using RangeTask = void (*)(const void* state, std::size_t worker, std::size_t first,
                            std::size_t last);

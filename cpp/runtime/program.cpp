@@ -1,106 +1,171 @@
 #include "runtime/program.hpp"
 
-#include <cstring>
+#include <bitset>
 #include <stdexcept>
 
-#include "passes/build.hpp"
-#include "runtime/dispatch.hpp"
+#include "planner/cost_model.hpp"
+#include "runtime/executor.hpp"
+#include "runtime/lock.hpp"
 
 namespace jacket {
 namespace {
 
 constexpr std::size_t most_elements = std::size_t{1} << 48;
-constexpr std::size_t passes_kept = 4;
 
-/// The program without stages.
-class CopyPass final : public Pass {
+void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+std::size_t footprint(const Array& source, const Array& target) {
+  return target.count() * (target.item_size + (source.data == target.data ? 0 : source.item_size));
+}
+
+/// The part of an array that a target of some shape takes, in memory of its own.
+class SourceCopy {
  public:
-  CopyPass() { shape_.description = "copy"; }
-
-  void run(Slice slice, Team /*team*/) const override {
-    if (slice.source != slice.target) std::memcpy(slice.target, slice.source, slice.size);
+  SourceCopy(const Array& source, const Array& target) : array_(source) {
+    std::size_t size = source.item_size;
+    shape_.resize(source.shape.size());
+    strides_.resize(source.shape.size());
+    for (std::size_t axis = shape_.size(); axis-- > 0; size *= shape_[axis]) {
+      shape_[axis] = std::min(source.shape[axis], target.shape[axis]);
+      strides_[axis] = static_cast<std::ptrdiff_t>(size);
+    }
+    values_ = Buffer::uninitialised(size);
+    array_.data = values_.data();
+    array_.shape = shape_;
+    array_.strides = strides_;
+    Loops loops;
+    for (std::size_t axis = 0; axis < shape_.size(); ++axis) {
+      loops.add({static_cast<std::size_t>(shape_[axis]), source.strides[axis], strides_[axis]});
+    }
+    Context context;
+    Copier(source.format, source.format, nullptr)
+        .copy(source.data, array_.data, loops, Team(context, nullptr));
   }
-};
 
-/// Converts a block of stored values to elements, transforms it, and converts it back.
-class ConvertingPass final : public Pass {
- public:
-  ConvertingPass(const Kernels& kernels, Conversion conversion, std::size_t signal,
-                 PassPointer pass)
-      : element_(kernels.element_size), conversion_(conversion), pass_(std::move(pass)) {
-    const std::size_t wanted = std::max(level1_block, pass_->shape().granule);
-    block_ = signal * std::max<std::size_t>(1, wanted / (signal * element_));
-    shape_.span = signal * conversion.stored_size;
-    shape_.needs = blocked_needs(block_ * conversion.stored_size,
-                                 pass_->shape().needs.holding(block_ * element_));
-    shape_.description = "converted: " + pass_->shape().description;
-  }
-
-  void run(Slice slice, Team team) const override {
-    const std::size_t stored = conversion_.stored_size;
-    for_each_block(slice, block_ * stored, team, [&](const Slice& block, Team own) {
-      const std::size_t count = block.size / stored;
-      std::byte* elements = own.take(block_ * element_);
-      const RingData& ring = own.context().ring;
-      for_each_piece(count, own, [&](std::size_t first, std::size_t last, const Team&) {
-        conversion_.read(block.source + first * stored, elements + first * element_, last - first,
-                         ring);
-      });
-      pass_->run({elements, elements, count * element_, 0}, own);
-      for_each_piece(count, own, [&](std::size_t first, std::size_t last, const Team&) {
-        conversion_.write(elements + first * element_, block.target + first * stored, last - first,
-                          ring);
-      });
-    });
-  }
+  const Array& array() const { return array_; }
 
  private:
-  std::size_t element_;
-  Conversion conversion_;
-  PassPointer pass_;
-  std::size_t block_ = 0;  ///< in elements
+  Array array_;
+  SmallList<std::ptrdiff_t> shape_;
+  SmallList<std::ptrdiff_t> strides_;
+  Buffer values_;
 };
 
 }  // namespace
 
-Program::Program(std::shared_ptr<const Ring> ring, Storage storage, std::size_t length,
-                 std::vector<Stage> stages)
-    : ring_(std::move(ring)), length_(length), stages_(std::move(stages)) {
-  if (ring_ == nullptr) throw std::invalid_argument("a program needs a ring");
-  if (length == 0 || length > most_elements) {
-    throw std::invalid_argument("the length must be from 1 to 2^48");
+Program::Program(std::unique_ptr<const Ring> ring, std::vector<Transform> transforms)
+    : ring_(std::move(ring)), transforms_(std::move(transforms)) {
+  require(transforms_.size() <= most_dimensions, "there are more transforms than axes can be");
+  bool real = true;
+  for (const auto& [order, stages] : transforms_) {
+    require(order != 0 && order <= most_elements, "the length must be from 1 to 2^48");
+    for (const Stage& stage : stages) validate(stage, *ring_, order);
+    real = real && std::ranges::all_of(stages, &Stage::is_real);
   }
-  conversion_ = chosen_target().conversion(storage, ring_->element());
-  // Finite rings index tables by their elements, so what is stored is always reduced on reading.
-  if (conversion_.read == nullptr && (storage != Storage::element || ring_->is_finite())) {
-    throw std::invalid_argument("these elements cannot be read from that storage");
+  if (real && ring_->is_complex()) {
+    const bool single = ring_->element() == Element::complex64;
+    real_ring_ = std::make_unique<Ring>(single ? Element::float32 : Element::float64);
   }
-  for (const Stage& stage : stages_) validate(stage, *ring_, length);
 }
 
-std::size_t Program::stored_size() const {
-  return conversion_.read != nullptr ? conversion_.stored_size : ring_->kernels().element_size;
+void Program::check(const Array& source, const Array& target,
+                    std::span<const std::size_t> axes) const {
+  const std::size_t rank = target.shape.size();
+  require(source.shape.size() == rank && rank <= most_dimensions, "the arrays differ in rank");
+  require(axes.size() == transforms_.size(), "each transform needs one axis");
+  require(target.count() <= most_elements, "an array may have up to 2^48 elements");
+  std::bitset<most_dimensions> taken;
+  for (std::size_t k = 0; k < axes.size(); ++k) {
+    require(axes[k] < rank && !taken[axes[k]], "the axes must differ, and be the arrays'");
+    require(remainder_of(target.shape[axes[k]], transforms_[k].order) == 0,
+            "an axis must hold whole signals");
+    taken[axes[k]] = true;
+  }
 }
 
-bool Program::copies_batch(std::size_t inner) const {
-  return conversion_.read != nullptr && length_ * inner * stored_size() > largest_private_block;
+void Program::run(const Array& source, const Array& target, std::span<const std::size_t> axes,
+                  std::size_t workers) {
+  check(source, target, axes);
+  if (target.count() == 0) return;
+  if (!are_same_values(source, target) && may_overlap(source, target)) {
+    run(SourceCopy(source, target).array(), target, axes, workers);
+    return;
+  }
+  SmallList<SignalAxis> signal_axes;
+  for (std::size_t k = 0; k < axes.size(); ++k) {
+    signal_axes.push_back({axes[k], transforms_[k].order});
+  }
+  Walk walk(*ring_, source, target, signal_axes);
+  // Half precision cannot hold the values between two axes.
+  if (axes.size() > 1 && walk.buffers() && walk.signal_size() > largest_private_block &&
+      !target.format.is_half()) {
+    run_apart(source, target, signal_axes, workers);
+    return;
+  }
+  walk.use(pass_for(0, walk.signal_strides()));
+  Executor(ring_->data(), walk.scratch(), workers, footprint(source, target))
+      .run([&](const Team& team) { walk.run(team); });
 }
 
-std::shared_ptr<const Pass> Program::pass_for(std::size_t inner) {
-  for (const auto& [known, pass] : recent_) {
-    if (known == inner) return pass;
+/// One axis at a time, which needs scratch for a line of a large signal and not for all of it.
+void Program::run_apart(const Array& source, const Array& target, std::span<const SignalAxis> axes,
+                        std::size_t workers) {
+  std::vector<Walk> walks;
+  walks.reserve(axes.size());
+  ScratchSize scratch;
+  for (std::size_t k = 0; k < axes.size(); ++k) {
+    Walk& walk = walks.emplace_back(*ring_, k == 0 ? source : target, target, axes.subspan(k, 1));
+    walk.use(pass_for(k, walk.signal_strides()));
+    scratch = larger_of(scratch, walk.scratch());
   }
-  if (inner == 0 || inner > most_elements / length_) {
-    throw std::invalid_argument("an array must have from 1 to 2^48 elements");
+  Executor(ring_->data(), scratch, workers, footprint(source, target)).run([&](const Team& team) {
+    for (const Walk& walk : walks) walk.run(team);
+  });
+}
+
+Recipe Program::recipe(std::span<const std::size_t> strides) const {
+  require(strides.size() == transforms_.size(), "each transform needs one stride");
+  for (std::size_t k = 0; k < strides.size(); ++k) {
+    require(strides[k] != 0 && strides[k] <= most_elements / transforms_[k].order,
+            "an array must have from 1 to 2^48 elements");
   }
-  PassPointer pass =
-      stages_.empty() ? std::make_unique<CopyPass>() : schedule(*ring_, restride(stages_, inner));
-  if (conversion_.read != nullptr) {
-    pass = std::make_unique<ConvertingPass>(ring_->kernels(), conversion_, length_ * inner,
-                                            std::move(pass));
+  return recipe(0, strides);
+}
+
+Recipe Program::recipe(std::size_t first, std::span<const std::size_t> strides) const {
+  const std::size_t parts = real_ring_ != nullptr ? 2 : 1;
+  std::vector<Stage> stages;
+  for (std::size_t k = 0; k < strides.size(); ++k) {
+    const auto own = restride(transforms_[first + k].stages, parts * strides[k]);
+    stages.insert(stages.end(), own.begin(), own.end());
   }
-  if (recent_.size() == passes_kept) recent_.erase(recent_.begin());
-  return recent_.emplace_back(inner, std::move(pass)).second;
+  return choose(arithmetic(), stages);
+}
+
+std::shared_ptr<const Pass> Program::pass_for(std::size_t first,
+                                              std::span<const std::size_t> strides) {
+  {
+    const auto lock = lock_shared_state();
+    for (std::size_t k = passes_.size(); k-- > 0;) {
+      const KeptPass& kept = passes_[k];
+      if (kept.first == first && std::ranges::equal(kept.strides, strides, std::equal_to()))
+        return kept.pass;
+    }
+  }
+  const MemoryMeter meter;
+  const std::shared_ptr<const Pass> pass = build(arithmetic(), recipe(first, strides));
+  KeptPass fresh{first, {strides.begin(), strides.end()}, pass, meter.bytes()};
+
+  const auto lock = lock_shared_state();
+  while (passes_.size() >= most_kept_passes || pass_bytes_ > most_kept_pass_bytes) {
+    pass_bytes_ -= passes_.front().bytes;
+    passes_.erase(passes_.begin());
+  }
+  passes_.push_back(std::move(fresh));
+  pass_bytes_ += passes_.back().bytes;
+  return pass;
 }
 
 }  // namespace jacket

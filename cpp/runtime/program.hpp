@@ -1,38 +1,60 @@
-// The engine's front door: validated stages, ready to run on arrays of any batch shape.
+// The engine's front door: validated stages for each of some axes, ready for arrays of any layout.
 #pragma once
 
+#include <atomic>
 #include <memory>
-#include <utility>
 #include <vector>
 
-#include "passes/pass.hpp"
-#include "planner/stage.hpp"
+#include "runtime/walk.hpp"
 
 namespace jacket {
 
+/// The stages along one axis.
+struct Transform {
+  std::size_t order = 1;
+  std::vector<Stage> stages;
+};
+
+/// Any number of threads may use a program at once.
 class Program {
  public:
-  /// Throws std::invalid_argument unless the stages are safe to run.
-  Program(std::shared_ptr<const Ring> ring, Storage storage, std::size_t length,
-          std::vector<Stage> stages);
+  /// Throws std::invalid_argument unless the stages are safe to run. They run in this order.
+  Program(std::unique_ptr<const Ring> ring, std::vector<Transform> transforms);
 
-  const Ring& ring() const { return *ring_; }
-  std::size_t length() const { return length_; }
-  /// The size of one value in the caller's array.
-  std::size_t stored_size() const;
-  /// Whether the pass for `inner` would convert a large batch all at once.
-  bool copies_batch(std::size_t inner) const;
+  /// Transform k acts along `axes[k]`, on each run of its order. The source is cut, or padded with
+  /// zeros, to the target's shape, and may overlap it in any way. Nothing is written unless all is.
+  void run(const Array& source, const Array& target, std::span<const std::size_t> axes,
+           std::size_t workers);
 
-  /// The pass for contiguous arrays of shape (any, length, inner). The last few are kept, so calls
-  /// must not overlap; the passes may be run by any number of threads while the program lives.
-  std::shared_ptr<const Pass> pass_for(std::size_t inner);
+  /// The recipe for transforms whose signals' values lie these numbers of elements apart.
+  Recipe recipe(std::span<const std::size_t> strides) const;
+
+  std::span<const Transform> transforms() const { return transforms_; }
+  /// What the passes that are kept take.
+  std::size_t pass_bytes() const { return pass_bytes_; }
 
  private:
-  std::shared_ptr<const Ring> ring_;
-  Conversion conversion_;
-  std::size_t length_;
-  std::vector<Stage> stages_;
-  std::vector<std::pair<std::size_t, std::shared_ptr<const Pass>>> recent_;
+  /// Of the transforms from `first` on, one for each stride.
+  struct KeptPass {
+    std::size_t first;
+    std::vector<std::size_t> strides;
+    std::shared_ptr<const Pass> pass;
+    std::size_t bytes;
+  };
+
+  void check(const Array& source, const Array& target, std::span<const std::size_t> axes) const;
+  void run_apart(const Array& source, const Array& target, std::span<const SignalAxis> axes,
+                 std::size_t workers);
+  const Ring& arithmetic() const { return real_ring_ != nullptr ? *real_ring_ : *ring_; }
+  Recipe recipe(std::size_t first, std::span<const std::size_t> strides) const;
+  std::shared_ptr<const Pass> pass_for(std::size_t first, std::span<const std::size_t> strides);
+
+  std::unique_ptr<const Ring> ring_;
+  /// Where complex elements meet only real stages, their two parts are run as real signals.
+  std::unique_ptr<const Ring> real_ring_;
+  std::vector<Transform> transforms_;
+  std::vector<KeptPass> passes_;  ///< the latest last
+  std::atomic<std::size_t> pass_bytes_ = 0;
 };
 
 }  // namespace jacket

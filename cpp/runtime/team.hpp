@@ -11,21 +11,23 @@
 namespace jacket {
 
 /// Scratch for the thread that runs a pass, and for each thread that it shares the work with.
-struct Needs {
+struct ScratchSize {
   std::size_t leader = 0;
   std::size_t helper = 0;
 
-  static Needs each(std::size_t size) {
+  static ScratchSize each(std::size_t size) {
     return {round_up(size, cache_line), round_up(size, cache_line)};
   }
 
-  /// Enough for this and then `other`.
-  Needs or_else(Needs other) const {
-    return {std::max(leader, other.leader), std::max(helper, other.helper)};
+  /// Enough for either, as when one runs after the other.
+  friend ScratchSize larger_of(ScratchSize a, ScratchSize b) {
+    return {std::max(a.leader, b.leader), std::max(a.helper, b.helper)};
   }
 
   /// This, while the leader holds `size` more.
-  Needs holding(std::size_t size) const { return {leader + round_up(size, cache_line), helper}; }
+  ScratchSize holding(std::size_t size) const {
+    return {leader + round_up(size, cache_line), helper};
+  }
 };
 
 struct Helpers {

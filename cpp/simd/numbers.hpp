@@ -11,7 +11,7 @@
 #include "kernels/table.hpp"
 #include "simd/vector.hpp"
 
-namespace jacket::JACKET_TARGET {
+namespace jacket::JACKET_ISA {
 
 template <class Word, int Words>
 struct Numbers {
@@ -60,4 +60,4 @@ struct Complex : Numbers<Word, 2> {
   }
 };
 
-}  // namespace jacket::JACKET_TARGET
+}  // namespace jacket::JACKET_ISA

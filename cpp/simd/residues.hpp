@@ -6,7 +6,7 @@
 #include "kernels/table.hpp"
 #include "simd/vector.hpp"
 
-namespace jacket::JACKET_TARGET {
+namespace jacket::JACKET_ISA {
 
 template <class Word, int Bytes>
 struct Elements {
@@ -134,4 +134,4 @@ class GaloisField : public Elements<std::uint32_t, 4> {
   const std::uint32_t* zech_;
 };
 
-}  // namespace jacket::JACKET_TARGET
+}  // namespace jacket::JACKET_ISA

@@ -1,5 +1,5 @@
 // The vector type of the instruction set being compiled, on GCC/Clang vector extensions.
-// Everything lives in the namespace JACKET_TARGET, so the linker never mixes two targets' code.
+// Everything lives in the namespace JACKET_ISA, so the linker never mixes two sets' code.
 // Intrinsics appear only where compilers do not find the instruction by themselves.
 #pragma once
 
@@ -16,7 +16,7 @@
 // Arrays of vectors stay in registers only if every loop over them is unrolled.
 #define JACKET_UNROLL _Pragma("GCC unroll 32")
 
-namespace jacket::JACKET_TARGET {
+namespace jacket::JACKET_ISA {
 
 #if defined(__AVX512F__)
 constexpr int vector_bytes = 64;
@@ -218,4 +218,4 @@ inline Pack<std::uint64_t> multiply_halves(Pack<std::uint64_t> a, Pack<std::uint
 #endif
 }
 
-}  // namespace jacket::JACKET_TARGET
+}  // namespace jacket::JACKET_ISA

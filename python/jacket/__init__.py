@@ -7,6 +7,7 @@ engine runs the stages. The expression's own `dense()` is the reference that pla
 import importlib as _importlib
 import typing as _typing
 
+from jacket import interop as _interop
 from jacket.config import __version__, show_config
 from jacket.matrices.cocycles import back_circulant, cocyclic
 from jacket.matrices.families import (
@@ -24,7 +25,7 @@ from jacket.matrices.primaries import b3, k1, k3, k4, k6
 from jacket.matrices.products import dagger, kron, randomised, rearranged
 from jacket.matrices.real import real_hadamard
 from jacket.matrices.tables import asmatrix
-from jacket.planning import foreign as _foreign
+from jacket.planning.cache import clear_cache
 from jacket.planning.plan import Plan, plan
 from jacket.planning.verification import VerificationError
 from jacket.rings import Zmod
@@ -72,8 +73,7 @@ def __dir__() -> list[str]:
     return __all__
 
 
-_foreign.register("torch.Tensor", "jacket.interop.tensors")
-_foreign.register("dask.Array", "jacket.interop.chunks")
+_interop.register()
 
 __all__ = [
     "Decomposition",
@@ -88,6 +88,7 @@ __all__ = [
     "back_circulant",
     "bifore",
     "butson_order",
+    "clear_cache",
     "cocyclic",
     "dagger",
     "decompose",

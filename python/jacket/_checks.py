@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import operator
-import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,6 +13,8 @@ Array = NDArray[Any]
 Exported = TypeVar("Exported")
 
 LARGEST_ORDER = 2**63 - 1
+
+_PLAIN_NUMBERS = frozenset((bool, int, float, complex))
 
 
 def public(item: Exported) -> Exported:
@@ -44,52 +45,57 @@ def is_power_of_two(number: int) -> bool:
     return number > 0 and number & (number - 1) == 0
 
 
-def require_memory(size: int, what: str, remedy: str) -> None:
-    """Refuse at once what could only end in swapping or in the process being killed."""
-    available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    if size > available:
-        raise ValueError(
-            f"{what} would take {size / 2**30:.3g} GiB and this machine has "
-            f"{available / 2**30:.3g} GiB; {remedy}"
-        )
-
-
-def arrays_in(values: Any) -> Iterator[Array]:
-    """The value if it is an array, or the arrays that a nested list is made of."""
-    if isinstance(values, np.ndarray):
+def items_in(values: Any) -> Iterator[Any]:
+    """What nested sequences are made of, or the value itself. Python's numbers are left out."""
+    if not isinstance(values, Sequence) or isinstance(values, (str, bytes, range, memoryview)):
         yield values
-    elif (
-        isinstance(values, (list, tuple))
-        and values
-        and isinstance(values[0], (list, tuple, np.ndarray))
-    ):
+    elif not _PLAIN_NUMBERS.issuperset(map(type, values)):
         for value in values:
-            yield from arrays_in(value)
+            if type(value) not in _PLAIN_NUMBERS:
+                yield from items_in(value)
 
 
-def is_masked(values: Any) -> bool:
-    return any(hasattr(array, "mask") and np.ma.is_masked(array) for array in arrays_in(values))
+def _is_masked(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and hasattr(value, "mask") and np.ma.is_masked(value)
+
+
+def _require_plain(items: Iterable[Any], name: str) -> None:
+    for item in items:
+        if isinstance(item, np.generic):
+            continue
+        if _is_masked(item):
+            raise ValueError(f"{name} has masked entries; choose their values with .filled(value)")
+        if getattr(item, "requires_grad", False):
+            raise TypeError(f"no gradient can reach {name}; pass its value, with .detach()")
+        if hasattr(item, "nnz"):
+            method = "toarray" if hasattr(item, "toarray") else "todense"
+            raise TypeError(f"{name} is sparse; make it dense with .{method}()")
 
 
 def as_array(values: Any, name: str) -> Array:
     """A plain array of the same values: no masked entry is exposed and no integer rounded."""
-    if is_masked(values):
-        raise ValueError(f"{name} has masked entries; choose their values with .filled(value)")
+    _require_plain(items_in(values), name)
     array = np.asarray(values)
-    # NumPy turns a list of integers that no one dtype holds into floats.
-    guessed = isinstance(values, (list, tuple)) and array.dtype == np.float64
-    if guessed and np.abs(array).max(initial=0) >= 2**63:
-        exact = np.asarray(values, dtype=object)
-        if all(isinstance(value, (int, np.integer)) for value in exact.flat):
-            return exact
+    if array.dtype == object and not _PLAIN_NUMBERS.issuperset(map(type, array.flat)):
+        _require_plain(array.flat, name)
+    # NumPy turns a list of integers that no one dtype holds, such as uint64 and int, into floats.
+    guessed = isinstance(values, Sequence) and array.dtype == np.float64
+    if guessed and array.size and (array == np.rint(array)).all():
+        items = np.asarray(values, dtype=object).ravel().tolist()
+        if all(np.asarray(item).dtype.kind in "biu" for item in items):
+            exact = np.array([int(item) for item in items], object).reshape(array.shape)
+            return (
+                exact.astype(np.int64) if -(2**63) <= exact.min() <= exact.max() < 2**63 else exact
+            )
     return array
 
 
-def shape_of(x: Any) -> tuple[int, ...]:
-    shape = tuple(x.shape) if hasattr(x, "shape") else np.shape(x)
-    if any(isinstance(length, float) for length in shape):
-        raise ValueError("the input's shape is unknown; for Dask, call .compute_chunk_sizes()")
-    return shape
+def plain_out(out: Any) -> Array:
+    if not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
+    if _is_masked(out):
+        raise ValueError("out has masked entries, which would hide results; pass a plain array")
+    return np.asarray(out)
 
 
 def packed(sets: Array) -> Array:

@@ -1,5 +1,6 @@
-import enum
-from collections.abc import Callable
+"""The C++ engine. `axis`, `n`, `block`, `out` and `workers` are as a user gave them."""
+
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,47 +10,38 @@ instruction_set: str
 supported_instruction_sets: tuple[str, ...]
 compiler: str
 
-class Element(enum.Enum):
-    float32 = 0
-    float64 = 1
-    complex64 = 2
-    complex128 = 3
-    int32 = 4
-    int64 = 5
-    modular32 = 6
-    modular64 = 7
+class Program: ...  # a capsule
 
-class Storage(enum.Enum):
-    element = 0
-    float16 = 1
-    bfloat16 = 2
-    int64 = 3
-    uint64 = 4
+_Fields: TypeAlias = dict[str, Any]
 
-class Kind(enum.Enum):
-    walsh = 0
-    centre_weighted = 1
-    quadriphase = 2
-    dense = 3
-    signs = 4
-    fourier = 5
-    twisted = 6
-    diagonal = 7
-    sign_diagonal = 8
-    permutation = 9
-    dyadic = 10
-    sequency = 11
-
-_Stage: TypeAlias = tuple[Kind, int, int, NDArray[np.complex128], NDArray[np.uint64]]
-_Run: TypeAlias = Callable[[Any, Any, Any, Any], NDArray[Any] | None]
-
+# An order and stages for each axis, the last first. `on_growth` is called when tables were added.
 def compile(  # noqa: A001
-    ring: tuple[Element, int] | tuple[NDArray[np.uint64], NDArray[np.uint64]],
-    storage: Storage,
-    dtype: np.dtype[Any],
-    parts: int,
-    length: int,
-    stages: list[_Stage],
-    /,
-) -> tuple[_Run, Callable[[], str]]: ...
+    ring: _Fields, axes: list[tuple[int, list[_Fields]]], on_growth: Callable[[], None], /
+) -> Program: ...
+
+# run(x, axis, n, block, out, workers), whose new results have this dtype.
+def bind(
+    program: Program, result: np.dtype[Any], /
+) -> Callable[[NDArray[Any], Any, Any, Any, Any, Any], NDArray[Any]]: ...
+def recipe(program: Program, strides: Sequence[int], /) -> str: ...
+def table_bytes(program: Program, /) -> int: ...
+def kept_scratch() -> int: ...
+def free_scratch() -> None: ...
+def return_freed_memory() -> None: ...
+
+# route(known, source, inverse, norm, x, axis, n, block, out, workers), for an ndarray x. It runs
+# the call's run from known[slot] = key, run, …; or else returns resolve(slots, key, *arguments).
+# The key is the source's items, inverse, norm, the dtypes of x and of out or None, and the orders.
+# An `out` that is not a plain array is left to convert(*arguments).
+def router(resolve: Callable[..., Any], convert: Callable[..., Any], /) -> Callable[..., Any]: ...
+
+# Each axis with its order, the last first, and the shape of the result.
+def geometry(
+    shape: Sequence[int], axis: Any, n: Any, block: Any, /
+) -> tuple[tuple[tuple[int, int], ...], tuple[int, ...]]: ...
+def checked_axes(axis: Any, rank: int, /) -> tuple[int, ...]: ...
+def check_out(out: Any, shape: Sequence[int], /) -> None: ...
+def check_workers(workers: Any, /) -> None: ...
+def largest_magnitude(integers: NDArray[Any], /) -> int: ...
 def default_workers() -> int: ...
+def set_limits(cores: int, memory: int, /) -> None: ...

@@ -9,6 +9,7 @@ from jacket.analysis.budget import DEFAULT_BUDGET, Budget
 from jacket.analysis.labels import in_blocks, label_blocks
 from jacket.analysis.matching import match_lines
 from jacket.analysis.properties import Subject
+from jacket.matrices.interface import domain_of
 from jacket.matrices.matrix import Matrix
 from jacket.rings import NUMBERS, OBJECTS, Ring, domain_for
 from jacket.rings.finite import FiniteDomain
@@ -16,7 +17,7 @@ from jacket.rings.finite import FiniteDomain
 
 def _shared_ring(ring: Ring, *operands: Any) -> Ring:
     for operand in operands:
-        domain = operand._domain if isinstance(operand, Matrix) else domain_for(None, operand)
+        domain = domain_of(operand) if isinstance(operand, Matrix) else domain_for(None, operand)
         if ring is None and isinstance(domain, FiniteDomain):
             ring = domain.ring
     return ring

@@ -15,9 +15,10 @@ from jacket.analysis.normalised import Normalised
 from jacket.analysis.properties import Subject, border_scales, jacket_order
 from jacket.analysis.recognition import Named, as_fourier, irreducible_table, recognise
 from jacket.analysis.splitting import Split, cyclic_splits, searched_splits
+from jacket.matrices.interface import node_of
 from jacket.matrices.matrix import Matrix
+from jacket.matrices.nodes import Table
 from jacket.matrices.products import kron, rearranged
-from jacket.matrices.tables import asmatrix
 from jacket.rings import NUMBERS, Ring
 from jacket.rings.primes import divisors, prime_factors
 
@@ -217,11 +218,7 @@ def factorise(
     factors, row_order, column_order = _tensor(
         labelled, split_of, lambda part: recognise(part, subject.tol)
     ).arranged()
-    if (
-        len(factors) == 1
-        and factors[0]._description.function is asmatrix
-        and not _all_signs(labelled)
-    ):
+    if len(factors) == 1 and isinstance(node_of(factors[0]), Table) and not _all_signs(labelled):
         return irreducible_table(subject.entries, domain, subject.tol)
     row_scales, column_scales = border_scales(subject, rows[0], columns[0])
     return rearranged(

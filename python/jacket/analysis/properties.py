@@ -10,6 +10,7 @@ import numpy as np
 
 from jacket._checks import Array, public, row_blocks
 from jacket.analysis.labels import TooManyValuesError, in_blocks, label_blocks, root_order
+from jacket.matrices.interface import domain_of, entries_of, node_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.products import border_fault, entry_tolerance, rearranged
 from jacket.matrices.tables import (
@@ -37,12 +38,12 @@ class Subject:
     def of(matrix: Any, tol: float | None, ring: Ring) -> Subject:
         if isinstance(matrix, Matrix):
             require_ring(matrix, ring)
-            inherited = entry_tolerance(matrix._node) or DOUBLE_TOLERANCE
+            inherited = entry_tolerance(node_of(matrix)) or DOUBLE_TOLERANCE
             tol = inherited if tol is None else tolerance(tol, matrix.dtype)
         else:
             tol = tolerance(tol, np.asarray(matrix).dtype)
             matrix = asmatrix(matrix, ring, tol=tol)
-        return Subject(matrix, matrix._plain_entries(), matrix._domain, tol)
+        return Subject(matrix, entries_of(matrix), domain_of(matrix), tol)
 
     def lines(self, *, signs: bool) -> tuple[Array, Array]:
         """The rows, and the columns, that are all 1, or with `signs`, all ±1."""
@@ -84,7 +85,7 @@ def is_gbh(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> bool:
     if isinstance(matrix, Matrix):
         require_ring(matrix, ring)
         return (
-            gbh_fault(matrix._plain_entries(), matrix._domain, Subject.of(matrix, tol, ring).tol)
+            gbh_fault(entries_of(matrix), domain_of(matrix), Subject.of(matrix, tol, ring).tol)
             is None
         )
     return gbh_fault(*read_entries(matrix, ring, tol)) is None

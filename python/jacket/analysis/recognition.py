@@ -14,11 +14,11 @@ from jacket.analysis.labels import in_blocks
 from jacket.analysis.matching import match_lines
 from jacket.analysis.normalised import Normalised
 from jacket.matrices.families import fourier, generalised, k2, sylvester
+from jacket.matrices.interface import entries_of, matrix_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import Table
 from jacket.matrices.primaries import k4
 from jacket.matrices.real import real_hadamard
-from jacket.matrices.tables import describe_table
 from jacket.rings import NUMBERS, Domain
 
 
@@ -33,7 +33,7 @@ class Named:
 
 def irreducible_table(entries: Array, domain: Domain, tol: float) -> Matrix:
     entries = domain.array(entries)
-    return Matrix(Table(entries, tol, searched=True), domain, describe_table(entries, domain, tol))
+    return matrix_of(Table(entries, tol, searched=True), domain)
 
 
 def as_fourier(labelled: Normalised) -> Named | None:
@@ -97,7 +97,7 @@ def _as_known(labelled: Normalised) -> Named | None:
     # The ring may lack a candidate's roots, or the match its budget; dense is right either way.
     with contextlib.suppress(ValueError):
         for matrix in _with_kernels(labelled):
-            entries = matrix._plain_entries()
+            entries = entries_of(matrix)
             labels = np.concatenate([labelled.book.find(block) for block in in_blocks(entries)()])
             if lines := match_lines(labelled.labels, labels, Budget(DEFAULT_BUDGET)):
                 return Named(matrix, *lines)

@@ -14,11 +14,12 @@ from typing import IO, Any
 
 import numpy as np
 
-from jacket._checks import Array, require_memory
+from jacket import _core
+from jacket._checks import Array
+from jacket._limits import require_memory
 from jacket.cli.choice import chosen_matrix
 from jacket.cli.streams import BLOCK_SIZE, Progress, complete_file, npy_header, read_frames
 from jacket.files.npy import NPY_MAGIC, read_npy_header
-from jacket.planning.job import checked_axes
 from jacket.planning.plan import plan
 
 Transform = Callable[[Array], Array]
@@ -57,7 +58,7 @@ def _npy_layout(file: IO[bytes], options: Namespace) -> _Layout:
         shape, fortran, dtype = read_npy_header(file)
     except ValueError as error:
         raise ValueError(f"{options.input}: {error}") from None
-    (axis,) = checked_axes(options.axis, len(shape))
+    (axis,) = _core.checked_axes(options.axis, len(shape))
     size = math.prod(shape) * dtype.itemsize
     if options.dtype is not None and np.dtype(options.dtype) != dtype:
         raise ValueError(f"{options.input} holds {dtype}, and --dtype is only for raw samples")

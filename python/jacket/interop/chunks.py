@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -11,18 +11,22 @@ from typing import Any
 import dask.array
 import numpy as np
 
-from jacket._checks import Array
+from jacket import _core
+from jacket._checks import Array, as_array
 from jacket.matrices import nodes
 from jacket.matrices.families import sylvester
+from jacket.matrices.interface import before_signs, domain_of, node_of
 from jacket.matrices.matrix import Matrix
-from jacket.matrices.products import is_product, kron, random_signs, randomised, rearranged
-from jacket.planning.dtypes import is_half
-from jacket.planning.plan import Call, Plan, plan
+from jacket.matrices.products import is_product, kron, random_signs, rearranged
+from jacket.planning.dtypes import DType, is_half
+from jacket.planning.plan import Plan, plan
+from jacket.planning.route import Call
+from jacket.rings import field_of
 from jacket.rings.finite import FiniteDomain
 
 
 def _smallest_factors(matrix: Matrix) -> list[Matrix]:
-    node = matrix._node
+    node = node_of(matrix)
     while isinstance(node, nodes.Transposed):
         node = node.base
     if isinstance(node, nodes.Sylvester) and node.ordering == "natural" and node.order > 2:
@@ -32,115 +36,167 @@ def _smallest_factors(matrix: Matrix) -> list[Matrix]:
     return [matrix]
 
 
-def _rechunk(x: Any, chunks: tuple[Any, ...], budget: int) -> Any:
-    # Without a limit, Dask may pass through chunks that hold the whole signal.
-    return x.rechunk(chunks, block_size_limit=budget * x.dtype.itemsize)
+def _chunk_sizes(x: Any) -> list[int]:
+    """The largest along each axis; 1 where it is unknown."""
+    return [1 if math.isnan(size) else max(size, 1) for size in x.chunksize]
 
 
-def _rechunked(x: Any, axis: int, length: int, budget: int) -> Any:
-    """Chunks of `length` along the axis, cut along the others until they fit the budget."""
-    sizes = [max(size, 1) for size in x.chunksize]
-    sizes[axis] = length
-    for other in reversed(range(x.ndim)) if length < x.chunksize[axis] else range(x.ndim):
-        if other != axis:
-            sizes[other] = max(1, min(x.shape[other], budget * sizes[other] // math.prod(sizes)))
-    return _rechunk(x, tuple(sizes), budget)
+def _mapped(x: Any, function: Callable[..., Array], dtype: DType, **options: Any) -> Any:
+    rank = len(options.get("chunks", x.chunks))
+    return x.map_blocks(function, dtype=dtype, meta=np.empty((0,) * rank, dtype), **options)
 
 
-def _reshaped(block: Array, axis: int, count: int, lengths: tuple[int, ...]) -> Array:
-    return block.reshape(*block.shape[:axis], *lengths, *block.shape[axis + count :])
+def _reshaped(chunk: Array, start: int, count: int, lengths: tuple[int, ...]) -> Array:
+    """Replaces `count` axes by `lengths`, after one that takes what those leave."""
+    rest = math.prod(chunk.shape[start : start + count]) // math.prod(lengths)
+    return chunk.reshape(*chunk.shape[:start], rest, *lengths, *chunk.shape[start + count :])
 
 
-def _signed(block: Array, seed: int, axis: int, block_info: Any = None) -> Array:
-    negative = random_signs(seed, np.arange(*block_info[0]["array-location"][axis]))
-    return np.asarray(
-        block * (1 - 2 * negative.astype(np.int8)).reshape(-1, *[1] * (block.ndim - axis - 1))
-    )
+def _transformed(chunk: Array, planned: Plan, call: Call) -> Array:
+    """Each run of the plan's order along the call's axis."""
+    signals = _reshaped(chunk, call.axis, 1, (planned.matrix.order,))
+    direction = planned.inverse if call.inverse else planned.forward
+    result = direction(signals, call.axis + 1, call.norm, workers=call.workers)
+    return np.asarray(result).reshape(chunk.shape)
+
+
+def _signed(chunk: Array, seed: int, axis: int, convert: Plan, block_info: Any = None) -> Array:
+    signals = convert.forward(chunk[..., None], workers=1)[..., 0]
+    negative = random_signs(seed, np.arange(*block_info[0]["array-location"][axis])) == 1
+    return np.where(negative.reshape(-1, *[1] * (chunk.ndim - axis - 1)), -signals, signals)
+
+
+def _resized(x: Any, axis: int, length: int) -> Any:
+    x = x[(slice(None),) * axis + (slice(length),)]
+    missing, size = length - x.shape[axis], _chunk_sizes(x)[axis]
+    if not missing:
+        return x
+    # The zeros are made from the chunks beside them, whose other sizes may be unknown.
+    edge = x[(slice(None),) * axis + (slice(0),)].rechunk({axis: -1})
+    counts = [size] * (missing // size) + [missing % size] * (missing % size > 0)
+    zeros = {
+        count: _mapped(
+            edge,
+            partial(_zeros_beside, axis=axis, count=count),
+            x.dtype,
+            chunks=(*x.chunks[:axis], (count,), *x.chunks[axis + 1 :]),
+        )
+        for count in set(counts)
+    }
+    parts = [x] * (missing < length) + [zeros[count] for count in counts]
+    return dask.array.concatenate(parts, axis, allow_unknown_chunksizes=True)
+
+
+def _zeros_beside(chunk: Array, axis: int, count: int) -> Array:
+    return np.zeros((*chunk.shape[:axis], count, *chunk.shape[axis + 1 :]), chunk.dtype)
 
 
 @dataclass(frozen=True)
-class _Schedule:
-    """Builds the graph of one transform, in which no chunk outgrows the input's if it can."""
+class _Graph:
+    """Adds transforms to a graph, in which no chunk outgrows the input's if it can be helped."""
 
     call: Call
+    dtype: DType
+    """What is computed in, between all the factors and axes."""
     budget: int
 
-    def whole(self, x: Any, step: Plan, axis: int) -> Any:
-        if x.numblocks[axis] > 1:
-            x = _rechunked(x, axis, x.shape[axis], self.budget)
-        call = replace(self.call, steps=[(step, axis)])
-        dtype = _result_dtype(call, x.dtype)
-        return x.map_blocks(call.run, dtype=dtype, meta=np.empty((0,) * x.ndim, dtype))
+    def _rechunk(self, x: Any, chunks: dict[int, Any]) -> Any:
+        known = {axis: size for axis, size in chunks.items() if not math.isnan(x.shape[axis])}
+        # Without a limit, Dask may pass through chunks that hold the whole signal.
+        return x.rechunk(known, block_size_limit=self.budget * x.dtype.itemsize)
 
-    def by_factors(self, x: Any, factors: list[Matrix], axis: int, dtype: Any) -> Any:
+    def _in_runs(self, x: Any, axis: int, order: int) -> Any:
+        """Chunks of whole runs along the axis, cut along the others until they fit the budget."""
+        if not any(size % order for size in x.chunks[axis]):
+            return x
+        sizes = _chunk_sizes(x)
+        shrinks = order < sizes[axis]
+        sizes[axis] = order * max(1, sizes[axis] // order)
+        for other in reversed(range(x.ndim)) if shrinks else range(x.ndim):
+            if other != axis and not math.isnan(x.shape[other]):
+                room = self.budget * sizes[other] // math.prod(sizes)
+                sizes[other] = max(1, min(x.shape[other], room))
+        return self._rechunk(x, dict(enumerate(sizes)))
+
+    def whole(self, x: Any, matrix: Matrix, axis: int) -> Any:
+        finite = isinstance(domain_of(matrix), FiniteDomain)
+        planned = plan(matrix, None if finite else self.dtype)
+        task = partial(_transformed, planned=planned, call=self.call._replace(axis=axis))
+        dtype = task(np.empty((0,) * x.ndim, x.dtype)).dtype
+        return _mapped(self._in_runs(x, axis, matrix.order), task, dtype)
+
+    def by_factors(self, x: Any, factors: list[Matrix], axis: int) -> Any:
         """The last factors act within a chunk. The rest act along a new axis, after a rechunk."""
         cut = len(factors) - 1
         while cut and math.prod(factor.order for factor in factors[cut - 1 :]) <= self.budget:
             cut -= 1
-        inner = plan(kron(*factors[cut:]), dtype)
+        inner = kron(*factors[cut:])
+        flat = self.whole(x, inner, axis)
         if cut == 0:
-            return self.whole(x, inner, axis)
-        length = inner.matrix.order
-        flat = _rechunked(x, axis, length * max(1, x.chunksize[axis] // length), self.budget)
-        before, counts, after = flat.chunks[:axis], flat.chunks[axis], flat.chunks[axis + 1 :]
-        folded_chunks = (*before, tuple(count // length for count in counts), (length,), *after)
-        folded = flat.map_blocks(
-            _reshaped, axis, 1, (-1, length), chunks=folded_chunks, new_axis=axis + 1, dtype=x.dtype
-        )
-        done = self.by_factors(self.whole(folded, inner, axis + 1), factors[:cut], axis, dtype)
-        return _rechunk(done, folded_chunks, self.budget).map_blocks(
-            _reshaped, axis, 2, (-1,), chunks=flat.chunks, drop_axis=axis + 1, dtype=done.dtype
-        )
+            return flat
+        counts = tuple(count // inner.order for count in flat.chunks[axis])
+        chunks = (*flat.chunks[:axis], counts, (inner.order,), *flat.chunks[axis + 1 :])
+        fold = partial(_reshaped, start=axis, count=1, lengths=(inner.order,))
+        folded = _mapped(flat, fold, flat.dtype, chunks=chunks, new_axis=axis + 1)
+        done = self._rechunk(self.by_factors(folded, factors[:cut], axis), dict(enumerate(chunks)))
+        unfold = partial(_reshaped, start=axis, count=2, lengths=())
+        return _mapped(done, unfold, done.dtype, chunks=flat.chunks, drop_axis=axis + 1)
 
-    def along(self, x: Any, step: Plan, axis: int) -> Any:
-        matrix = step.matrix
-        if x.numblocks[axis] == 1 or matrix.order <= self.budget or not x.size:
-            return self.whole(x, step, axis)
-        result = _result_dtype(replace(self.call, steps=[(step, axis)]), x.dtype)
-        if matrix._description.function is randomised and result.kind in "fc":
-            base, seed = matrix._description.arguments
-            signs = partial(dask.array.map_blocks, _signed, seed=seed, axis=axis, dtype=result)
+    def along(self, x: Any, matrix: Matrix, axis: int) -> Any:
+        if x.numblocks[axis] == 1 or matrix.order <= self.budget or 0 in x.shape:
+            return self.whole(x, matrix, axis)
+        if (signed := before_signs(matrix)) and self.dtype.kind in "fc":
+            base, seed = signed
+            convert = plan(sylvester(1), self.dtype)
+            signs = partial(_mapped, function=_signed, dtype=self.dtype, seed=seed, axis=axis)
             if self.call.inverse:
-                return signs(self.along(x, plan(base, step.dtype), axis))
-            return self.along(signs(x.astype(result)), plan(base, step.dtype), axis)
-        factors, schedule = _smallest_factors(matrix), self
-        if isinstance(matrix._domain, FiniteDomain) and self.call.norm == "ortho":
+                return signs(self.along(x, base, axis), convert=convert)
+            return self.along(signs(x, convert=convert), base, axis)
+        factors, graph, domain = _smallest_factors(matrix), self, domain_of(matrix)
+        if isinstance(domain, FiniteDomain) and self.call.norm == "ortho":
             # The factors' orders may have no square roots, so the last factor takes the whole's.
-            root = matrix._domain.square_root(matrix.order)
-            scale = root if self.call.inverse else matrix._domain.invert(root)
+            root = domain.square_root(matrix.order)
+            scale = root if self.call.inverse else domain.invert(root)
             factors[-1] = rearranged(factors[-1], row_scales=scale.repeat(factors[-1].order))
-            schedule = replace(
-                self, call=replace(self.call, norm="forward" if self.call.inverse else None)
-            )
-        working = np.dtype(np.float32) if is_half(result) else result
-        return schedule.by_factors(x, factors, axis, working).astype(result)
+            norm = "forward" if self.call.inverse else None
+            graph = replace(self, call=self.call._replace(norm=norm))
+        return graph.by_factors(x, factors, axis)
 
 
-def _result_dtype(call: Call, dtype: np.dtype[Any]) -> np.dtype[Any]:
-    """Found by transforming an empty batch, which also raises now what a worker would later."""
-    ((step, _),) = call.steps
-    empty = np.empty((0, step.matrix.order), dtype)
-    result: np.dtype[Any] = replace(call, steps=[(step, 1)]).run(empty).dtype
-    return result
+def _known_shape(x: Any, axes: Sequence[int]) -> list[int]:
+    for axis in axes:
+        if math.isnan(x.shape[axis]):
+            raise ValueError(f"the length of axis {axis} is unknown; call .compute_chunk_sizes()")
+    return [length if axis in axes else 0 for axis, length in enumerate(x.shape)]
+
+
+def _finished(chunk: Array, dtype: DType, field: Any) -> Array:
+    with np.errstate(over="ignore"):  # Half precision becomes infinite, as in the engine.
+        result = chunk.astype(dtype, copy=False)
+    return result if field is None else result.view(field)
 
 
 def run(call: Call, x: Any, out: Any) -> Any:
     if out is not None:
         raise TypeError("a Dask array is lazy, so it takes no out=; use dask.array.store")
+    sample = dask.array.utils.meta_from_array(x)
     # Dask has its own threads, so each task takes one unless more are asked for.
-    schedule = _Schedule(replace(call, workers=call.workers or 1), max(math.prod(x.chunksize), 2))
-    for step, axis in call.steps:
-        x = schedule.along(x, step, axis)
-    return x
+    call = call.in_field_of(sample)._replace(workers=1 if call.workers is None else call.workers)
+    given = _core.checked_axes(call.axis, x.ndim)
+    shape = _known_shape(x, given)
+    axes, resized = _core.geometry(shape, given, call.n, call.block)
+    # An empty batch gives the dtype, and raises now what a task would later.
+    empty = call._replace(axis=[axis + 1 for axis in given]).run(np.empty((0, *shape), x.dtype))
+    matrices = call.matrices([order for _, order in axes], x.ndim)
 
-
-def resize(x: Any, shape: Sequence[int]) -> Any:
-    for axis, length in enumerate(shape):
-        x = x[(slice(None),) * axis + (slice(length),)]
-        if x.shape[axis] < length:
-            missing = (*x.shape[:axis], length - x.shape[axis], *x.shape[axis + 1 :])
-            chunks = tuple(max(size, 1) for size in x.chunksize)
-            x = dask.array.concatenate(
-                [x, dask.array.zeros(missing, dtype=x.dtype, chunks=chunks)], axis
-            )
-    return x
+    working = np.dtype(np.float32) if is_half(empty.dtype) else empty.dtype
+    graph = _Graph(call, working, max(math.prod(_chunk_sizes(x)), 2))
+    x = _mapped(x, partial(as_array, name="the input"), x.dtype)
+    if is_half(empty.dtype) and x.dtype.kind in "biu":  # It is half precision that must hold them.
+        x = replace(graph, dtype=empty.dtype).whole(x, sylvester(1), 0)
+    for axis, _ in axes:
+        x = _resized(x, axis, resized[axis])
+    for (axis, _), matrix in zip(axes, matrices, strict=True):
+        x = graph.along(x, matrix, axis)
+    finish = partial(_finished, dtype=empty.dtype, field=field_of(empty))
+    return x.map_blocks(finish, dtype=empty.dtype, meta=finish(np.empty((0,) * x.ndim, x.dtype)))

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import torch
 
+from jacket import _core
 from jacket._checks import Array
 from jacket.planning.dtypes import RAW_BFLOAT16, is_bfloat16
-from jacket.planning.plan import Call, plan
-from jacket.rings import NUMBERS
+from jacket.planning.route import Call
+from jacket.planning.sources import matrix_source
 
 
 def _require_cpu(tensor: Any, name: str) -> None:
@@ -39,40 +38,31 @@ def _as_tensor(array: Array) -> Any:
     return torch.from_numpy(array)
 
 
-def _transform(call: Call, x: Any) -> Any:
-    if x.dtype != torch.bfloat16 or _engine_takes_bfloat16(call):
-        return _as_tensor(call.run(_as_array(x)))
-    # NumPy cannot convert bfloat16, so PyTorch does.
-    planned = call.steps[0][0].dtype
-    keeps = planned is None or is_bfloat16(planned)
-    if keeps:
-        call = replace(call, steps=[(plan(step.matrix), axis) for step, axis in call.steps])
-    result = _as_tensor(call.run(_as_array(x.float())))
-    return result.bfloat16() if keeps and not result.is_complex() else result
-
-
-def _engine_takes_bfloat16(call: Call) -> bool:
-    (transform, _), *others = call.job().steps
-    plain = not others and call.steps[0][0].dtype is None and transform.matrix._domain is NUMBERS
-    return plain and not transform.is_complex
-
-
 class _Linear(torch.autograd.Function):  # type: ignore[misc]
     @staticmethod
     def forward(x: Any, call: Call) -> Any:
-        return _transform(call, x)
+        return _as_tensor(call.run(_as_array(x)))
 
     @staticmethod
     def setup_context(ctx: Any, inputs: tuple[Any, Call], output: Any) -> None:  # noqa: ARG004
-        ctx.dtype, ctx.call = inputs[0].dtype, inputs[1]
+        ctx.dtype, ctx.shape, ctx.call = inputs[0].dtype, inputs[0].shape, inputs[1]
 
     @staticmethod
     def backward(ctx: Any, gradient: Any) -> tuple[Any, None]:
         """The conjugate transpose, which is not the inverse when entries are off the circle."""
-        transposed = replace(
-            ctx.call, steps=[(plan(step.matrix.T), axis) for step, axis in ctx.call.steps]
-        )
-        result = _Linear.apply(gradient.conj(), transposed).conj()
+        call, result = ctx.call, gradient.conj()
+        axes, _ = _core.geometry(ctx.shape, call.axis, call.n, call.block)
+        matrices = call.matrices([order for _, order in axes], len(ctx.shape))
+        for (axis, order), matrix in zip(axes, matrices, strict=True):
+            source = matrix_source(matrix, transposed=True)
+            result = _Linear.apply(
+                result, call._replace(source=source, axis=axis, n=None, block=order)
+            )
+        # Negative padding cuts.
+        pairs = zip(ctx.shape[::-1], result.shape[::-1], strict=True)
+        result = torch.nn.functional.pad(
+            result, [k for old, new in pairs for k in (0, old - new)]
+        ).conj()
         return (result if ctx.dtype.is_complex else result.real).to(ctx.dtype), None
 
     @staticmethod
@@ -81,7 +71,7 @@ class _Linear(torch.autograd.Function):  # type: ignore[misc]
 
     @staticmethod
     def vmap(_: Any, dimensions: tuple[int, None], x: Any, call: Call) -> tuple[Any, int]:
-        shifted = replace(call, steps=[(step, axis + 1) for step, axis in call.steps])
+        shifted = call._replace(axis=[k + 1 for k in _core.checked_axes(call.axis, x.ndim - 1)])
         return _Linear.apply(x.movedim(dimensions[0], 0), shifted), 0
 
 
@@ -97,24 +87,6 @@ def run(call: Call, x: Any, out: Any) -> Any:
         raise ValueError("autograd cannot follow out=; leave it unset, or use torch.no_grad()")
     if out.is_conj() or out.is_neg():
         raise ValueError("out is a lazily conjugated or negated view; pass a plain tensor")
-    if x.dtype == torch.bfloat16 and not (out.dtype == x.dtype and _engine_takes_bfloat16(call)):
-        if (
-            out.dtype == x.dtype
-            and out.shape == x.shape
-            and (result := _transform(call, x)).dtype == x.dtype
-        ):
-            return out.copy_(result)
-        x = x.float()
     call.run(_as_array(x), _as_array(out))
     torch.autograd.graph.increment_version(out)  # so that a stale use in a graph is caught
     return out
-
-
-def resize(x: Any, shape: Sequence[int]) -> Any:
-    # Negative padding cuts.
-    changes = [
-        amount
-        for new, old in zip(shape[::-1], x.shape[::-1], strict=True)
-        for amount in (0, new - old)
-    ]
-    return torch.nn.functional.pad(x, changes)

@@ -8,24 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array
 from jacket.rings import Domain, Field
 
 
-def fingerprint(array: Array) -> Hashable:
-    if array.dtype == object:
-        return array.shape, tuple(array.flat)
+def identity_of(value: Any) -> Hashable:
+    """Holds nothing that can change, and tells equal values of different types apart."""
+    if isinstance(value, Domain):
+        return Domain, value.ring
+    if isinstance(value, tuple):
+        return tuple(map(identity_of, value))
+    if not isinstance(value, np.ndarray):
+        hashing: Any = type(value).__hash__
+        may_change = value is not None and hashing in (None, object.__hash__)
+        return object() if may_change else (type(value), value)
+    if value.dtype == object:
+        return value.shape, identity_of(tuple(value.flat))
     import hashlib  # Loading OpenSSL would be a tenth of the time to import jacket.
 
-    digest = hashlib.sha256(np.ascontiguousarray(array).view(np.uint8).data).digest()
-    return array.shape, array.dtype.str, digest
-
-
-def _identity(value: Any) -> Hashable:
-    if isinstance(value, np.ndarray):
-        return fingerprint(value)
-    identity: Hashable = (Domain, value.ring) if isinstance(value, Domain) else value
-    return identity
+    digest = hashlib.sha256(np.ascontiguousarray(value).view(np.uint8).data).digest()
+    return value.shape, value.dtype.str, digest
 
 
 def _shown(value: Any) -> str:
@@ -52,8 +53,8 @@ class Description:
         }
         self.identity = (
             function,
-            tuple(map(_identity, arguments)),
-            tuple((name, _identity(value)) for name, value in self.options.items()),
+            tuple(map(identity_of, arguments)),
+            tuple((name, identity_of(value)) for name, value in self.options.items()),
         )
 
     def __str__(self) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from jacket._checks import Array, as_integer, as_order, is_power_of_two, public
+from jacket._types import Ordering
 from jacket.matrices.description import Description
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import (
@@ -37,7 +38,7 @@ def named_root(domain: Domain, root: Root, default: Root) -> Any:
 
 
 @public
-def sylvester(n: int, ordering: str = "natural", *, ring: Ring = None) -> Matrix:
+def sylvester(n: int, ordering: Ordering = "natural", *, ring: Ring = None) -> Matrix:
     """The matrix of the Walsh-Hadamard transform: entry (j, k) is (-1)^popcount(j & k).
 
     Args:

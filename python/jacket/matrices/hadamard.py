@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from jacket._checks import Array, public, require_memory
+from jacket._checks import Array, public
+from jacket._limits import require_memory
 from jacket.matrices.nodes import parity
 
 _LARGEST_KEPT = 256

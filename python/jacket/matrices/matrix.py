@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, ClassVar, overload
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from jacket._checks import Array, public, require_memory, row_blocks, shape_of
+from jacket._checks import Array, as_array, public, row_blocks
+from jacket._limits import require_memory
+from jacket._types import Foreign, Signals, method_array_to_array
 from jacket.matrices.description import Description
-from jacket.matrices.nodes import Node, Table, Transposed
+from jacket.matrices.nodes import Node, Transposed
 from jacket.rings import LONG_NUMBERS, NUMBERS, Domain, Ring
+from jacket.rings.finite import FiniteDomain
 
 
 @public
@@ -29,6 +33,7 @@ class Matrix:
 
     __slots__ = ("__weakref__", "_description", "_domain", "_factors", "_hash", "_node")
     __array_priority__ = 100.0  # makes NumPy leave `x @ M` to __rmatmul__
+    _product: ClassVar[Callable[[Matrix, Any, bool], Any]]  # from the layer above
 
     def __init__(
         self, node: Node, domain: Domain, description: Description, factors: tuple[Matrix, ...] = ()
@@ -59,8 +64,7 @@ class Matrix:
     @property
     def dtype(self) -> np.dtype[Any]:
         """The dtype of the entries."""
-        corner = np.zeros(1, int)
-        return self._node.block(corner, corner, self._domain).dtype
+        return self._node.largest_entry(self._domain).dtype
 
     @property
     def factors(self) -> tuple[Matrix, ...]:
@@ -90,7 +94,11 @@ class Matrix:
         """All the entries, from the defining formula. TypeError if `dtype` cannot hold them."""
         wanted = None if dtype is None else np.dtype(dtype)
         self._require_room(wanted or self.dtype)
-        long = wanted is not None and wanted.char in "gG" and self._domain is NUMBERS
+        long = (
+            wanted is not None
+            and wanted in (np.longdouble, np.clongdouble)
+            and self._domain is NUMBERS
+        )
         entries = self._domain.export(self._entries(LONG_NUMBERS if long else self._domain))
         return entries if wanted is None else _cast(entries, wanted)
 
@@ -99,10 +107,6 @@ class Matrix:
         require_memory(
             size, f"a dense matrix of order {self.order}", "`@` and jk.ght never build it"
         )
-
-    def _plain_entries(self) -> Array:
-        """For reading only: a table's entries are not copied."""
-        return self._node.entries if isinstance(self._node, Table) else self._entries(self._domain)
 
     def _entries(self, domain: Domain) -> Array:
         self._require_room(self.dtype)
@@ -119,26 +123,31 @@ class Matrix:
             raise ValueError("a Matrix holds no array to share; its entries are made on request")
         return np.asarray(self.dense(dtype))
 
+    @overload
+    def __matmul__(self, x: Foreign) -> Foreign: ...
+    @overload
+    def __matmul__(self, x: Signals) -> Array: ...
     def __matmul__(self, x: Any) -> Any:
-        return self._times(x, -1 if len(shape_of(x)) < 2 else -2)
+        return self._product(x, True)  # noqa: FBT003
 
+    @overload
+    def __rmatmul__(self, x: Foreign) -> Foreign: ...
+    @overload
+    def __rmatmul__(self, x: Signals) -> Array: ...
     def __rmatmul__(self, x: Any) -> Any:
-        return self.T._times(x, -1)
+        return self._product(x, False)  # noqa: FBT003
 
-    def _times(self, x: Any, axis: int) -> Any:
-        from jacket.planning.plan import plan  # the one import from a layer above
-
-        return plan(self).forward(x.dense() if isinstance(x, Matrix) else x, axis)
-
+    @method_array_to_array
     def matvec(self, x: Any) -> Any:
         """M x. This and `rmatvec` make `scipy.sparse.linalg.aslinearoperator(M)` work."""
         return self @ x
 
+    @method_array_to_array
     def rmatvec(self, x: Any) -> Any:
         """The conjugate transpose times x, which differs from M* x unless all |entries| are 1."""
-        if self.dtype.kind != "c":
+        if self.dtype.kind not in "cO" or isinstance(self._domain, FiniteDomain):
             return self.T @ x
-        return np.conj(self.T @ np.conj(x))
+        return _conjugate(self.T @ _conjugate(x))
 
     rmatmat = rmatvec
 
@@ -159,8 +168,21 @@ class Matrix:
     def __repr__(self) -> str:
         return str(self._description)
 
+    def __copy__(self) -> Matrix:
+        return self
+
+    def __deepcopy__(self, _memo: object) -> Matrix:
+        return self
+
     def __reduce__(self) -> tuple[Any, ...]:
         return self._description.reduce()
+
+
+def _conjugate(x: Any) -> Any:
+    array = x if hasattr(x, "conj") else as_array(x, "the input")
+    if array.dtype == object and not all(hasattr(v, "conjugate") for v in np.ravel(array)):
+        return array  # a ring with no conjugation
+    return array.conj()
 
 
 def _cast(entries: Array, dtype: np.dtype[Any]) -> Array:

@@ -10,6 +10,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -47,12 +48,22 @@ def adopted(values: Array, domain: Domain) -> Array:
     return domain.array(values) if domain.exact or values.dtype == object else values
 
 
+def largest_of(values: Array) -> Array:
+    flat = values.reshape(-1)
+    return np.abs(flat).max(keepdims=True) if flat.dtype.kind == "i" else flat[:1]
+
+
 class Node(ABC):
     order: int
 
     @abstractmethod
     def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
         """The entries in these rows and columns."""
+
+    def largest_entry(self, domain: Domain) -> Array:
+        """One value with the dtype of all the entries; of integers, a bound on their magnitude."""
+        corner = np.zeros(1, int)
+        return self.block(corner, corner, domain).reshape(1)
 
 
 @dataclass(eq=False)
@@ -76,6 +87,9 @@ class CentreWeighted(Node):
         weighted = domain.multiply(signs, domain.array([self.weight]))
         centre = np.array([False, True, True, False])
         return np.where(centre[:, None] & centre, weighted, signs).take(rows, 0).take(columns, 1)
+
+    def largest_entry(self, domain: Domain) -> Array:
+        return largest_of(self.block(np.arange(2), np.arange(2), domain))
 
 
 @dataclass(eq=False)
@@ -149,6 +163,13 @@ class Table(Node):
     def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
         return adopted(self.entries[np.ix_(rows, columns)], domain)
 
+    def largest_entry(self, domain: Domain) -> Array:
+        return adopted(self._largest, domain)
+
+    @cached_property
+    def _largest(self) -> Array:
+        return largest_of(self.entries)
+
 
 @dataclass(eq=False)
 class Product(Node):
@@ -168,6 +189,9 @@ class Product(Node):
             right._repeating_block(rows % right.order, columns % right.order, domain),
         )
 
+    def largest_entry(self, domain: Domain) -> Array:
+        return reduce(domain.multiply, (factor.largest_entry(domain) for factor in self.factors))
+
     def _repeating_block(self, rows: Array, columns: Array, domain: Domain) -> Array:
         rows, row_places = np.unique(rows, return_inverse=True)
         columns, column_places = np.unique(columns, return_inverse=True)
@@ -180,6 +204,8 @@ class Side:
 
     index: IndexMap | None = None
     scale: Callable[[Array, Domain], Array] | None = None
+    largest: int = 0
+    """The line whose scale is the largest."""
 
 
 @dataclass(eq=False)
@@ -203,6 +229,13 @@ class Rearranged(Node):
             entries = domain.multiply(entries, self.columns.scale(columns, domain))
         return entries
 
+    def largest_entry(self, domain: Domain) -> Array:
+        largest = self.base.largest_entry(domain)
+        for side in self.rows, self.columns:
+            if side.scale:
+                largest = domain.multiply(largest, side.scale(np.array([side.largest]), domain))
+        return largest
+
 
 @dataclass(eq=False)
 class Transposed(Node):
@@ -217,3 +250,7 @@ class Transposed(Node):
     def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
         entries = self.base.block(columns, rows, domain).T
         return domain.invert(entries) if self.inverted else entries
+
+    def largest_entry(self, domain: Domain) -> Array:
+        largest = self.base.largest_entry(domain)
+        return domain.invert(largest) if self.inverted else largest

@@ -144,6 +144,7 @@ def _side(indices: Array | None, scales: Array | None) -> Side:
     return Side(
         None if indices is None else indices.__getitem__,
         None if scales is None else lambda index, domain: adopted(scales[index], domain),
+        int(np.abs(scales).argmax()) if scales is not None and scales.dtype.kind == "i" else 0,
     )
 
 

@@ -10,12 +10,17 @@ from numpy.typing import DTypeLike
 from jacket._checks import Array
 from jacket.rings import Domain
 from jacket.rings.finite import FiniteDomain
-from jacket.rings.numbers import largest_magnitude
 
 DType = np.dtype[Any]
 
+OBJECT: DType = np.dtype(object)
+
 RAW_BFLOAT16 = np.dtype([("bfloat16", np.uint16)])
 """Carries bfloat16 where NumPy has no type for it."""
+
+# Other packages' dtypes reuse NumPy's kinds and characters, so only the types tell them apart.
+_FLOATS = np.float16, np.float32, np.float64, np.longdouble
+_INEXACT = (*_FLOATS, np.complex64, np.complex128, np.clongdouble)
 
 
 def is_bfloat16(dtype: DType) -> bool:
@@ -23,11 +28,29 @@ def is_bfloat16(dtype: DType) -> bool:
 
 
 def is_half(dtype: DType) -> bool:
-    return dtype.char == "e" or is_bfloat16(dtype)
+    return dtype.type is np.float16 or is_bfloat16(dtype)
+
+
+def is_long(dtype: DType) -> bool:
+    return dtype.type in (np.longdouble, np.clongdouble)
+
+
+def is_inexact(dtype: DType) -> bool:
+    return dtype.type in _INEXACT or is_bfloat16(dtype)
 
 
 def native(dtype: DType) -> DType:
     return dtype if dtype.isnative else dtype.newbyteorder("=")
+
+
+def holds_integers(dtype: DType, largest: int) -> bool:
+    return dtype.kind == "O" or (dtype.kind in "iu" and np.iinfo(dtype).max >= largest)
+
+
+def _holds(wide: DType, narrow: DType) -> bool:
+    if is_bfloat16(wide) or not is_inexact(wide):
+        return is_bfloat16(wide) and is_bfloat16(narrow)
+    return bool(np.can_cast(np.float32 if is_bfloat16(narrow) else narrow, wide))
 
 
 def plan_dtype(dtype: DTypeLike | None, domain: Domain) -> DType | None:
@@ -38,43 +61,30 @@ def plan_dtype(dtype: DTypeLike | None, domain: Domain) -> DType | None:
         if chosen.kind not in "iuO":
             raise TypeError(f"a plan over {domain} takes integers, not {chosen}")
         return None  # The ring settles the result's type.
-    if chosen.char in "fdgFDGO" or is_half(chosen) or chosen in (np.int32, np.int64):
+    if is_inexact(chosen) or chosen in (np.int32, np.int64, OBJECT):
         return chosen
     raise TypeError(
         f"a plan's dtype must be int32, int64, floating, complex or object, not {chosen}"
     )
 
 
-def _with_complex(dtype: DType, *, is_complex: bool) -> DType:
-    if not is_complex:
-        return dtype
-    return np.dtype(np.complex64) if is_half(dtype) else np.result_type(dtype, np.complex64)
-
-
-def _require_exact_integers(x: Array, dtype: DType) -> None:
-    digits = 8 if is_bfloat16(dtype) else np.finfo(dtype).nmant + 1
-    if digits < 53 and isinstance(x, np.ndarray) and largest_magnitude(x) > 2**digits:
-        raise TypeError(
-            f"the input has integers above 2^{digits}, which {dtype} would round; "
-            "use a wider dtype, or convert them with .astype"
-        )
-
-
-def result_dtype(x: Array, planned: DType | None, *, is_complex: bool, exact: bool) -> DType:
+def result_dtype(given: DType, planned: DType | None, *, is_complex: bool, exact: bool) -> DType:
     """With `exact`, the transform takes integers to integers."""
-    given = native(x.dtype)
+    given = native(given)
     if given.kind in "biu":
         if planned is None or planned.kind == "i":
             dtype = (planned or np.dtype(np.int64)) if exact else np.dtype(float)
         else:
             dtype = planned
-            _require_exact_integers(x, planned)
-    elif given.char not in "fdgFDG" and not is_half(given):
-        raise TypeError(f"the input must be numeric, not of dtype {given}")
-    else:
+    elif is_inexact(given):
         dtype = planned or given
-    dtype = _with_complex(dtype, is_complex=is_complex)
-    if given.kind not in "biu" and not np.can_cast(given, dtype):
+    elif given.type.__module__ != "numpy":
+        raise TypeError(f"jacket does not compute in {given}; convert it with .astype(np.float32)")
+    else:
+        raise TypeError(f"the input must be numeric, not of dtype {given}")
+    if is_complex:
+        dtype = np.result_type(np.float32 if is_half(dtype) else dtype, np.complex64)
+    if given.kind not in "biu" and not _holds(dtype, given):
         raise TypeError(
             f"this plan is for {dtype}, which cannot hold {given} input; make a plan for "
             f"{given}, or convert the input with .astype"
@@ -82,14 +92,23 @@ def result_dtype(x: Array, planned: DType | None, *, is_complex: bool, exact: bo
     return dtype
 
 
-def dtype_for_out(result: DType, out: Array) -> DType:
-    """A wider `out` is computed in. Narrower integers will do if the result is seen to fit."""
-    given = native(out.dtype)
-    if result.kind == "i" and given.kind in "iu":
-        return np.dtype(np.int32) if given == np.int32 else result
-    if np.can_cast(result, given) and given.kind != "O" and (given.kind in "fc" or given == result):
-        return given
+def dtype_for_out(result: DType, wanted: DType) -> DType:
+    """A wider `out` is computed in. Any integers will do if the result is seen to fit."""
+    if (result.kind == "i" and wanted.kind in "iu") or _holds(native(wanted), result):
+        return native(wanted)
     raise TypeError(
-        f"out has dtype {out.dtype}, which cannot hold the {result} result; "
+        f"out has dtype {wanted}, which cannot hold the {result} result; "
         f"pass an array of {result}, or leave out unset"
     )
+
+
+def require_constants_fit(constants: Array, dtype: DType) -> None:
+    """A unit that became infinite or zero, or lost its digits, would spoil every result."""
+    sizes = np.maximum(np.abs(constants.real), np.abs(constants.imag))
+    limits = np.finfo(dtype)
+    for size in np.longdouble(sizes.max()), np.longdouble(sizes.min()):
+        if not limits.smallest_normal <= size <= limits.max:
+            raise ValueError(
+                f"this transform multiplies by about {size:.3g}, which {limits.dtype} cannot hold; "
+                "convert the input to a wider dtype, or use a weight nearer to 1"
+            )

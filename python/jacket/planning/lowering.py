@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from jacket._checks import Array, require_memory, row_blocks
+from jacket._checks import Array, row_blocks
+from jacket._limits import require_memory
 from jacket.matrices import nodes
+from jacket.matrices.interface import matrix_of, node_of
 from jacket.matrices.matrix import Matrix
-from jacket.matrices.tables import describe_table
 from jacket.planning.stages import MOVES, Stage
 from jacket.rings import INTEGERS, NUMBERS, OBJECTS, Domain, Root
 from jacket.rings.finite import FiniteDomain
@@ -92,14 +94,14 @@ class _Lowering:
 
             own = OBJECTS if node.entries.dtype == object else NUMBERS
             domain = self.domain if isinstance(self.domain, FiniteDomain) else own
-            table = Matrix(node, domain, describe_table(node.entries, domain, node.tol))
-            _factorised[node] = factorise(table)
+            # The result may hold the table that it is given, and a value must not hold its key.
+            _factorised[node] = factorise(matrix_of(copy(node), domain))
         found = _factorised[node]
         if self.domain in (INTEGERS, OBJECTS) and node.entries.dtype.kind == "i":
             # The search works in floating point, and may leave fractions in the factors.
             exact = found.dtype.kind == "i" and np.array_equal(found.dense(), node.entries)
-            return found._node if exact else None
-        return found._node
+            return node_of(found) if exact else None
+        return node_of(found)
 
     def _table(self, node: nodes.Table) -> list[Stage]:
         if factorisation := self._factorisation(node):
@@ -183,7 +185,7 @@ def simplify(stages: list[Stage], domain: Domain) -> tuple[Stage, ...]:
 
 def lower(matrix: Matrix, domain: Domain, *, star: bool) -> tuple[Stage, ...]:
     """The stages of M or M*, with constants that are computed in `domain`."""
-    stages = simplify(_Lowering(domain, star, star).lower(matrix._node), domain)
+    stages = simplify(_Lowering(domain, star, star).lower(node_of(matrix)), domain)
     if matrix.order > 2**48 or any(s.order >= 2**32 and s.kind != "walsh" for s in stages):
         raise ValueError(
             f"order {matrix.order} is too large to plan: the limit is 2^48, and below 2^32 for "

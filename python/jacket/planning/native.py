@@ -3,29 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from jacket import _core
-from jacket._checks import Array, packed
-from jacket.planning.dtypes import is_bfloat16, is_half
-from jacket.planning.stages import MOVES, Stage
+from jacket._checks import packed
+from jacket.planning.dtypes import DType, is_long, require_constants_fit
+from jacket.planning.stages import Stage
 from jacket.rings import Domain, Field, Residues
 from jacket.rings.finite import FiniteDomain
 from jacket.rings.primes import is_prime
 
 LARGEST_TABULATED_FIELD = 2**20
-
-Run = Callable[[Any, Any, Any, Any], "Array | None"]
-"""`run(x, axis, out, workers)` returns the result, or None unless its arguments are plain."""
-
-
-@dataclass(frozen=True)
-class Program:
-    run: Run
-    describe: Callable[[], str]
 
 
 def _is_modular(domain: FiniteDomain) -> bool:
@@ -33,55 +23,48 @@ def _is_modular(domain: FiniteDomain) -> bool:
     return integers and domain.size % 2 == 1
 
 
-def runs_natively(domain: Domain, dtype: np.dtype[Any]) -> bool:
+def has_arithmetic(domain: Domain, dtype: DType) -> bool:
     if isinstance(domain, FiniteDomain):
         return _is_modular(domain) or (
             isinstance(domain, Field) and domain.size <= LARGEST_TABULATED_FIELD
         )
-    return dtype.char not in "OgG"
+    return dtype.kind != "O" and not is_long(dtype)
 
 
-def _fields(stage: Stage, *, floating: bool) -> _core._Stage:
-    numbers, integers = np.empty(0, complex), stage.values.ravel()
-    if stage.kind in ("signs", "sign_diagonal"):
-        integers = packed(integers)
-    elif stage.has_root:
-        twisted = [stage.root.order.bit_length() - 2, int(stage.transposed)]
-        integers = np.array(
-            [stage.root.value, *(twisted if stage.kind == "twisted" else [])], np.uint64
-        )
-    elif stage.has_constants and floating:
-        numbers, integers = integers.astype(complex), np.empty(0, np.uint64)
-    return _core.Kind[stage.kind], stage.order, stage.stride, numbers, integers.astype(np.uint64)
-
-
-def _finite_format(domain: FiniteDomain) -> tuple[tuple[Any, Any], _core.Storage]:
-    storage = _core.Storage[domain.dtype.name]
+def _ring_fields(domain: Domain, dtype: DType) -> dict[str, Any]:
+    if not isinstance(domain, FiniteDomain):
+        return {"element": dtype.name}
     if isinstance(domain, Field) and not _is_modular(domain):
-        return domain.tables, storage
-    return (
-        _core.Element.modular32 if domain.size < 2**31 else _core.Element.modular64,
-        domain.size,
-    ), storage
+        return dict(zip(("powers", "successors"), domain.tables, strict=True))
+    return {"element": "modular32" if domain.size < 2**31 else "modular64", "modulus": domain.size}
 
 
-def _is_real_arithmetic(stage: Stage) -> bool:
-    return not (stage.has_root or stage.values.dtype.kind == "c" or stage.kind in MOVES)
+def _stage_fields(stage: Stage) -> dict[str, Any]:
+    kind = "scale" if stage.order == 1 else stage.kind
+    fields: dict[str, Any] = {"kind": kind, "order": stage.order, "stride": stage.stride}
+    if stage.has_constants:
+        fields["values"] = stage.values
+    if stage.has_root:
+        fields["root"] = stage.root.value
+    if kind in ("signs", "sign_diagonal"):
+        fields["negative"] = packed(stage.values.ravel())
+    if kind == "twisted":
+        fields |= {"r": stage.root.order.bit_length() - 2, "transposed": stage.transposed}
+    if kind == "permutation":
+        fields["sources"] = stage.values
+    return fields
 
 
 def compile_stages(
-    stages: Sequence[Stage], length: int, domain: Domain, dtype: np.dtype[Any]
-) -> Program:
-    parts, storage = 1, _core.Storage.element
-    if isinstance(domain, FiniteDomain):
-        ring, storage = _finite_format(domain)
-    elif is_half(dtype):
-        ring = _core.Element.float32, 0
-        storage = _core.Storage.bfloat16 if is_bfloat16(dtype) else _core.Storage.float16
-    elif dtype.kind == "c" and all(map(_is_real_arithmetic, stages)):
-        # A real matrix treats the two parts alike, in half the multiplications.
-        ring, parts = (_core.Element[np.finfo(dtype).dtype.name], 0), 2
-    else:
-        ring = _core.Element[dtype.name], 0
-    fields = [_fields(stage, floating=dtype.kind not in "iu") for stage in stages]
-    return Program(*_core.compile(ring, storage, dtype, parts, length, fields))
+    axes: Sequence[tuple[int, Sequence[Stage]]],
+    domain: Domain,
+    dtype: DType,
+    on_growth: Callable[[], None],
+) -> _core.Program:
+    """From the order and the stages along each axis."""
+    for _, stages in axes:
+        for stage in stages:
+            if stage.has_constants and np.issubdtype(dtype, np.inexact):
+                require_constants_fit(stage.values, dtype)
+    fields = [(order, list(map(_stage_fields, stages))) for order, stages in axes]
+    return _core.compile(_ring_fields(domain, dtype), fields, on_growth)

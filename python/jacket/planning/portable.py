@@ -5,20 +5,26 @@ That is long double, Python objects, and large Galois fields.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from jacket import _core
 from jacket._checks import Array
+from jacket._limits import require_memory
 from jacket.matrices.nodes import Quadriphase, natural_rows, reverse_bits
+from jacket.planning.cache import Run
+from jacket.planning.dtypes import DType
 from jacket.planning.stages import Stage
-from jacket.rings import LONG_NUMBERS, Domain, Root
+from jacket.rings import LONG_NUMBERS, OBJECTS, Domain, Root
 from jacket.rings.primes import prime_factors
 
 _LARGEST_DIRECT_PRIME = 127
 
 
-class _Runner:
+class _Factors:
     """Each method transforms the first axis of a 2-D array."""
 
     def __init__(self, domain: Domain) -> None:
@@ -26,6 +32,10 @@ class _Runner:
 
     def apply(self, stage: Stage, x: Array) -> Array:
         domain, values = self._domain, stage.values
+        if x.dtype.kind == "c" and not stage.has_root and values.dtype.kind != "c":
+            # A complex product would spread an infinity in one part to the other, as NaN.
+            parts = self.apply(stage, np.ascontiguousarray(x).view(x.real.dtype))
+            return np.ascontiguousarray(parts).view(x.dtype)
         match stage.kind:
             case "walsh" | "twisted":
                 return self._levels(x, stage)
@@ -116,11 +126,46 @@ class _Runner:
 
 def run_stages(stages: Sequence[Stage], x: Array, axis: int, domain: Domain) -> Array:
     """`x` is left as it is."""
-    runner = _Runner(domain)
+    factors = _Factors(domain)
     signals = np.moveaxis(x, axis, 0)
     shape = signals.shape
     for stage in stages if x.size else ():
         blocks = shape[0] // (stage.order * stage.stride)
         columns = signals.reshape(blocks, stage.order, -1).swapaxes(0, 1).reshape(stage.order, -1)
-        signals = runner.apply(stage, columns).reshape(stage.order, blocks, -1).swapaxes(0, 1)
+        signals = factors.apply(stage, columns).reshape(stage.order, blocks, -1).swapaxes(0, 1)
     return np.moveaxis(signals.reshape(shape), 0, axis)
+
+
+def delivered(values: Array, dtype: DType, out: Array | None) -> Array:
+    """A copy of the values: `out`, or a new array of `dtype`."""
+    if out is None:
+        return values.astype(dtype)
+    _core.check_out(out, values.shape)
+    out[...] = values
+    return out
+
+
+def function(
+    stages: Sequence[Sequence[Stage]],
+    domain: Domain,
+    dtype: DType,
+    result: DType,
+    divisor: Array | None,
+) -> Run:
+    """As the engine's, from the stages along each axis. Objects are divided by `divisor`."""
+
+    def run(x: Array, axis: Any, n: Any, block: Any, out: Any, workers: Any) -> Array:
+        axes, shape = _core.geometry(x.shape, axis, n, block)
+        _core.check_workers(workers)
+        require_memory(dtype.itemsize * math.prod(shape), "the result", "pass a smaller n")
+        kept, signals = x[tuple(map(slice, shape))], np.zeros(shape, dtype)
+        signals[tuple(map(slice, kept.shape))] = kept
+        for (one, _), own in zip(axes, stages, strict=True):
+            signals = run_stages(own, signals, one, domain)
+        if domain is OBJECTS:
+            signals = (
+                OBJECTS.export(signals) if divisor is None else OBJECTS.divide(signals, divisor)
+            )
+        return delivered(signals, result, out)
+
+    return run

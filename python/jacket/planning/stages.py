@@ -1,4 +1,4 @@
-"""Stages: the steps I ⊗ F ⊗ I_stride that a plan is made of."""
+"""Stages: the factors I ⊗ F ⊗ I_stride that a plan is made of."""
 
 from __future__ import annotations
 
@@ -68,6 +68,10 @@ class Stage:
         if self.order == 1:
             return "scale"
         return f"{_NAMES[self.kind]}, order {self.order}, stride {self.stride}"
+
+    @property
+    def nbytes(self) -> int:
+        return self.values.nbytes
 
     @property
     def has_constants(self) -> bool:

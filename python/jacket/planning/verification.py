@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array, public, require_memory, row_blocks
+from jacket._checks import Array, public, row_blocks
+from jacket._limits import require_memory
+from jacket.matrices.interface import domain_of, node_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.products import entry_tolerance
 from jacket.planning.dtypes import DType, is_bfloat16
@@ -37,9 +39,10 @@ class Report:
 
 
 def working_dtype(matrix: Matrix, dtype: DType | None) -> DType:
-    if isinstance(matrix._domain, FiniteDomain):
-        return matrix._domain.dtype
-    return dtype or np.dtype(object if matrix._domain is OBJECTS else float)
+    domain = domain_of(matrix)
+    if isinstance(domain, FiniteDomain):
+        return domain.dtype
+    return dtype or np.dtype(object if domain is OBJECTS else float)
 
 
 def _signals(order: int, domain: Domain, dtype: DType) -> Array:
@@ -66,7 +69,7 @@ def _rows_to_check(order: int, domain: Domain) -> Array:
 
 class _Check:
     def __init__(self, matrix: Matrix, dtype: DType) -> None:
-        own = matrix._domain
+        own = domain_of(matrix)
         floating = {"O": OBJECTS, "g": LONG_NUMBERS, "G": LONG_NUMBERS}.get(dtype.char, NUMBERS)
         self.domain = own if isinstance(own, FiniteDomain) else floating
         self.x = _signals(matrix.order, self.domain, dtype)
@@ -76,23 +79,23 @@ class _Check:
             2.0**-7 if is_bfloat16(dtype) else np.finfo(dtype if dtype.kind in "fc" else float).eps
         )
         growth = 4 if dtype.itemsize == 2 else 16 * (1 + math.log2(matrix.order))
-        inherited = 32 * entry_tolerance(matrix._node)
+        inherited = 32 * entry_tolerance(node_of(matrix))
         self.tolerance = 0.0 if self.domain.exact else float(growth * rounding + inherited)
 
-    def _values(self, array: Any) -> Array:
+    def values(self, array: Any) -> Array:
         plain = np.asarray(array)
         return self.domain.array(plain.astype(np.float32) if is_bfloat16(plain.dtype) else plain)
 
     def error(self, got: Array, wanted: Array, size: Array | float = 1.0) -> float:
         if self.domain.exact:
-            return 0.0 if self.domain.equal(self._values(got), wanted).all() else math.inf
-        return float(np.nan_to_num(np.abs(self._values(got) - wanted) / size, nan=math.inf).max())
+            return 0.0 if self.domain.equal(self.values(got), wanted).all() else math.inf
+        return float(np.nan_to_num(np.abs(self.values(got) - wanted) / size, nan=math.inf).max())
 
     def against_rows(self, matrix: Matrix, results: list[Array], divisor: Array) -> float:
-        domain, x, worst = self.domain, self._values(self.x), 0.0
+        domain, x, worst = self.domain, self.values(self.x), 0.0
         for part in row_blocks(len(self.rows), matrix.order):
             rows = self.rows[part]
-            entries = matrix._node.block(rows, np.arange(matrix.order), domain)
+            entries = node_of(matrix).block(rows, np.arange(matrix.order), domain)
             wanted = domain.multiply(domain.matmul(entries, x), domain.invert(divisor))
             size = 1.0
             if not domain.exact:
@@ -123,7 +126,7 @@ def verify(matrix: Matrix, dtype: DType | None, forward: Direction, inverse: Dir
         errors[name] = check.against_rows(dense, results, divisor)
     if len(check.rows) < order:
         restored = inverse(forward(np.ascontiguousarray(x.T), 1, norm), 1, norm).T
-        errors["round trip"] = check.error(restored, check._values(x), check.condition)
+        errors["round trip"] = check.error(restored, check.values(x), check.condition)
     for name, error in errors.items():
         if not error <= check.tolerance:
             raise VerificationError(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import arrays_in, as_array
+from jacket._checks import as_array, items_in
 from jacket.rings.domain import Domain, Ring
 from jacket.rings.field import Field
 from jacket.rings.modular import Residues, Zmod
@@ -26,7 +26,7 @@ def field_of(*values: Any) -> Ring:
     if "galois" not in sys.modules:
         return None
     fields: set[Ring] = {
-        type(array) for value in values for array in arrays_in(value) if _is_field(type(array))
+        type(item) for value in values for item in items_in(value) if _is_field(type(item))
     }
     if len(fields) > 1:
         names = " and ".join(sorted(str(_finite_domain(field)) for field in fields))

@@ -32,12 +32,15 @@ class Field(FiniteDomain):
 
     def array(self, values: Any, name: str = "the input") -> Array:
         array = self._integers_only(values, name)
+        self.require_elements(array, name)
+        return array.astype(self.dtype, copy=False)
+
+    def require_elements(self, array: Array, name: str = "the input") -> None:
         if array.size and not 0 <= int(array.min()) <= int(array.max()) < self.size:
             raise ValueError(
                 f"{name} must be from 0 to {self.size - 1} to name elements of {self}; "
                 "negate in the field, as in -GF(1)"
             )
-        return array.astype(self.dtype, copy=False)
 
     def export(self, a: Array) -> Array:
         elements: Array = a.astype(self.ring.dtypes[-1]).view(self.ring)

@@ -1,0 +1,33 @@
+#include "passes/pass.hpp"
+
+#include <stdexcept>
+
+namespace jacket {
+
+PassPointer build(const Ring& ring, const Recipe& recipe) {
+  switch (recipe.method) {
+    case Method::blocked: return build_blocked(ring, recipe);
+    case Method::registers: return build_registers(ring, recipe);
+    case Method::walsh_columns: return build_walsh_columns(ring, recipe);
+    case Method::columns: return build_columns(ring, recipe);
+    case Method::lanes: return build_lanes(ring, recipe);
+    case Method::transposed: return build_transposed(ring, recipe);
+    case Method::twisted_columns:
+    case Method::twisted_lanes: return build_twisted(ring, recipe);
+    case Method::diagonal: return build_diagonal(ring, recipe);
+    case Method::gather: return build_gather(ring, recipe);
+    case Method::runs: return build_runs(ring, recipe);
+    case Method::bit_reversal: return build_bit_reversal(ring, recipe);
+    case Method::short_fourier: return build_short_fourier(ring, recipe);
+    case Method::four_step: return build_four_step(ring, recipe);
+    case Method::bluestein: return build_bluestein(ring, recipe);
+  }
+  throw std::logic_error("a recipe has no method");
+}
+
+Buffer scale_constant(const Ring& ring, Stages stages) {
+  if (!stages.back().is<Scale>()) return {};
+  return ring.constants(1, [&](std::size_t) { return final_scale(stages); });
+}
+
+}  // namespace jacket

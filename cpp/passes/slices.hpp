@@ -1,0 +1,78 @@
+// How passes cut a slice up, and share the parts among threads.
+#pragma once
+
+#include <cstring>
+
+#include "planner/cost_model.hpp"
+#include "runtime/team.hpp"
+
+namespace jacket {
+
+inline Slice part_of(const Slice& slice, std::size_t start, std::size_t size) {
+  return {slice.source + start, slice.target + start, std::min(size, slice.size - start),
+          slice.position + start};
+}
+
+/// What `share_blocks` needs, given what one block does.
+inline ScratchSize scratch_for_blocks(std::size_t block, ScratchSize one) {
+  return block <= largest_private_block ? ScratchSize::each(one.leader) : one;
+}
+
+/// Calls `work(first, last, team)`: each thread takes its own blocks, or all work on each in turn.
+template <class Work>
+void share_blocks(std::size_t blocks, std::size_t block, const Team& team, const Work& work) {
+  const auto plenty = [&] { return blocks >= 4 * team.size() || blocks % team.size() == 0; };
+  if (block <= level2_block || (block <= largest_private_block && plenty())) {
+    team.share(blocks, work);
+  } else {
+    work(0, blocks, team);
+  }
+}
+
+/// What kernels should prefetch while they work on the block before `next`.
+inline Lookahead lookahead_to(const Slice& next) {
+  const auto source = reinterpret_cast<std::uintptr_t>(next.source);
+  return {source, source + std::min(next.size, level2_block / 2),
+          reinterpret_cast<std::uintptr_t>(next.target) - source};
+}
+
+/// Calls `visit(block, team)` on each block, and has the kernels prefetch the next meanwhile.
+template <class Visit>
+void for_each_block(const Slice& slice, std::size_t block, const Team& team, const Visit& visit) {
+  const auto visit_range = [&](std::size_t first, std::size_t last, const Team& own) {
+    Lookahead& lookahead = own.context().lookahead;
+    const Lookahead outer = lookahead;
+    const bool prefetches = own.context().prefetches && block <= level2_block;
+    for (std::size_t i = first; i < last; ++i) {
+      lookahead =
+          prefetches && i + 1 < last ? lookahead_to(part_of(slice, (i + 1) * block, block)) : outer;
+      visit(part_of(slice, i * block, block), own);
+    }
+  };
+  share_blocks(divide_up(slice.size, block), block, team, visit_range);
+}
+
+/// Calls `visit(slice, team)` on whole units: the slice's own, then a padded copy of the rest.
+template <class Visit>
+void in_whole_units(const Slice& slice, std::size_t unit, Team team, const Visit& visit) {
+  const std::size_t whole = slice.size < unit ? 0 : slice.size - remainder_of(slice.size, unit);
+  if (whole != 0) visit(part_of(slice, 0, whole), team);
+  if (whole == slice.size) return;
+  const Slice rest = part_of(slice, whole, unit);
+  std::byte* padded = team.take(unit);
+  std::memcpy(padded, rest.source, rest.size);
+  std::memset(padded + rest.size, 0, unit - rest.size);
+  visit(Slice{padded, padded, unit, rest.position}, team);
+  std::memcpy(rest.target, padded, rest.size);
+}
+
+/// Calls `visit(first, last, team)` on pieces of [0, count), for work without structure.
+template <class Visit>
+void for_each_piece(std::size_t count, const Team& team, const Visit& visit) {
+  constexpr std::size_t piece = 4096;
+  team.share(divide_up(count, piece), [&](std::size_t first, std::size_t last, const Team& own) {
+    visit(first * piece, std::min(count, last * piece), own);
+  });
+}
+
+}  // namespace jacket

@@ -1,0 +1,232 @@
+// Every cost and threshold by which the engine chooses, each with where it came from.
+//
+// Costs are in cycles for one vector with the data in cache, and only their order matters.
+// "Timed" is on one core of a Xeon with AVX-512; "counted" is from the kernel's instructions;
+// "chosen" is a bound that was not tuned.
+// Nothing is measured at run time, so two machines with one instruction set give the same bits.
+// tests/test_recipes.py pins what these numbers choose.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "planner/ring.hpp"
+
+namespace jacket {
+
+// Caches.
+
+/// Data that stays in each cache beside a target and tables: half of the smallest usual cache.
+constexpr std::size_t level1_block = 16 * kibibyte;
+constexpr std::size_t level2_block = 512 * kibibyte;
+constexpr std::size_t level3_block = 4 * mebibyte;
+
+/// Every first cache in use has ways of this size, and at least this many.
+constexpr std::size_t level1_way = 4 * kibibyte;
+constexpr std::size_t level1_ways = 8;
+
+/// Whether rows this far apart overfill their sets of the first cache.
+constexpr bool rows_conflict(std::size_t rows, std::size_t pitch) {
+  return rows * std::gcd(pitch, level1_way) > level1_ways * level1_way;
+}
+
+/// Less than this may still be in the second cache, and only loses by prefetching. Timed.
+constexpr std::size_t smallest_prefetched = 2 * level2_block;
+
+// Tiles and panels.
+
+/// Shorter rows defeat the processor's prefetcher. Timed.
+constexpr std::size_t shortest_tile_row = 4 * cache_line;
+/// A tall panel is of a long signal, which comes from far away and needs longer rows. Timed.
+constexpr std::size_t tall_panel_rows = 256;
+constexpr std::size_t tall_panel_row = kibibyte;
+/// With more rows, even one cache line wide, a panel falls out of the second cache.
+constexpr std::size_t most_panel_rows = level2_block / cache_line;
+/// From these row sizes, vectors that start on cache lines repay the ragged ends. Timed.
+constexpr std::size_t shortest_aligned_row = 2 * kibibyte;
+constexpr std::size_t fewest_aligned_walsh_vectors = 8;
+/// Eight such rows stay in the first cache between two Walsh steps.
+constexpr std::size_t walsh_tile_row = level1_block / level1_ways;
+/// A lane takes at least this many elements, to be worth three kernel calls. Timed.
+constexpr std::size_t shortest_lane = 48;
+/// Strides of so many vectors waste little in columns, so lanes are not considered. Chosen.
+constexpr std::size_t widest_lane_stride = 4;
+/// A shorter stage always fits a panel, so a transposed copy is not considered. Chosen.
+constexpr std::size_t shortest_transposed = 64;
+/// A transposed copy takes the pair of cache lines that the processor fetches together.
+constexpr std::size_t transposed_tile_row = 2 * cache_line;
+/// A short diagonal is repeated to this many elements, to be worth a kernel call. Timed.
+constexpr std::size_t shortest_diagonal = 1024;
+/// Signs are multiplied by while their table shares the first cache, and are bits beyond. Timed.
+constexpr std::size_t largest_sign_table = level1_block / 2;
+/// Beyond this, a four-step FFT's twiddles would be as far away as the signal. Timed.
+constexpr std::size_t largest_twiddle_table = level2_block / 2;
+/// A permutation is copied in runs if they have this many elements on average. Timed.
+constexpr std::size_t shortest_mean_run = 16;
+/// Runs are cut at this many items, so that threads can share them. Chosen.
+constexpr std::size_t longest_run = 16384;
+/// A block may outgrow its budget this many times to be whole granules of all its passes. Chosen.
+constexpr std::size_t most_granule_growth = 8;
+/// Contiguous pieces of an array that are smaller than this are gathered together. Timed.
+constexpr std::size_t smallest_direct_block = 2 * kibibyte;
+/// A shorter row is not worth a call, so a copy runs along another dimension. Timed.
+constexpr std::size_t shortest_copied_row = 8;
+
+// Threads and memory.
+
+/// The least data for which another thread pays, timed, and the least that can be shared at all.
+constexpr std::size_t gainful_share = 256 * kibibyte;
+constexpr std::size_t smallest_share = level1_block;
+/// Larger blocks are done one at a time by the whole team, which needs only one block's scratch.
+constexpr std::size_t largest_private_block = level3_block;
+/// Scratch that is kept between calls, as fresh pages cost more than a transform. It holds one
+/// signal of 2^22 complex128, with its panels.
+constexpr std::size_t most_kept_scratch = 72 * mebibyte;
+/// A program keeps a pass for each of its latest layouts, within these bounds. Chosen.
+constexpr std::size_t most_kept_passes = 256;
+constexpr std::size_t most_kept_pass_bytes = 192 * mebibyte;
+
+// Butterflies.
+
+/// Up to these primes a direct butterfly is quicker than Bluestein's FFT, or for floats about
+/// twice as accurate. Timed.
+constexpr std::size_t largest_complex_radix = 127;
+constexpr std::size_t largest_modular_radix = 255;
+/// So many levels at any distance fit the ways of the first cache.
+constexpr std::size_t most_distant_levels = std::countr_zero(level1_ways);
+
+/// The costs of one arithmetic on one instruction set.
+class CostModel {
+ public:
+  explicit CostModel(const Ring& ring)
+      : lanes_(static_cast<double>(ring.kernels().lanes)),
+        held_vectors_(static_cast<double>(ring.kernels().held_vectors)),
+        arithmetic_(arithmetic_of(ring.element())) {}
+
+  /// To fetch the data again from the nearest cache that holds `size` bytes. Timed.
+  static double sweep(std::size_t size) {
+    if (size <= level1_block) return 0;
+    if (size <= 2 * level1_block) return 0.3;
+    if (size <= level2_block) return 1.5;
+    return size <= level3_block ? 5.0 : 10.0;
+  }
+
+  // Passes that need no tables of rows. Counted.
+
+  double registers(std::size_t levels, bool centre_weighted) const {
+    return load_and_store + walsh_levels(levels) + (centre_weighted ? sum() + product() : 0);
+  }
+  double walsh_columns(std::size_t levels, std::size_t steps) const {
+    constexpr double one_step = 1.5;
+    constexpr double two_steps_on_a_tile = 4.6;  // timed
+    return (steps == 1 ? one_step : two_steps_on_a_tile) + walsh_levels(levels);
+  }
+  double twisted(std::size_t levels) const { return real(levels) * (sum() + product()); }
+  double diagonal() const { return 1.5 + product(); }
+
+  // Steps of a chain. Counted.
+
+  static double copy_step() { return step; }
+  double weights() const { return product(); }
+  double walsh_step(std::size_t levels) const { return step + 1 + walsh_levels(levels); }
+  double centre_weighted_step() const { return step + (sum() + product()) / 2; }
+  double quadriphase_step() const { return step + sum() + product(); }
+  double dense_step(std::size_t order) const { return step + 1 + real(order) * product() / 2; }
+  double sign_step(std::size_t order) const { return step + (2 + real(order) / 4) * sum(); }
+  double twisted_step() const { return step + sum() + product(); }
+  double odd_fourier_step(std::size_t prime) const { return 6 + 0.7 * real(prime) * product(); }
+
+  /// With its twiddles. Of two splits, the more even wins.
+  double fourier_step(std::size_t radix) const {
+    const double spills = std::max(0.0, real(radix) / held_vectors_ - 1);
+    const double butterfly = std::log2(real(radix)) * (sum() + product()) / 2;
+    return step + product() + butterfly + real(radix) / 100 + spills;
+  }
+
+  // Passes around a chain whose steps cost `steps`. Timed.
+
+  double columns(double steps, std::size_t rows, std::size_t columns, bool conflict) const {
+    const double vectors = real(columns) / lanes_;
+    const double ragged_edge = vectors == std::floor(vectors) ? 0 : 1 + 3 / vectors;
+    const double evictions = conflict ? 1.5 * std::log2(real(rows)) : 0;
+    return in_panel(steps, rows) * idle_lanes(columns) + ragged_edge + evictions + 1;
+  }
+  double lanes(double steps, std::size_t span) const {
+    const double transposes = 3 + 1.5 * std::log2(lanes_);
+    const double unfilled_lanes =
+        span <= tall_panel_rows ? 1 : 3;  // Long signals come few at once.
+    return (in_panel(steps, span) + transposes) * unfilled_lanes;
+  }
+  double transposed(double contiguous, std::size_t stride) const {
+    return contiguous + (real(stride) >= lanes_ ? 16 : 8 + 2 * lanes_);
+  }
+
+  // Fourier transforms whose steps cost `steps`. Timed.
+
+  static double short_fourier(double steps) { return steps + 2; }
+  double four_step_half(double steps, std::size_t rows, std::size_t columns) const {
+    const double levels = std::log2(real(rows));
+    const double tall_panel = real(rows) / 128 + levels * levels / 100;
+    return (steps + 2 + calls(30, rows * columns)) * idle_lanes(columns) + tall_panel;
+  }
+  /// Tall panels count against a split, but slow the other methods down just as much.
+  static double four_step(double halves, double steps, bool reflects) {
+    return std::min(halves, 6 + 1.5 * steps) + (reflects ? 3 : 0);
+  }
+  static double correlation(double steps, std::size_t length) { return real(length) * (8 + steps); }
+  /// Nothing competes with it where it applies.
+  static double bluestein() { return 200; }
+
+  // Permutations of so many `elements`, which move `item` at a time. Timed.
+
+  double bit_reversal(std::size_t elements) const { return 6 + calls(40, elements); }
+  double runs(std::size_t elements) const { return 3 + calls(80, elements); }
+  double gather(std::size_t elements, std::size_t item) const {
+    return 2 + 1.2 * lanes_ / real(item) + calls(40, elements);
+  }
+
+ private:
+  /// Relative to floating point.
+  struct Arithmetic {
+    double sum;
+    double product;
+  };
+
+  /// Counted.
+  static Arithmetic arithmetic_of(Element element) {
+    switch (element) {
+      case Element::int32: return {1, 2};
+      case Element::int64: return {1, 3};
+      case Element::modular32:
+      case Element::modular64: return {2.5, 4};
+      case Element::galois: return {6, 3};
+      default: return {1, 1};
+    }
+  }
+
+  static constexpr double load_and_store = 1;
+  static constexpr double step = 2;  ///< a load and a store through tables of rows
+
+  static double real(std::size_t count) { return static_cast<double>(count); }
+  double sum() const { return arithmetic_.sum; }
+  double product() const { return arithmetic_.product; }
+  double walsh_levels(std::size_t levels) const { return 0.25 * real(levels) * sum(); }
+  double calls(double cycles, std::size_t elements) const {
+    return cycles * lanes_ / real(elements);
+  }
+  double idle_lanes(std::size_t columns) const {
+    return std::ceil(real(columns) / lanes_) * lanes_ / real(columns);
+  }
+  /// Steps slow down as the panel and its tables outgrow each cache.
+  static double in_panel(double steps, std::size_t rows) {
+    return steps * (rows <= tall_panel_rows ? 1 : rows <= most_panel_rows ? 1.5 : 100);
+  }
+
+  double lanes_;
+  double held_vectors_;
+  Arithmetic arithmetic_;
+};
+
+}  // namespace jacket

@@ -1,0 +1,36 @@
+// Offers for diagonals and permutations that are too long to ride along in a panel.
+#include "planner/proposals.hpp"
+#include "planner/runs.hpp"
+#include "runtime/dispatch.hpp"
+
+namespace jacket {
+
+Offer propose_diagonal(const Ring& ring, Stages stages) {
+  const Kernels& kernels = ring.kernels();
+  // The table has a factor for each element, so a wide stride is left to columns.
+  if (!stages[0].is_diagonal() || !is_one_stage(stages) ||
+      stages[0].stride >= std::max(kernels.lanes, widest_lane_stride)) {
+    return {};
+  }
+  Recipe recipe = recipe_for(Method::diagonal, ring, stages);
+  recipe.span = kernels.element_size;
+  recipe.granule = kernels.vector_size;
+  return offer(CostModel(ring).diagonal(), std::move(recipe));
+}
+
+Offer propose_permutation(const Ring& ring, Stages stages) {
+  const Stage& stage = stages[0];
+  if (stages.size() != 1 || !stage.only_moves()) return {};
+  const Moves* moves = moves_for(stage.stride * ring.kernels().element_size);
+  if (moves == nullptr) return {};
+  const CostModel costs(ring);
+  if (stage.is<BitReversal>() && stage.order >= 2 * moves->lanes * moves->lanes) {
+    return offer(costs.bit_reversal(stage.span()), recipe_for(Method::bit_reversal, ring, stages));
+  }
+  if (stage.is<Permutation>() && !long_runs(stage.as<Permutation>(), moves->lanes).empty()) {
+    return offer(costs.runs(stage.span()), recipe_for(Method::runs, ring, stages));
+  }
+  return offer(costs.gather(stage.span(), stage.stride), recipe_for(Method::gather, ring, stages));
+}
+
+}  // namespace jacket

@@ -1,0 +1,124 @@
+// Offers for one contiguous DFT.
+#include <tuple>
+
+#include "planner/proposals.hpp"
+#include "planner/radices.hpp"
+
+namespace jacket {
+namespace {
+
+bool is_contiguous_fourier(Stages stages) {
+  return stages[0].is<Fourier>() && stages[0].stride == 1 && is_one_stage(stages);
+}
+
+bool is_reflection(const Stage& stage, std::size_t order) {
+  if (!stage.is<Permutation>() || stage.order != order || stage.stride != 1) return false;
+  const auto& sources = *stage.as<Permutation>().sources;
+  for (std::size_t i = 0; i < order; ++i) {
+    if (sources[i] != reflected(i, order)) return false;
+  }
+  return true;
+}
+
+struct Split {
+  std::size_t rows = 0;
+  double cost = 0;
+};
+
+/// With `even`, both sides are even, so that half the signal is whole rows before and after.
+std::optional<Split> best_split(const Ring& ring, std::size_t order, bool even) {
+  const auto half = [&](std::size_t rows, std::size_t columns) {
+    return CostModel(ring).four_step_half(fourier_radices(ring, rows).cost, rows, columns);
+  };
+  std::optional<Split> best;
+  for (const std::size_t rows : divisors(order)) {
+    const std::size_t columns = order / rows;
+    if (std::min(rows, columns) < std::max<std::size_t>(ring.kernels().lanes, 2)) continue;
+    if (even && (rows % 2 != 0 || columns % 2 != 0)) continue;
+    const double cost = half(rows, columns) + half(columns, rows);
+    if (!best || cost < best->cost) best = Split{rows, cost};
+  }
+  return best;
+}
+
+/// Transforms of length `rows` down the columns of a longer one, and any scale that follows it.
+Recipe down_columns(const Ring& ring, Stages fourier, std::size_t rows) {
+  const std::size_t order = fourier[0].order;
+  const RootName root = Roots(ring, order, fourier[0].as<Fourier>().root).of_order(rows);
+  std::vector<Stage> stages(fourier.begin(), fourier.end());
+  stages[0] = {Fourier{root}, rows, order / rows};
+  return recipe_for(Method::columns, ring, stages, fourier_radices(ring, rows).list);
+}
+
+/// The cheapest length for a correlation that yields `order` outputs.
+std::size_t padded_length(const Ring& ring, std::size_t order) {
+  std::size_t best = 0;
+  double least = 0;
+  for (const std::size_t odd : {1, 3, 5, 9, 15, 25}) {
+    const std::size_t length =
+        odd * std::max(std::bit_ceil(divide_up(2 * order - 1, odd)), largest_fixed_radix);
+    const double cost = CostModel::correlation(fourier_radices(ring, length).cost, length);
+    if (best == 0 || cost < least) std::tie(best, least) = std::pair(length, cost);
+  }
+  return best;
+}
+
+Recipe fourier_recipe(const Ring& ring, std::size_t order, RootName root) {
+  const Stage stage{Fourier{root}, order, 1};
+  return choose(ring, {&stage, 1});
+}
+
+}  // namespace
+
+bool needs_bluestein(const Ring& ring, const Stage& stage) {
+  if (!stage.is<Fourier>() || ring.element() == Element::galois) return false;
+  return largest_prime_factor(stage.order) >
+         (ring.is_complex() ? largest_complex_radix : largest_modular_radix);
+}
+
+Offer propose_short_fourier(const Ring& ring, Stages stages) {
+  const std::size_t order = stages[0].order;
+  if (!is_contiguous_fourier(stages) || order > largest_fixed_radix ||
+      ring.kernels().short_fourier[order] == nullptr) {
+    return {};
+  }
+  Recipe recipe = recipe_for(Method::short_fourier, ring, stages, {order});
+  recipe.granule = order * ring.kernels().vector_size;
+  return offer(CostModel::short_fourier(fourier_radices(ring, order).cost), std::move(recipe));
+}
+
+Offer propose_four_step(const Ring& ring, Stages stages) {
+  const bool reflects = stages.size() > 2;
+  const Stages fourier = reflects ? stages.subspan(1, stages.size() - 2) : stages;
+  const std::size_t order = fourier[0].order;
+  if (!is_contiguous_fourier(fourier) || needs_bluestein(ring, fourier[0])) return {};
+  if (reflects && !(is_reflection(stages.front(), order) && is_reflection(stages.back(), order))) {
+    return {};
+  }
+  const auto split = best_split(ring, order, reflects);
+  if (!split) return {};
+  Recipe recipe = recipe_for(Method::four_step, ring, stages);
+  recipe.parts = {down_columns(ring, fourier.first(1), split->rows),
+                  down_columns(ring, fourier, order / split->rows)};
+  return offer(CostModel::four_step(split->cost, fourier_radices(ring, order).cost, reflects),
+               std::move(recipe));
+}
+
+Offer propose_bluestein(const Ring& ring, Stages stages) {
+  if (!is_contiguous_fourier(stages) || !needs_bluestein(ring, stages[0])) return {};
+  const std::size_t order = stages[0].order;
+  const std::size_t length =
+      ring.is_complex() ? padded_length(ring, order) : std::bit_ceil(2 * order - 1);
+  Recipe recipe = recipe_for(Method::bluestein, ring, stages, {length});
+  if (ring.is_complex()) {
+    recipe.parts.push_back(fourier_recipe(ring, length, 1));
+  } else {
+    for (const auto [prime, generator] : convolution_primes) {
+      const RootName root = power_mod(generator, (prime - 1) / length, prime);
+      recipe.parts.push_back(fourier_recipe(Ring(Element::modular64, prime), length, root));
+    }
+  }
+  return offer(CostModel::bluestein(), std::move(recipe));
+}
+
+}  // namespace jacket

@@ -1,0 +1,48 @@
+// Offers for any stages, which arrange for each lane of a vector to have its own signal.
+#include "planner/proposals.hpp"
+#include "planner/radices.hpp"
+
+namespace jacket {
+namespace {
+
+bool fits_panel(const Ring& ring, Stages stages, std::size_t rows) {
+  // A lone stage may have no other method.
+  return (rows <= most_panel_rows || stages.size() == 1) &&
+         std::ranges::none_of(stages, [&](const Stage& one) { return needs_bluestein(ring, one); });
+}
+
+}  // namespace
+
+Offer propose_columns(const Ring& ring, Stages stages) {
+  const Extent extent(stages);
+  if (extent.stride < ring.kernels().lanes || !fits_panel(ring, stages, extent.order())) return {};
+  const Radices steps = chain_radices(ring, stages);
+  const bool conflict = rows_conflict(extent.order(), extent.stride * ring.kernels().element_size);
+  return offer(CostModel(ring).columns(steps.cost, extent.order(), extent.stride, conflict),
+               recipe_for(Method::columns, ring, stages, steps.list));
+}
+
+Offer propose_lanes(const Ring& ring, Stages stages) {
+  const Extent extent(stages);
+  const Kernels& kernels = ring.kernels();
+  if (extent.stride >= widest_lane_stride * kernels.lanes ||
+      !fits_panel(ring, stages, extent.span)) {
+    return {};
+  }
+  const Radices steps = chain_radices(ring, stages);
+  Recipe recipe = recipe_for(Method::lanes, ring, stages, steps.list);
+  recipe.granule =
+      extent.span * std::bit_ceil(divide_up(shortest_lane, extent.span)) * kernels.vector_size;
+  return offer(CostModel(ring).lanes(steps.cost, extent.span), std::move(recipe));
+}
+
+Offer propose_transposed(const Ring& ring, Stages stages) {
+  const Stage& stage = stages[0];
+  if (stage.stride == 1 || stage.order < shortest_transposed || !is_one_stage(stages)) return {};
+  Proposal contiguous = cheapest(ring, restride(stages, 1, stage.stride));
+  Recipe recipe = recipe_for(Method::transposed, ring, stages);
+  recipe.parts.push_back(in_blocks(std::move(contiguous.recipes)));
+  return offer(CostModel(ring).transposed(contiguous.cost, stage.stride), std::move(recipe));
+}
+
+}  // namespace jacket

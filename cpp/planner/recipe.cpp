@@ -1,0 +1,47 @@
+#include "planner/recipe.hpp"
+
+#include <utility>
+
+namespace jacket {
+namespace {
+
+const char* name_of(Method method) {
+  switch (method) {
+    case Method::blocked: return "blocks";
+    case Method::registers: return "registers";
+    case Method::walsh_columns: return "Walsh columns";
+    case Method::columns: return "columns";
+    case Method::lanes: return "lanes";
+    case Method::transposed: return "transposed";
+    case Method::twisted_columns: return "twisted columns";
+    case Method::twisted_lanes: return "twisted lanes";
+    case Method::diagonal: return "diagonal";
+    case Method::gather: return "gather";
+    case Method::runs: return "runs";
+    case Method::bit_reversal: return "bit reversal";
+    case Method::short_fourier: return "short FFT";
+    case Method::four_step: return "four-step FFT";
+    case Method::bluestein: return "Bluestein FFT";
+  }
+  return "";
+}
+
+}  // namespace
+
+std::string describe(const Recipe& recipe) {
+  std::string text = name_of(recipe.method);
+  if (recipe.method == Method::blocked) {
+    if (recipe.parts.empty()) return "copy";
+    if (recipe.parts.size() == 1) return describe(recipe.parts[0]);
+    text += " of " + std::to_string(divide_up(recipe.block, kibibyte)) + " KiB";
+  }
+  const char* separator = " ";
+  for (const std::size_t radix : recipe.radices) {
+    text += std::exchange(separator, "x") + std::to_string(radix);
+  }
+  separator = " [";
+  for (const Recipe& part : recipe.parts) text += std::exchange(separator, ", ") + describe(part);
+  return recipe.parts.empty() ? text : text + "]";
+}
+
+}  // namespace jacket

@@ -1,0 +1,47 @@
+// A recipe says how stages will be carried out. It is plain data: choosing one builds no table.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "planner/stage.hpp"
+
+namespace jacket {
+
+/// Each is a pass, in the file of its name.
+enum class Method : std::uint8_t {
+  blocked,          ///< the parts in turn, on one block at a time; with none, a copy
+  registers,        ///< Walsh levels between near neighbours, after any signs or K2
+  walsh_columns,    ///< Walsh levels whose stride is whole vectors, with no tables or panel
+  columns,          ///< any stages whose stride is a vector or more, as a chain
+  lanes,            ///< any stages of a small stride, with another signal in each lane
+  transposed,       ///< the one part, on copies in which its stage is contiguous
+  twisted_columns,  ///< some levels of (GT)_r, from the one whose blocks are a span
+  twisted_lanes,    ///< the levels of (GT)_r within two vectors
+  diagonal,
+  gather,
+  runs,  ///< a permutation that keeps neighbours together
+  bit_reversal,
+  short_fourier,  ///< a DFT that is one butterfly
+  four_step,      ///< a DFT as a matrix; the parts do its columns and its rows
+  bluestein,      ///< a DFT as a correlation; the parts are its FFT, in each ring that it uses
+};
+
+struct Recipe {
+  Method method = Method::blocked;
+  std::vector<Stage> stages = {};
+  std::size_t span = 1;                   ///< slices start at multiples of this many bytes
+  std::size_t granule = 1;                ///< and are handled best in multiples of this many
+  std::size_t block = 0;                  ///< the bytes that a blocked recipe takes at a time
+  std::vector<std::size_t> radices = {};  ///< of the steps, in order
+  std::vector<Recipe> parts = {};
+};
+
+/// The cheapest way to carry out the stages on contiguous elements.
+Recipe choose(const Ring& ring, Stages stages);
+
+/// All that was chosen, on one line. Two recipes for the same stages are equal if these are.
+std::string describe(const Recipe& recipe);
+
+}  // namespace jacket

@@ -1,0 +1,96 @@
+// Refuses any stage that would make a pass read or write out of bounds.
+#include <algorithm>
+#include <bit>
+#include <stdexcept>
+#include <string>
+
+#include "planner/stage.hpp"
+
+namespace jacket {
+namespace {
+
+void require_stage(bool condition, const char* what) {
+  if (!condition) throw std::invalid_argument(std::string("invalid stage: ") + what);
+}
+
+struct Validator {
+  const Ring& ring;
+  std::size_t order;
+
+  void operator()(const Walsh& /*walsh*/) const { require_power_of_two(); }
+  void operator()(const BitReversal& /*reversal*/) const { require_power_of_two(); }
+  void operator()(const Dense& dense) const { require_values(dense.entries, order * order); }
+  void operator()(const Diagonal& diagonal) const { require_values(diagonal.entries, order); }
+  void operator()(const Signs& signs) const { require_bits(signs.negative, order * order); }
+  void operator()(const SignDiagonal& signs) const { require_bits(signs.negative, order); }
+  void operator()(const Scale& scale) const { require_element(scale.factor.integer); }
+  void operator()(const Fourier& fourier) const { require_root(fourier.root); }
+
+  void operator()(const CentreWeighted& k2) const {
+    require_stage(order == 4, "K2 has order 4");
+    require_element(k2.weight.integer);
+  }
+
+  void operator()(const Quadriphase& k4) const {
+    require_stage(order == 8, "K4 has order 8");
+    require_root(k4.i);
+  }
+
+  void operator()(const Twisted& twisted) const {
+    require_power_of_two();
+    require_root(twisted.root);
+    require_stage(twisted.r < static_cast<std::size_t>(std::countr_zero(order)),
+                  "(GT)_r needs an order 2^m and r below m");
+  }
+
+  void operator()(const Permutation& permutation) const {
+    require_stage(permutation.sources->size() == order, "wrong number of indices");
+    std::vector<bool> seen(order);
+    for (const std::uint32_t index : *permutation.sources) {
+      require_stage(index < order && !seen[index], "the indices are not a permutation");
+      seen[index] = true;
+    }
+  }
+
+  void require_power_of_two() const {
+    require_stage(std::has_single_bit(order), "its order is not a power of two");
+  }
+
+  void require_element(std::uint64_t value) const {
+    require_stage(!ring.is_finite() || value < ring.data().modulus,
+                  "a value lies outside the ring");
+  }
+
+  void require_root(RootName root) const {
+    require_stage(ring.is_complex() || ring.is_finite(), "these elements have no roots of unity");
+    require_element(root);
+  }
+
+  void require_values(const Values& values, std::size_t count) const {
+    const auto fits = [count](const auto& table) { return table && table->size() == count; };
+    require_stage(
+        ring.is_floating() ? fits(values.numbers) : !values.numbers && fits(values.integers),
+        "wrong number of values");
+    if (ring.is_finite()) require_element(std::ranges::max(*values.integers));
+  }
+
+  static void require_bits(const Bits& bits, std::size_t count) {
+    require_stage(bits.words->size() == divide_up(count, 64), "wrong number of sign bits");
+  }
+};
+
+}  // namespace
+
+void validate(const Stage& stage, const Ring& ring, std::size_t length) {
+  const std::size_t order = stage.order;
+  require_stage(order != 0 && stage.stride != 0, "it is empty");
+  require_stage(length % order == 0 && length / order % stage.stride == 0,
+                "its order and stride do not divide the length");
+  require_stage((order == 1) == stage.is<Scale>(), "a scale has order 1, and nothing else has");
+  require_stage(order >> 32 == 0 || stage.is<Walsh>(), "its order is 2^32 or more");
+  std::visit(Validator{ring, order}, stage.factor);
+  require_stage(ring.is_complex() || ring.is_finite() || stage.is_real(),
+                "a complex value needs complex elements");
+}
+
+}  // namespace jacket

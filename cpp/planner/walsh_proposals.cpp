@@ -1,0 +1,83 @@
+// Offers for Walsh levels, plain or twisted, that need no tables of rows.
+#include <utility>
+
+#include "planner/proposals.hpp"
+#include "planner/radices.hpp"
+
+namespace jacket {
+
+Offer propose_registers(const Ring& ring, Stages stages) {
+  const Kernels& kernels = ring.kernels();
+  if (kernels.register_levels == nullptr) return {};
+  const std::size_t held = kernels.held_vectors * kernels.lanes;
+
+  // The kernel applies these in turn, and each may be absent.
+  Stages rest = stages;
+  const auto take_if = [&](auto fits) {
+    const bool taken = !rest.empty() && fits(rest[0]);
+    if (taken) rest = rest.subspan(1);
+    return taken;
+  };
+  take_if([&](const Stage& stage) {
+    return stage.is<SignDiagonal>() && stage.stride < kernels.lanes &&
+           (stage.span() % held == 0 || held % stage.span() == 0);
+  });
+  const bool centre_weighted = take_if([&](const Stage& stage) {
+    return stage.is<CentreWeighted>() && kernels.lanes % stage.span() == 0;
+  });
+  std::size_t levels = 0;
+  std::size_t distance = 0;
+  const auto next_level = [&](const Stage& stage) {
+    return stage.is<Walsh>() && held % stage.span() == 0 &&
+           stage.stride > std::exchange(distance, stage.stride);
+  };
+  while (take_if(next_level)) ++levels;
+  take_if([](const Stage& stage) { return stage.is<Scale>(); });
+  if (!rest.empty()) return {};
+
+  const std::size_t radix = std::size_t{centre_weighted ? 4U : 1U} << levels;
+  Recipe recipe = recipe_for(Method::registers, ring, stages, {radix});
+  recipe.granule = held * kernels.element_size;
+  recipe.span = std::min(recipe.span, recipe.granule);
+  return offer(CostModel(ring).registers(levels, centre_weighted), std::move(recipe));
+}
+
+Offer propose_walsh_columns(const Ring& ring, Stages stages) {
+  const Kernels& kernels = ring.kernels();
+  const std::size_t levels = adjacent_levels(stages);
+  if (levels == 0 || levels > 2 * most_distant_levels || stages[0].stride % kernels.lanes != 0 ||
+      !is_one_stage(stages.subspan(levels - 1))) {
+    return {};
+  }
+  // One step, or else two on a tile that stays in cache between them.
+  const std::size_t rows = std::size_t{1} << levels;
+  const bool at_once = rows <= 2 * kernels.held_vectors &&
+                       !rows_conflict(rows, stages[0].stride * kernels.element_size);
+  const auto radices = even_radices(levels, at_once ? levels : most_distant_levels);
+  return offer(CostModel(ring).walsh_columns(levels, radices.size()),
+               recipe_for(Method::walsh_columns, ring, stages, radices));
+}
+
+Offer propose_twisted(const Ring& ring, Stages stages) {
+  const Stage& stage = stages[0];
+  const std::size_t lanes = ring.kernels().lanes;
+  if (stages.size() != 1 || !stage.is<Twisted>()) return {};
+  const bool ends_in_lanes = stage.stride % lanes != 0;
+  if (ends_in_lanes && (stage.stride != 1 || stage.order < 2 * lanes)) return {};
+
+  Proposal proposal{CostModel(ring).twisted(std::countr_zero(stage.order)), {}};
+  std::size_t span = stage.span() * ring.kernels().element_size;
+  const auto add = [&](Method method, std::size_t radix) {
+    proposal.recipes.push_back(recipe_for(method, ring, stages, {radix}));
+    proposal.recipes.back().span = std::exchange(span, span / radix);
+  };
+  const std::size_t rows = ends_in_lanes ? stage.order / (2 * lanes) : stage.order;
+  for (const std::size_t radix : even_radices(std::countr_zero(rows), most_distant_levels)) {
+    add(Method::twisted_columns, radix);
+  }
+  if (ends_in_lanes) add(Method::twisted_lanes, 2 * lanes);
+  if (stage.as<Twisted>().transposed) std::ranges::reverse(proposal.recipes);
+  return proposal;
+}
+
+}  // namespace jacket

@@ -1,0 +1,58 @@
+"""How the other packages reach into an expression. They use no private member of a Matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from jacket._checks import Array
+from jacket.matrices import description
+from jacket.matrices.matrix import Matrix
+from jacket.matrices.nodes import Node, Table
+from jacket.matrices.products import randomised
+from jacket.matrices.tables import describe_table
+from jacket.rings import Domain
+
+
+def node_of(matrix: Matrix) -> Node:
+    return matrix._node
+
+
+def domain_of(matrix: Matrix) -> Domain:
+    return matrix._domain
+
+
+def entries_of(matrix: Matrix) -> Array:
+    """As elements of its domain, for reading only: a table's entries are not copied."""
+    node = matrix._node
+    return node.entries if isinstance(node, Table) else matrix._entries(matrix._domain)
+
+
+def matrix_of(table: Table, domain: Domain) -> Matrix:
+    """For entries that are known to be GBH."""
+    return Matrix(table, domain, describe_table(table.entries, domain, table.tol))
+
+
+def before_signs(matrix: Matrix) -> tuple[Matrix, int] | None:
+    """The matrix and the seed from which `randomised` made this one, if it did."""
+    call = matrix._description
+    return (call.arguments[0], call.arguments[1]) if call.function is randomised else None
+
+
+def stored_bytes(matrix: Matrix) -> int:
+    """What the arrays in an expression take."""
+    call = matrix._description
+    return sum(
+        stored_bytes(value) if isinstance(value, Matrix) else getattr(value, "nbytes", 0)
+        for value in (*call.arguments, *call.options.values())
+    )
+
+
+def identity_of(value: Any) -> Hashable:
+    """Equal for two arguments of a constructor only if they are sure to give one matrix."""
+    return description.identity_of(value)
+
+
+def multiply_with(product: Callable[[Matrix, Any, bool], Any]) -> None:
+    """Gives `@` its transform: `product(matrix, x, is_on_the_left)`."""
+    Matrix._product = product

@@ -1,0 +1,137 @@
+"""What the cache keeps: matrices in one direction and scaling, with their stages and programs."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, partial, reduce
+from typing import Any
+
+import numpy as np
+
+from jacket import _core
+from jacket._checks import Array
+from jacket.matrices.interface import domain_of, stored_bytes
+from jacket.matrices.matrix import Matrix
+from jacket.planning import cache, dtypes, native, portable
+from jacket.planning.dtypes import DType
+from jacket.planning.lowering import lower, scale_stage, simplify
+from jacket.planning.stages import Stage
+from jacket.rings import INTEGERS, LONG_NUMBERS, NUMBERS, OBJECTS, Domain
+from jacket.rings.finite import FiniteDomain
+
+Stages = tuple[Stage, ...]
+
+
+def division_for(norm: Any, *, inverse: bool) -> float:
+    """The power of n by which the result is divided."""
+    if norm is not None and not (
+        isinstance(norm, str) and norm in ("backward", "ortho", "forward")
+    ):
+        raise ValueError(f'norm must be None, "backward", "ortho" or "forward", not {norm!r}')
+    return 0.5 if norm == "ortho" else float(inverse != (norm == "forward"))
+
+
+def runner_for(matrices: tuple[Matrix, ...], *, star: bool, division: float) -> Runner:
+    return cache.find(
+        (matrices, star, division), lambda: Runner(matrices, star=star, division=division)
+    )
+
+
+class Runner:
+    """M, or M*, along each of some axes, divided by n to the power `division`."""
+
+    def __init__(self, matrices: tuple[Matrix, ...], *, star: bool, division: float) -> None:
+        self.domain = domain_of(matrices[0])
+        self._matrices = matrices
+        self._orders = [matrix.order for matrix in matrices]
+        self._star = star
+        self._division = division
+        self._stages: dict[Domain, list[Stages]] = {}
+        self._programs: dict[DType, _core.Program] = {}
+        self._python_bytes = sum(map(stored_bytes, set(matrices)))
+
+    @property
+    def nbytes(self) -> int:
+        return self._python_bytes + sum(map(_core.table_bytes, [*self._programs.values()]))
+
+    def _divisor(self, domain: Domain) -> Array:
+        if self._division == 1:
+            return domain.integers(math.prod(self._orders))
+        if isinstance(domain, FiniteDomain):  # Of two square roots, each axis has its own choice.
+            return reduce(domain.multiply, map(domain.square_root, self._orders))
+        return domain.square_root(math.prod(self._orders))
+
+    def stages(self, domain: Domain) -> list[Stages]:
+        """For each axis. Objects are divided afterwards, and everything else by a stage."""
+        if domain not in self._stages:
+            lowered = {one: lower(one, domain, star=self._star) for one in set(self._matrices)}
+            axes = [lowered[matrix] for matrix in self._matrices]
+            if self._division and domain is not OBJECTS:
+                scale = scale_stage(domain.invert(self._divisor(domain)))
+                axes[-1] = simplify([*axes[-1], scale], domain)
+            self._python_bytes += sum(s.nbytes for stages in lowered.values() for s in stages)
+            self._stages[domain] = axes
+        return self._stages[domain]
+
+    def _all_stages(self, domain: Domain) -> list[Stage]:
+        return [stage for stages in self.stages(domain) for stage in stages]
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether the entries have values as floats, which symbols have not."""
+        try:
+            self.stages(NUMBERS)
+        except TypeError:
+            return False
+        return True
+
+    @cached_property
+    def is_complex(self) -> bool:
+        stages = self._all_stages(NUMBERS)
+        return any(matrix.dtype.kind == "c" for matrix in self._matrices) or any(
+            stage.has_root or stage.values.dtype.kind == "c" for stage in stages
+        )
+
+    @cached_property
+    def integer_gain(self) -> int | None:
+        """A bound on the sum of magnitudes in a row; None unless the entries are integers."""
+        if self._division or self.is_complex:
+            return None
+        stages = self._all_stages(INTEGERS)
+        if any(stage.values.dtype.kind == "f" for stage in stages):
+            return None
+        return math.prod(stage.gain() for stage in stages)
+
+    def _domain_for(self, dtype: DType) -> Domain:
+        if isinstance(self.domain, FiniteDomain):
+            return self.domain
+        if dtype.kind in "iO":
+            return INTEGERS if dtype.kind == "i" else OBJECTS
+        return LONG_NUMBERS if dtypes.is_long(dtype) else NUMBERS
+
+    def runs_natively(self, dtype: DType) -> bool:
+        return native.has_arithmetic(self._domain_for(dtype), dtype)
+
+    def _program(self, dtype: DType) -> _core.Program:
+        working = np.dtype(np.float32) if dtypes.is_half(dtype) else dtype
+        if working not in self._programs:
+            domain = self._domain_for(working)
+            axes = list(zip(self._orders, self.stages(domain), strict=True))
+            on_growth = partial(cache.trim, (self._matrices, self._star, self._division))
+            self._programs[working] = native.compile_stages(axes, domain, working, on_growth)
+        return self._programs[working]
+
+    def function(self, dtype: DType, result: DType) -> cache.Run:
+        """Computes in `dtype`, whatever the input's, and makes new results of dtype `result`."""
+        if self.runs_natively(dtype):
+            return _core.bind(self._program(dtype), result)
+        domain = self._domain_for(dtype)
+        divisor = self._divisor(domain) if self._division and domain is OBJECTS else None
+        return portable.function(self.stages(domain), domain, dtype, result, divisor)
+
+    def describe(self, dtype: DType) -> str:
+        """How contiguous signals along the first of the axes run."""
+        if not self.runs_natively(dtype):
+            return "NumPy"
+        strides = [math.prod(self._orders[:k]) for k in range(len(self._orders))]
+        return f"{_core.instruction_set} as: {_core.recipe(self._program(dtype), strides)}"
