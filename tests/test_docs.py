@@ -62,7 +62,7 @@ def example(name):
 
 
 def test_real_signals():
-    assert example("real_signals").count("million samples a second") == 4
+    assert example("real_signals").count("million samples a second") == 5
 
 
 def test_image_compression(tmp_path):
