@@ -1,10 +1,12 @@
 """Every kernel and pass, against independent products. Run under each instruction set."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
 import jacket as jk
-from helpers import FLOATS, assert_close, butterflies, dense_product, offset_copy, signal
+from helpers import FLOATS, assert_close, butterflies, offset_copy, signal
 
 S, F = jk.sylvester, jk.fourier
 TYPES = [*FLOATS, np.int32, np.int64]
@@ -57,20 +59,27 @@ MATRICES = [
 ]
 
 
+def in_batch(signals, outer, inner):
+    return signals[: outer * inner].reshape(outer, inner, -1).swapaxes(1, 2)
+
+
 @pytest.mark.parametrize("matrix", MATRICES, ids=repr)
 def test_every_stride_and_type_against_the_dense_product(matrix):
     n, dense, star = matrix.order, matrix.dense(), matrix.star.dense()
-    for dtype in TYPES:
-        integer = np.dtype(dtype).kind == "i"
-        planned = jk.plan(matrix, dtype if integer else None)
-        for outer, inner in (1, 1), (19, 1), (3, 2), (2, 3), (1, 16), (2, 37):
-            x = signal((outer, n, inner), dtype)
-            y = planned.forward(x, 1)
-            assert_close(y, dense_product(dense.astype(np.result_type(dense, float)), x, 1))
+    dense, star = (entries.astype(np.result_type(entries, float)) for entries in (dense, star))
+    for dtypes in (np.float32, np.float64), (np.complex64, np.complex128), (np.int32, np.int64):
+        integer = np.dtype(dtypes[0]).kind == "i"
+        # Every shape has the first of the same signals, so one dense product serves them all.
+        signals = signal((74, n), dtypes[0])
+        forward, inverse = signals @ dense.T, None if integer else signals @ star.T / np.sqrt(n)
+        for dtype, batch in product(dtypes, [(1, 1), (19, 1), (3, 2), (2, 3), (1, 16), (2, 37)]):
+            planned, x = jk.plan(matrix, dtype if integer else None), in_batch(signals, *batch)
+            y = planned.forward(x.astype(dtype, order="C"), 1)
+            assert_close(y, in_batch(forward, *batch))
             if not integer:
-                z = offset_copy(y, 16)
+                z = offset_copy(x.astype(y.dtype), 16)
                 assert planned.inverse(z, 1, "ortho", out=z) is z
-                assert_close(z, dense_product(star, y, 1) / np.sqrt(n))
+                assert_close(z, in_batch(inverse, *batch))
 
 
 @pytest.mark.parametrize("dtype", TYPES)
