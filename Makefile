@@ -11,7 +11,7 @@ run: build/env-plot/installed
 	build/env-plot/bin/python examples/real_signals.py
 
 test: build/env-test/installed
-	build/env-test/bin/python -m pytest
+	OPENBLAS_NUM_THREADS=1 build/env-test/bin/python -m pytest --numprocesses=auto --dist=worksteal
 
 test-slow: build/env-test/installed
 	build/env-test/bin/python -m pytest -m slow

@@ -41,17 +41,17 @@ Kernels common_kernels() {
   table.constant_size = sizeof(typename Arithmetic::Constant);
   table.held_vectors = held_vectors;
 
-  table.walsh[0] = fixed_step<Arithmetic, WalshButterfly, 1>;
-  table.walsh[1] = fixed_step<Arithmetic, WalshButterfly, 2>;
-  table.walsh[2] = fixed_step<Arithmetic, WalshButterfly, 4>;
-  table.walsh[3] = fixed_step<Arithmetic, WalshButterfly, 8>;
-  if constexpr (held_vectors >= 16) table.walsh[4] = fixed_step<Arithmetic, WalshButterfly, 16>;
+  table.walsh[1] = fixed_step<Arithmetic, WalshButterfly, 1>;
+  table.walsh[2] = fixed_step<Arithmetic, WalshButterfly, 2>;
+  table.walsh[4] = fixed_step<Arithmetic, WalshButterfly, 4>;
+  table.walsh[8] = fixed_step<Arithmetic, WalshButterfly, 8>;
+  if constexpr (held_vectors >= 16) table.walsh[16] = fixed_step<Arithmetic, WalshButterfly, 16>;
   if constexpr (Arithmetic::lanes > 1) table.register_levels = register_levels<Arithmetic>;
-  table.walsh_columns[1] = walsh_columns<Arithmetic, 2>;
-  table.walsh_columns[2] = walsh_columns<Arithmetic, 4>;
-  table.walsh_columns[3] = walsh_columns<Arithmetic, 8>;
-  table.walsh_columns[4] = walsh_columns<Arithmetic, 16>;
-  if constexpr (held_vectors >= 16) table.walsh_columns[5] = walsh_columns<Arithmetic, 32>;
+  table.walsh_columns[2] = walsh_columns<Arithmetic, 2>;
+  table.walsh_columns[4] = walsh_columns<Arithmetic, 4>;
+  table.walsh_columns[8] = walsh_columns<Arithmetic, 8>;
+  table.walsh_columns[16] = walsh_columns<Arithmetic, 16>;
+  if constexpr (held_vectors >= 16) table.walsh_columns[32] = walsh_columns<Arithmetic, 32>;
   table.centre_weighted = fixed_step<Arithmetic, CentreWeightedButterfly, 4>;
   table.dense = general_step<Arithmetic, DenseButterfly>;
   table.signs = sign_step<Arithmetic>;
@@ -93,7 +93,7 @@ void add_radices(Kernels& table) {
 template <class Arithmetic, class OddButterfly, int... Radix>
 Kernels fourier_kernels() {
   Kernels table = common_kernels<Arithmetic>();
-  table.fourier[2] = table.walsh[1];
+  table.fourier[2] = table.walsh[2];
   add_radices<Arithmetic, Radix...>(table);
   table.odd_fourier = general_step<Arithmetic, OddButterfly>;
   table.quadriphase = fixed_step<Arithmetic, QuadriphaseButterfly, 8>;

@@ -184,7 +184,7 @@ struct Kernels {
   std::size_t vector_size = 0;
   std::size_t held_vectors = 0;  ///< how many a kernel keeps in registers
 
-  StepKernel walsh[5] = {};  ///< by the number of levels; none is a copy
+  StepKernel walsh[largest_fixed_radix + 1] = {};  ///< by radix; 1 is a copy
   StepKernel centre_weighted = nullptr;
   StepKernel quadriphase = nullptr;
   StepKernel paley[largest_fixed_radix + 1] = {};  ///< by order, where there is a kernel
@@ -197,7 +197,7 @@ struct Kernels {
                                                  Context&) = {};
 
   void (*register_levels)(const RegisterLevels&, Slice, Context&) = nullptr;
-  void (*walsh_columns[6])(const WalshColumns&, Context&) = {};  ///< by the number of levels
+  void (*walsh_columns[largest_fixed_radix + 1])(const WalshColumns&, Context&) = {};  ///< by radix
   TwistedKernels twisted;
   TwistedKernels twisted_transposed;
 

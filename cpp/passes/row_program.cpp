@@ -144,7 +144,7 @@ class RowProgrammer {
 
   /// A copy stands in where there is no step yet.
   RowStep& last_step() {
-    return program_.steps.empty() ? add_step(kernels_.walsh[0], 1, 1) : program_.steps.back();
+    return program_.steps.empty() ? add_step(kernels_.walsh[1], 1, 1) : program_.steps.back();
   }
 
   template <class Weight>
@@ -167,7 +167,7 @@ class RowProgrammer {
 
   void add_walsh(std::span<const std::size_t> radices, std::size_t stride) {
     for (const std::size_t radix : radices) {
-      add_step(kernels_.walsh[std::countr_zero(radix)], radix, stride);
+      add_step(kernels_.walsh[radix], radix, stride);
       stride *= radix;
     }
   }
@@ -225,7 +225,7 @@ class RowProgrammer {
     for (std::size_t done = 1; done < stage.order; done *= 2) {
       const std::size_t half = transposed ? done : stage.order / 2 / done;
       if (!transposed) twist(half);
-      add_step(kernels_.walsh[1], 2, half * stage.stride);
+      add_step(kernels_.walsh[2], 2, half * stage.stride);
       if (transposed) twist(half);
     }
   }

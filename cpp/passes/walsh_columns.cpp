@@ -47,13 +47,13 @@ class WalshColumnPass final : public Pass {
                      .last = head != 0 && last == row_ ? last + head - vector : last + head,
                      .ragged_row = head != 0 && first == 0 ? row_ : 0};
     if (radices_.size() == 2) {
-      kernels_.walsh_columns[std::countr_zero(radices_[0])](job, context);
+      kernels_.walsh_columns[radices_[0]](job, context);
       job.source = job.target;
       job.blocks = radices_[0];
       std::swap(job.pitch, job.block_pitch);
     }
     job.scale = scale_.data();
-    kernels_.walsh_columns[std::countr_zero(radices_.back())](job, context);
+    kernels_.walsh_columns[radices_.back()](job, context);
   }
 
   std::size_t row_;

@@ -21,7 +21,8 @@ bool is_reflection(const Stage& stage, std::size_t order) {
 }
 
 struct Split {
-  std::size_t rows = 0;
+  std::size_t rows = 1;
+  std::size_t columns = 1;
   double cost = 0;
 };
 
@@ -36,7 +37,7 @@ std::optional<Split> best_split(const Ring& ring, std::size_t order, bool even) 
     if (std::min(rows, columns) < std::max<std::size_t>(ring.kernels().lanes, 2)) continue;
     if (even && (rows % 2 != 0 || columns % 2 != 0)) continue;
     const double cost = half(rows, columns) + half(columns, rows);
-    if (!best || cost < best->cost) best = Split{rows, cost};
+    if (!best || cost < best->cost) best = Split{rows, columns, cost};
   }
   return best;
 }
@@ -99,7 +100,7 @@ Offer propose_four_step(const Ring& ring, Stages stages) {
   if (!split) return {};
   Recipe recipe = recipe_for(Method::four_step, ring, stages);
   recipe.parts = {down_columns(ring, fourier.first(1), split->rows),
-                  down_columns(ring, fourier, order / split->rows)};
+                  down_columns(ring, fourier, split->columns)};
   return offer(CostModel::four_step(split->cost, fourier_radices(ring, order).cost, reflects),
                std::move(recipe));
 }
