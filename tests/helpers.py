@@ -44,7 +44,7 @@ def relative_error(got, want):
 def assert_close(got, want, ulps=30):
     want = np.asarray(want)
     assert got.shape == want.shape
-    if got.dtype.kind in "iuO":
+    if got.dtype.kind in "biuO":
         np.testing.assert_array_equal(got, want)
     else:
         assert relative_error(got, want) <= ulps * np.finfo(got.dtype).eps

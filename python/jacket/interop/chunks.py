@@ -179,9 +179,8 @@ def _finished(chunk: Array, dtype: DType, field: Any) -> Array:
 def run(call: Call, x: Any, out: Any) -> Any:
     if out is not None:
         raise TypeError("a Dask array is lazy, so it takes no out=; use dask.array.store")
-    sample = dask.array.utils.meta_from_array(x)
     # Dask has its own threads, so each task takes one unless more are asked for.
-    call = call.in_field_of(sample)._replace(workers=1 if call.workers is None else call.workers)
+    call = call.in_field_of(x)._replace(workers=1 if call.workers is None else call.workers)
     given = _core.checked_axes(call.axis, x.ndim)
     shape = _known_shape(x, given)
     axes, resized = _core.geometry(shape, given, call.n, call.block)

@@ -97,6 +97,8 @@ def _in_finite_ring(
 def copy(x: Array, _axis: Any, _n: Any, _block: Any, out: Any, workers: Any) -> Array:
     """The transform along no axes."""
     _core.check_workers(workers)
+    if x.dtype.kind != "O":
+        dtypes.result_dtype(x.dtype, None, is_complex=False, exact=True)  # It must be numeric.
     if out is not None and not np.can_cast(x.dtype, out.dtype):
         raise TypeError(f"out has dtype {out.dtype}, which cannot hold a copy of {x.dtype}")
     return portable.delivered(x, dtypes.native(x.dtype), out)

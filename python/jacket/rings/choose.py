@@ -21,12 +21,17 @@ def _is_field(ring: Any) -> bool:
     return galois is not None and isinstance(ring, type) and issubclass(ring, galois.FieldArray)
 
 
+def _kind_of(array: Any) -> type:
+    """A Dask array's is that of its chunks."""
+    return type(getattr(array, "_meta", array))
+
+
 def field_of(*values: Any) -> Ring:
     """The galois class of the values, or None if they have none."""
     if "galois" not in sys.modules:
         return None
     fields: set[Ring] = {
-        type(item) for value in values for item in items_in(value) if _is_field(type(item))
+        kind for value in values for kind in map(_kind_of, items_in(value)) if _is_field(kind)
     }
     if len(fields) > 1:
         names = " and ".join(sorted(str(_finite_domain(field)) for field in fields))

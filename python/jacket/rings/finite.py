@@ -41,7 +41,7 @@ class FiniteDomain(Domain):
 
     def _integers_only(self, values: Any, name: str) -> Array:
         array = as_array(values, name)
-        if array.dtype.kind in "biu" or array.size == 0:
+        if array.dtype.kind in "biu" or (array.size == 0 and isinstance(values, (list, tuple))):
             return array.astype(np.uint64 if array.dtype.kind == "u" else np.int64, copy=False)
         if array.dtype == object and all(hasattr(value, "__index__") for value in array.flat):
             return np.array([int(value) for value in array.flat], object).reshape(array.shape)
