@@ -10,7 +10,8 @@ from typing import Any
 
 from jacket.files.load import load_matrix
 from jacket.files.text import parse_number
-from jacket.matrices import cocycles, families, primaries, products
+from jacket.matrices import families
+from jacket.matrices.constructors import CONSTRUCTORS
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.real import real_hadamard
 from jacket.matrices.tables import asmatrix
@@ -24,23 +25,6 @@ FAMILIES: dict[str, Callable[..., Matrix]] = {
     "bifore": families.bifore,
     "generalised": families.generalised,
     "real-hadamard": real_hadamard,
-}
-
-_CONSTRUCTORS: dict[str, Any] = {
-    constructor.__name__: constructor
-    for constructor in (
-        *FAMILIES.values(),
-        families.k2,
-        primaries.k1,
-        primaries.b3,
-        primaries.k3,
-        primaries.k4,
-        primaries.k6,
-        products.kron,
-        products.dagger,
-        products.randomised,
-        cocycles.back_circulant,
-    )
 }
 
 
@@ -65,9 +49,9 @@ def _evaluate(node: ast.expr, ring: Ring) -> Any:
             raise ValueError(
                 f"{ast.unparse(node)} is neither a number nor a constructor's call"
             ) from None
-    constructor = _CONSTRUCTORS.get(ast.unparse(node.func).removeprefix("jk."))
+    constructor = CONSTRUCTORS.get(ast.unparse(node.func).removeprefix("jk."))
     if constructor is None:
-        raise ValueError(f"{ast.unparse(node.func)} is not one of {', '.join(_CONSTRUCTORS)}")
+        raise ValueError(f"{ast.unparse(node.func)} is not one of {', '.join(CONSTRUCTORS)}")
     keywords = {str(keyword.arg): _evaluate(keyword.value, ring) for keyword in node.keywords}
     if "ring" in inspect.signature(constructor).parameters:
         keywords["ring"] = ring

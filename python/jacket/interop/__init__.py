@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
+from jacket.matrices.matrix import Matrix
 from jacket.planning import foreign
 from jacket.planning.route import Call
 
 
 def _tensors(call: Call, x: Any, out: Any) -> Any:
-    from jacket.interop import tensors
+    from jacket.interop.tensors import operator
 
-    return tensors.run(call, x, out)
+    return operator.run(call, x, out)
 
 
 def _chunks(call: Call, x: Any, out: Any) -> Any:
@@ -20,6 +22,16 @@ def _chunks(call: Call, x: Any, out: Any) -> Any:
     return chunks.run(call, x, out)
 
 
+def _torch_function(_: Matrix) -> Any:
+    if "torch" not in sys.modules:
+        raise AttributeError("__torch_function__")
+    from jacket.interop.tensors import matmul
+
+    matmul.keep_operands_in_order()
+    return matmul.torch_function
+
+
 def register() -> None:
+    Matrix.__torch_function__ = property(_torch_function)  # type: ignore[attr-defined]
     foreign.register("torch", "Tensor", _tensors)
     foreign.register("dask", "Array", _chunks)

@@ -17,7 +17,7 @@ from jacket._checks import as_array, plain_out
 from jacket.matrices.matrix import Matrix
 from jacket.planning import cache, foreign, rules
 from jacket.planning.dtypes import DType
-from jacket.planning.runner import division_for, runner_for
+from jacket.planning.runner import Runner, division_for, runner_for
 from jacket.planning.sources import Source
 from jacket.rings import domain_for, field_of
 
@@ -55,21 +55,24 @@ class Call(NamedTuple):
                 raise ValueError(_length_fault(matrix.order, axis, length))
         return matrices
 
+    def runner(self, orders: Sequence[int], rank: int) -> Runner:
+        division = division_for(self.norm, inverse=self.inverse)
+        return runner_for(self.matrices(orders, rank), star=self.inverse, division=division)
+
     def resolve(
         self, orders: Sequence[int], rank: int, given: DType, wanted: DType | None
     ) -> cache.Run:
-        division = division_for(self.norm, inverse=self.inverse)
-        if not orders:
-            return rules.copy
-        runner = runner_for(self.matrices(orders, rank), star=self.inverse, division=division)
-        return rules.checked_run(runner, self.source[2], given, wanted)
+        if orders:
+            return rules.checked_run(self.runner(orders, rank), self.source[2], given, wanted)
+        division_for(self.norm, inverse=self.inverse)
+        return rules.copy
 
     def in_field_of(self, x: Any) -> Call:
         """A galois array brings its own ring, and keeps its dtype."""
         if field_of(x) is None:
             return self
         family, ring, _, *options = self.source
-        dtype = x.dtype if isinstance(x, np.ndarray) else None
+        dtype = getattr(x, "dtype", None)
         return self._replace(source=(family, domain_for(ring, x).ring, dtype, *options))
 
 

@@ -66,3 +66,8 @@ def matrix_source(
     matrix: Matrix, dtype: DType | None = None, *, transposed: bool = False
 ) -> Source:
     return given_family, matrix.ring, dtype, matrix, transposed
+
+
+def transposed_source(source: Source) -> Source:
+    """The families' matrices are all symmetric."""
+    return (*source[:-1], not source[-1]) if source[0] is given_family else source

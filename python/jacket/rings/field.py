@@ -21,14 +21,20 @@ class Field(FiniteDomain):
     def __str__(self) -> str:
         return f"GF({self.size})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Unpickles as the galois class, which another process could not find by its name."""
-        import galois
-
-        options = {"primitive_element": int(self.ring.primitive_element), "verify": False}
+    @property
+    def definition(self) -> dict[str, Any]:
+        """The arguments of `galois.GF`, as another process could not find the class by its name."""
+        options = {"order": self.size, "primitive_element": int(self.ring.primitive_element)}
         if self.size != self.characteristic:
             options["irreducible_poly"] = int(self.ring.irreducible_poly)
-        return partial(galois.GF, self.size, **options), ()
+        return options
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Unpickles as the galois class."""
+        import galois
+
+        options = self.definition
+        return partial(galois.GF, options.pop("order"), verify=False, **options), ()
 
     def array(self, values: Any, name: str = "the input") -> Array:
         array = self._integers_only(values, name)

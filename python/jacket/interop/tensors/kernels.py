@@ -1,0 +1,131 @@
+"""What computes a call on a tensor: the engine, PyTorch's own operations, or nothing but shapes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import torch
+
+from jacket import _core
+from jacket._checks import Array
+from jacket.planning.dtypes import RAW_BFLOAT16, DType, is_bfloat16
+from jacket.planning.namespace import Namespace
+from jacket.planning.route import Call
+from jacket.rings import NUMBERS
+
+_NAMES = "bool int8 int16 int32 int64 uint8 uint16 uint32 uint64 float16 float32 float64"
+_DTYPES: dict[Any, DType] = {
+    getattr(torch, name): np.dtype(name) for name in [*_NAMES.split(), "complex64", "complex128"]
+} | {torch.bfloat16: RAW_BFLOAT16}
+
+
+def _numpy_dtype(dtype: Any) -> DType:
+    if dtype not in _DTYPES:
+        raise TypeError(f"jacket does not compute in {dtype}; convert the tensor with .float()")
+    return _DTYPES[dtype]
+
+
+def _torch_dtype(dtype: DType) -> Any:
+    if not is_bfloat16(dtype) and dtype not in _DTYPES.values():
+        raise TypeError(f"the result would have dtype {dtype}, which no tensor can hold")
+    return torch.bfloat16 if is_bfloat16(dtype) else getattr(torch, dtype.name)
+
+
+def as_array(tensor: Any) -> Array:
+    """A view of a CPU tensor's memory."""
+    plain = tensor.detach() if tensor.requires_grad else tensor
+    if _numpy_dtype(plain.dtype) is RAW_BFLOAT16:
+        return np.asarray(plain.view(torch.int16).numpy().view(RAW_BFLOAT16))
+    array: Array = plain.numpy()
+    return array
+
+
+def on_cpu(x: Any, call: Call, dtype: Any = None) -> Any:
+    """`dtype` is that of the user's `out`. The result is laid out as `x` is."""
+    if dtype is not None:
+        result = without_values(x, call, dtype)
+        call.run(as_array(x), as_array(result))
+        return result
+    array = call.run(as_array(x))
+    if array.dtype.kind == "V":
+        return torch.from_numpy(array.view(np.int16)).view(torch.bfloat16)
+    if array.dtype.char in "OgG":
+        _torch_dtype(array.dtype)
+    return torch.from_numpy(array)
+
+
+def _example(size: Any) -> int:
+    """A size, or the value that a symbolic one has now, which leaves it symbolic."""
+    return size if isinstance(size, int) else size.node.hint or 0
+
+
+def without_values(x: Any, call: Call, dtype: Any = None) -> Any:
+    """An uninitialised result. An empty batch gives its dtype, and raises what the engine would."""
+    axes = _core.checked_axes(call.axis, x.ndim)
+    n = None if call.n is None else list(map(_example, call.n))
+    sizes = [_example(size) if axis in axes else 1 for axis, size in enumerate(x.shape)]
+    _, lengths = _core.geometry(sizes, axes, n, call.block)
+    out = None if dtype is None else np.empty((0, *lengths), _numpy_dtype(dtype))
+    batch = np.empty((0, *sizes), _numpy_dtype(x.dtype))
+    empty = call._replace(axis=[axis + 1 for axis in axes], n=n).run(batch, out)
+
+    shape = list(x.shape)
+    for axis, length in zip(axes, call.n or (), strict=False):
+        shape[axis] = shape[axis] if _example(length) == -1 else length
+    # As the engine does: axes that show an order take it, and the others keep their places.
+    distances = [_example(x.stride(k)) * (_example(x.shape[k]) > 1) for k in range(x.ndim)]
+    ordered = iter(sorted(np.flatnonzero(distances).tolist(), key=lambda k: -distances[k]))
+    layout = [next(ordered) if distance else k for k, distance in enumerate(distances)]
+    return torch.empty_permuted(shape, layout, dtype=_torch_dtype(empty.dtype), device=x.device)
+
+
+class _Tensors(Namespace):
+    library = torch
+
+    def _constant(self, constants: Array, x: Any) -> Any:
+        return torch.tensor(constants).to(x.device, x.dtype)
+
+    def add(self, a: Any, b: Any) -> Any:
+        return a + b
+
+    def subtract(self, a: Any, b: Any) -> Any:
+        return a - b
+
+    def times(self, x: Any, constants: Array) -> Any:
+        return x * self._constant(constants, x)
+
+    def matmul(self, constants: Array, x: Any) -> Any:
+        with torch._C._DisableAutocast():
+            return self._constant(constants, x) @ x
+
+    def take(self, x: Any, rows: Array) -> Any:
+        return x[torch.tensor(rows).to(x.device)]
+
+    def is_complex(self, x: Any) -> bool:
+        return bool(x.is_complex())
+
+    def from_parts(self, real: Any, imaginary: Any) -> Any:
+        return torch.complex(real, imaginary)
+
+
+def resized(x: Any, shape: Any) -> Any:
+    """Cut, or padded with zeros, at the end of each axis. Negative padding cuts."""
+    pairs = zip(reversed(shape), reversed(x.shape), strict=True)
+    return torch.constant_pad_nd(x, [change for new, old in pairs for change in (0, new - old)])
+
+
+def on_any_device(x: Any, call: Call, dtype: Any = None) -> Any:
+    """The plan's stages as PyTorch's operations. Integers go to the CPU, which checks them."""
+    result = without_values(x, call, dtype)
+    axes, _ = _core.geometry(x.shape, call.axis, call.n, call.block)
+    if not axes:
+        return result.copy_(x)
+    if not (x.is_floating_point() or x.is_complex()):
+        return result.copy_(on_cpu(x.cpu(), call, dtype))
+    runner = call.runner([order for _, order in axes], x.ndim)
+    working = torch.float32 if result.element_size() == 2 else result.dtype
+    signals = resized(x.to(working), result.shape)
+    for (axis, _), stages in zip(axes, runner.stages(NUMBERS), strict=True):
+        signals = _Tensors(NUMBERS).run(stages, signals, axis)
+    return result.copy_(signals)
