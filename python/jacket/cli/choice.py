@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from jacket.files.load import load_matrix
-from jacket.files.text import parse_number
+from jacket.files.tables import parse_number
 from jacket.matrices import families
 from jacket.matrices.constructors import CONSTRUCTORS
 from jacket.matrices.matrix import Matrix
