@@ -8,6 +8,7 @@ import pyfftw
 import pyfwht
 import scipy.fft
 import scipy.linalg
+import torch
 from fht_cpu import fht
 
 import jacket as jk
@@ -149,6 +150,12 @@ def integer_wht(n):
     }
 
 
+def eager_tensor(n):
+    x = torch.from_numpy(signal((n,), "f4"))
+    require_close(jk.dft(x).numpy(), torch.fft.fft(x).numpy())
+    return {"jacket": partial(jk.dft, x), "peer": partial(torch.fft.fft, x)}
+
+
 def hadamard(n, dtype):
     return {
         "jacket": partial(jk.hadamard, n, dtype),
@@ -229,6 +236,7 @@ TABLES = {
             ntt, 2**64 - 2**32 + 1, 4096
         ),
         "int32 WHT, length 2^16, against pyfwht": partial(integer_wht, 2**16),
+        "`dft` of a tensor of 256 floats, against `torch.fft.fft`": partial(eager_tensor, 256),
         "`hadamard(1024, float32)`, against SciPy": partial(hadamard, 1024, "f4"),
         "planning and one DFT of 2^20, against one `numpy.fft.fft`": partial(first_call, 2**20),
         "64 × the plan of a shuffled order 1024, against the unshuffled and two `np.take`": partial(

@@ -13,7 +13,7 @@ from matplotlib.ticker import NullFormatter
 from jacket import _core
 
 DOCS = Path(__file__).parent.parent / "docs"
-PACKAGES = ["numpy", "scipy", "pyfftw", "fht-cpu", "galois", "pyfwht"]
+PACKAGES = ["numpy", "scipy", "pyfftw", "fht-cpu", "galois", "pyfwht", "torch"]
 PEER_TABLES = ("wht", "dft", "products", "others")
 
 

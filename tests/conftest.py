@@ -24,6 +24,11 @@ def rng():
 
 
 @pytest.fixture
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
 def empty_cache():
     jk.clear_cache()
     yield

@@ -1,33 +1,15 @@
-import contextlib
 import os
-import pty
-import shlex
-import signal as signals
-import subprocess
-import sys
 
 import numpy as np
 import pytest
+import soundfile
+from PIL import Image
 
 import jacket as jk
+from commands import jacket
 from helpers import assert_close, dense_product, shuffled, signal
 
-COMMAND = [sys.executable, "-m", "jacket"]
-PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-
-
-@pytest.fixture(autouse=True)
-def _in_a_folder_of_its_own(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def jacket(line, stdin=b"", status=0):
-    done = subprocess.run(
-        [*COMMAND, *shlex.split(line)], input=stdin, capture_output=True, check=False
-    )
-    assert done.returncode == status, done.stderr
-    assert len(done.stderr.splitlines()) == (status != 0), done.stderr
-    return done
+pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
 
 @pytest.mark.parametrize(
@@ -108,60 +90,6 @@ def test_a_failure_is_one_line_and_leaves_the_output_as_it_was(tmp_path, line, s
     assert (tmp_path / "y.npy").read_text() == "precious"
 
 
-def test_the_output_appears_only_when_complete():
-    with subprocess.Popen(
-        [*COMMAND, "transform", "-", "y.raw", "--frame", "8"], **PIPES
-    ) as process:
-        process.stdin.write(bytes(2**22))
-        process.stdin.flush()
-        assert not os.path.exists("y.raw")
-        process.send_signal(signals.SIGTERM)
-        assert process.wait() != 0
-    assert not os.listdir()
-
-
-@contextlib.contextmanager
-def endless_stream(frame):
-    command = [*COMMAND, "transform", "-", "-", "--frame", str(frame)]
-    with (
-        open("/dev/zero", "rb") as zeros,
-        subprocess.Popen(command, **PIPES | {"stdin": zeros}) as process,
-    ):
-        yield process
-
-
-def test_a_closed_pipe_ends_quietly():
-    with endless_stream(8) as process:
-        process.stdout.read(100)
-        process.stdout.close()
-        assert (process.stderr.read(), process.wait()) == (b"", 0)
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-@pytest.mark.measures_memory
-def test_a_stream_takes_constant_memory():
-    with endless_stream(1024) as process:
-
-        def peak_after(mebibytes):
-            for _ in range(mebibytes):
-                process.stdout.read(2**20)
-            with open(f"/proc/{process.pid}/status") as status:
-                return next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
-
-        early, late = peak_after(32), peak_after(256)
-        process.stdout.close()
-    assert late - early < 8 * 1024
-
-
-def test_progress_is_shown_on_a_terminal():
-    np.save("x.npy", np.ones(2**18))
-    ours, theirs = pty.openpty()
-    subprocess.run([*COMMAND, "transform", "x.npy", "y.npy"], stderr=theirs, check=True)
-    assert b"2.0 MiB transformed (100%)" in os.read(ours, 1000)
-    os.close(ours)
-    os.close(theirs)
-
-
 def test_inspect(tmp_path):
     np.savetxt("m.txt", shuffled(jk.kron(jk.k4(), jk.k2(1j), jk.k1())))
     report = jacket("inspect m.txt --plot m.png").stdout.decode()
@@ -185,7 +113,8 @@ def test_inspect(tmp_path):
 
 def test_the_examples_in_the_help_work(tmp_path):
     np.save("signals.npy", signal((3, 64)))
-    np.save("image.npy", signal((16, 16)))
+    soundfile.write("speech.wav", signal(1000) / 9, 8000)
+    Image.new("RGB", (16, 8)).save("photo.png")
     np.savetxt("hadamard.txt", jk.hadamard(64))
     (tmp_path / "exponents.csv").write_text("0,0\n1,3\n")
     helps = "".join(

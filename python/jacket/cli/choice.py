@@ -72,33 +72,31 @@ def _family_options(options: Namespace, accepted: Any) -> dict[str, Any]:
     return given
 
 
-def chosen_matrix(options: Namespace, length: int | None) -> Matrix:
-    """`length` is that of a signal, if the input or --frame gives one."""
+def fixed_matrix(options: Namespace) -> Matrix | None:
+    """That of --matrix or --expression; a family's depends on the length."""
     if options.matrix is None and options.expression is None:
-        if length is None:
-            raise ValueError("raw samples need --frame, the length of each transform")
-        family = FAMILIES[options.family or "wht"]
-        return family(
-            length,
-            ring=ring_of(options),
-            **_family_options(options, inspect.signature(family).parameters.keys()),
-        )
+        return None
     _family_options(options, set())
     if options.matrix is not None:
-        matrix = read_matrix(options.matrix, options)
-    else:
-        try:
-            matrix = asmatrix(
-                _evaluate(
-                    ast.parse(options.expression.strip(), mode="eval").body, ring_of(options)
-                ),
-                ring_of(options),
+        return read_matrix(options.matrix, options)
+    try:
+        tree = ast.parse(options.expression.strip(), mode="eval")
+    except SyntaxError as error:
+        raise ValueError(f"--expression, at character {error.offset}: {error.msg}") from None
+    return asmatrix(_evaluate(tree.body, ring_of(options)), ring_of(options))
+
+
+def matrix_of_length(options: Namespace, length: int, fixed: Matrix | None) -> Matrix:
+    remedy = "see --frame, --pad and --axis"
+    if fixed is not None:
+        if length != fixed.order:
+            raise ValueError(
+                f"the matrix has order {fixed.order}, but a signal has length {length}; {remedy}"
             )
-        except SyntaxError as error:
-            raise ValueError(f"--expression, at character {error.offset}: {error.msg}") from None
-    if length not in (None, matrix.order):
-        raise ValueError(
-            f"the matrix has order {matrix.order}, but a signal has length {length}; "
-            "see --frame and --axis"
-        )
-    return matrix
+        return fixed
+    family = FAMILIES[options.family or "wht"]
+    given = _family_options(options, inspect.signature(family).parameters.keys())
+    try:
+        return family(length, ring=ring_of(options), **given)
+    except ValueError as error:
+        raise ValueError(f"{error}; {remedy}" if str(length) in str(error) else error) from None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 import signal
 import sys
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from collections.abc import Sequence
 from jacket.cli import inspect, transform
 from jacket.cli.choice import FAMILIES
 from jacket.config import __version__
+from jacket.files.formats import READ
 from jacket.matrices.families import ORDERINGS
 
 _EXAMPLES = """\
@@ -23,7 +25,8 @@ _TRANSFORM_EXAMPLES = """\
 examples:
   jacket transform signals.npy spectra.npy --norm ortho
   jacket transform spectra.npy signals.npy --norm ortho --inverse
-  jacket transform image.npy out.npy --family rjt --weight 2 --axis 0
+  jacket transform speech.wav spectra.csv --frame 256 --pad --ordering sequency
+  jacket transform photo.png out.npy --family rjt --weight 2 --frame 8
   jacket transform signals.npy out.npy --matrix hadamard.txt
   jacket transform signals.npy out.npy --expression "kron(k2(3), sylvester(16))"
   jacket transform - - --family dft --frame 64 --dtype float32 --pad < samples.raw > spectra.raw
@@ -42,6 +45,15 @@ def _positive(text: str) -> int:
     return int(text)
 
 
+def _integers(text: str) -> tuple[int, ...]:
+    try:
+        return tuple(map(int, text.split(",")))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not an axis, or several such as 0,1"
+        ) from None
+
+
 def _add_file_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
@@ -57,10 +69,18 @@ def _add_file_options(parser: argparse.ArgumentParser) -> None:
 def _add_transform(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=transform.run)
     add = parser.add_argument
-    add("input", metavar="IN", help="a .npy file, a file of raw samples, or - for stdin")
     add(
-        "output", metavar="OUT", help="a .npy file, any other name for raw samples, or - for stdout"
+        "input",
+        metavar="IN",
+        help="an array, a recording, a table, a picture or raw samples; - is stdin",
     )
+    add(
+        "output",
+        metavar="OUT",
+        help=".npy, .npz, .mat, .csv, .tsv, .txt, .wav, or raw samples; - is stdout",
+    )
+    add("--format", choices=READ, help="of IN (default: what its first bytes or its name show)")
+    add("--name", help="the variable of a .npz or .mat file that has several")
     choice = parser.add_mutually_exclusive_group().add_argument
     choice("--family", choices=FAMILIES, help="a matrix of the signal's length (default: wht)")
     choice("--matrix", metavar="FILE", help="a GBH matrix, in any format that `inspect` reads")
@@ -72,8 +92,14 @@ def _add_transform(parser: argparse.ArgumentParser) -> None:
     _add_file_options(parser)
     add("--inverse", action="store_true", help="undo the transform")
     add("--norm", choices=("backward", "ortho", "forward"), help="as in numpy.fft")
-    add("--axis", type=int, default=-1, help="of a .npy array (default: the last)")
-    add("--frame", type=_positive, metavar="N", help="cut raw samples or a 1-D array into frames")
+    add(
+        "--axis",
+        type=_integers,
+        metavar="K[,K]",
+        help="one or several (default: time for audio, 0,1 for a picture, and else the last)",
+    )
+    add("--frame", type=_positive, metavar="N", help="transform each run of N along the axis")
+    add("--rate", type=_positive, metavar="HZ", help="of a .wav OUT (default: IN's, or 44100)")
     add("--dtype", help="of raw samples, such as int16, complex64 or '>f8' (default: float32)")
     add("--pad", action="store_true", help="fill a short last frame with zeros")
     add("--workers", type=_positive, metavar="N", help="how many threads (default: all cores)")
@@ -105,7 +131,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, summary, examples, add_arguments in (
         (
             "transform",
-            "transform a .npy file, or raw samples in frames",
+            "transform the signals of a file or a stream",
             _TRANSFORM_EXAMPLES,
             _add_transform,
         ),
@@ -124,20 +150,50 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _with_joined_axes(arguments: Sequence[str]) -> list[str]:
+    """argparse would take `--axis -2,-1` for two options, and `--axis 0 1` for an axis and IN."""
+    joined: list[str] = []
+    for word in arguments:
+        last = joined[-1] if joined else ""
+        if re.fullmatch(r"--axis(=.*)?", last) and re.fullmatch(r"-?\d+(,-?\d+)*", word):
+            joined[-1] += ("," if "=" in last else "=") + word
+        else:
+            joined.append(word)
+    return joined
+
+
+def _discard_stdout() -> None:
+    """What it still holds would fail again when Python exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
-    # An exception unwinds, which removes a half-written file.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    options = _parser().parse_args(
+        _with_joined_axes(sys.argv[1:] if arguments is None else arguments)
+    )
+    for ending in signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGXCPU:
+        if signal.getsignal(ending) != signal.SIG_IGN:  # as under nohup
+            # An exception unwinds, which removes a half-written file.
+            signal.signal(ending, lambda number, _: sys.exit(128 + number))
+    for number, stream in enumerate((sys.stdin, sys.stdout, sys.stderr)):
+        if stream is None:  # Or else the next file to be opened would take its place.
+            os.dup2(os.open(os.devnull, os.O_WRONLY if number == 0 else os.O_RDONLY), number)
     try:
         status: int = options.run(options)
-        sys.stdout.flush()
+        if sys.stdout is not None:
+            sys.stdout.flush()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # silences the last flush
+        _discard_stdout()
         return 0
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except (OSError, ValueError, TypeError, OverflowError, MemoryError) as error:
-        print(f"jacket: {_reason(error)}", file=sys.stderr)
+        try:
+            print(end="", flush=True)
+        except OSError:
+            _discard_stdout()
+        if sys.stderr is not None:
+            print(f"jacket: {_reason(error)}", file=sys.stderr)
         return 1
     return status
 

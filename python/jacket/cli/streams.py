@@ -1,78 +1,139 @@
-"""Input in blocks, output that appears only when complete, and a progress line."""
+"""Input and output that are never cut short, and files that appear only when complete."""
 
 from __future__ import annotations
 
 import contextlib
 import io
 import os
+import re
+import select
 import shutil
+import stat
 import sys
-import time
+import tempfile
 from collections.abc import Iterator
 from typing import IO, Any
 
-import numpy as np
-
-from jacket._checks import Array
-
-BLOCK_SIZE = 4 * 2**20
+from jacket.files.formats import HEAD_SIZE, needs_more
 
 
-def read_frames(
-    file: IO[bytes], dtype: np.dtype[Any], frame: int, *, size: int | None, pad: bool
-) -> Iterator[Array]:
-    """Arrays of whole frames, as soon as they arrive, from `size` bytes or up to the end."""
-    frame_size = frame * dtype.itemsize
-    buffer = np.empty(max(1, BLOCK_SIZE // frame_size) * frame_size, np.uint8)
-    held = total = 0
-    while size is None or total < size:
-        room = len(buffer) if size is None else min(len(buffer), held + size - total)
-        count = file.readinto1(buffer[held:room])  # type: ignore[attr-defined]
-        if not count:
-            break
-        held, total = held + count, total + count
-        if whole := held - held % frame_size:
-            yield buffer[:whole].view(dtype).reshape(-1, frame)
-            held -= whole
-            buffer[:held] = buffer[whole : whole + held]
-    if size is not None and total < size:
-        raise ValueError(
-            f"the input ends after {total} bytes of data, and its header promises {size}"
-        )
-    if held % dtype.itemsize:
-        raise ValueError(f"the input ends at byte {total}, within a {dtype} sample; check --dtype")
-    if held and not pad:
-        raise ValueError(
-            f"the last frame has {held // dtype.itemsize} of {frame} samples; "
-            "pass --pad to fill it with zeros"
-        )
-    if held:
-        buffer[held:frame_size] = 0
-        yield buffer[:frame_size].view(dtype).reshape(1, frame)
+class _Descriptor(io.RawIOBase):
+    """Waits where a non-blocking descriptor would give nothing, or take only a part."""
+
+    def __init__(self, number: int) -> None:
+        self._number = number
+        self.head = b""  # was read early, and is given out first
+
+    def readable(self) -> bool:
+        return True
+
+    def writable(self) -> bool:
+        return True
+
+    def read_more(self, size: int) -> bytes:
+        while True:
+            try:
+                return os.read(self._number, size)
+            except BlockingIOError:
+                select.select([self._number], [], [])
+
+    def readinto(self, buffer: Any) -> int:
+        data = self.head[: len(buffer)] or self.read_more(min(len(buffer), 2**20))
+        self.head = self.head[len(data) :]
+        buffer[: len(data)] = data
+        return len(data)
+
+    def write(self, data: Any) -> int:
+        whole = rest = memoryview(data).cast("B")
+        while rest:
+            try:
+                rest = rest[os.write(self._number, rest) :]
+            except BlockingIOError:
+                select.select([], [self._number], [])
+        return len(whole)
 
 
 @contextlib.contextmanager
-def complete_file(path: str) -> Iterator[IO[bytes]]:
-    """Writes beside the file and renames at the end. Stdout, pipes and devices are written to."""
+def opened_input(path: str) -> Iterator[tuple[IO[bytes], bytes]]:
+    """The file, and enough of its first bytes to tell its format. None of them is used up."""
+    if path == "-" and sys.stdin is None:
+        raise ValueError("stdin is closed")
+    with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
+        if stat.S_ISREG(os.fstat(file.fileno()).st_mode) and file.tell() == 0:
+            yield file, os.pread(file.fileno(), HEAD_SIZE, 0)
+            return
+        stream = _Descriptor(file.fileno())
+        while needs_more(stream.head) and (more := stream.read_more(HEAD_SIZE - len(stream.head))):
+            stream.head += more
+        yield io.BufferedReader(stream, 1), stream.head
+
+
+@contextlib.contextmanager
+def seekable(file: IO[bytes]) -> Iterator[IO[bytes]]:
+    """The file, or a copy of a stream on disk."""
+    if file.seekable():
+        yield file
+        return
+    with tempfile.TemporaryFile() as copy:
+        shutil.copyfileobj(file, copy)
+        copy.flush()
+        copy.seek(0)
+        yield copy
+
+
+def _descriptor_named(path: str) -> int | None:
+    """Names such as /dev/stdout mean a descriptor as it is, and not the file that it has open."""
     if path == "-":
-        if sys.stdout.isatty():
-            raise ValueError("raw samples would garble the terminal; redirect them, or name a file")
-        yield sys.stdout.buffer
+        if sys.stdout is None:
+            raise ValueError("stdout is closed")
+        return 1
+    for _ in range(40):  # as many links as Linux follows
+        folder, name = os.path.realpath(os.path.dirname(path)), os.path.basename(path)
+        if re.fullmatch(rf"/dev/fd|/proc/{os.getpid()}(/task/\d+)?/fd", folder) and name.isdigit():
+            return int(name)
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    return None
+
+
+@contextlib.contextmanager
+def _stream(number: int, *, seeks: bool) -> Iterator[IO[bytes]]:
+    stream: Any = _Descriptor(number)
+    if not seeks:
+        yield stream
         return
-    if os.path.exists(path) and not os.path.isfile(path):
-        with open(path, "wb") as stream:
-            yield stream
-        return
+    with tempfile.TemporaryFile() as whole:
+        yield whole
+        whole.seek(0)
+        shutil.copyfileobj(whole, stream)
+
+
+def _take_over(file: IO[bytes], old: os.stat_result) -> bool:
+    """Gives a new file the owner and mode of an old one, if the system allows it."""
+    try:
+        os.fchown(file.fileno(), old.st_uid, old.st_gid)
+    except OSError:
+        return False
+    os.fchmod(file.fileno(), stat.S_IMODE(old.st_mode))
+    return True
+
+
+@contextlib.contextmanager
+def _replacement(path: str) -> Iterator[IO[bytes]]:
     target = os.path.realpath(path)
+    old = os.stat(target) if os.path.exists(target) else None
     partial = os.path.join(os.path.dirname(target), f".jacket-{os.urandom(6).hex()}.part")
     try:
-        with open(partial, "x+b") as file:
+        number = os.open(partial, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o600 if old else 0o666)
+        with open(number, "r+b") as file:
             yield file
             file.flush()
-            os.fsync(file.fileno())
-        if os.path.exists(target):
-            shutil.copymode(target, partial)
-        os.replace(partial, target)
+            os.fsync(number)
+            if old is None or _take_over(file, old):
+                os.replace(partial, target)
+            else:  # Only writing into the old file keeps its owner.
+                shutil.copyfile(partial, target)
     except OSError as error:
         if error.filename == partial:
             error.filename = path
@@ -82,41 +143,15 @@ def complete_file(path: str) -> Iterator[IO[bytes]]:
             os.remove(partial)
 
 
-def npy_header(shape: tuple[int, ...], dtype: np.dtype[Any], *, fortran: bool) -> bytes:
-    """NumPy pads it so that its length does not change as the outermost axis grows."""
-    header = io.BytesIO()
-    fields = {"descr": dtype.str, "fortran_order": fortran, "shape": shape}
-    np.lib.format.write_array_header_1_0(header, fields)
-    return header.getvalue()
-
-
-class Progress:
-    """One line on stderr, and only if that is a terminal."""
-
-    def __init__(self, total: int | None) -> None:
-        self._total = total
-        self._done = 0
-        self._due = 0.0
-        self._shown = sys.stderr.isatty()
-
-    def __enter__(self) -> Progress:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._shown and self._done:
-            self._show(end="\n")
-
-    def advance(self, size: int) -> None:
-        self._done += size
-        if self._shown and time.monotonic() >= self._due:
-            self._due = time.monotonic() + 0.1
-            self._show(end="")
-
-    def _show(self, end: str) -> None:
-        share = f" ({min(self._done / self._total, 1):.0%})" if self._total else ""
-        print(
-            f"\r{self._done / 2**20:,.1f} MiB transformed{share}",
-            end=end,
-            file=sys.stderr,
-            flush=True,
+@contextlib.contextmanager
+def complete_file(path: str, *, seeks: bool = True) -> Iterator[IO[bytes]]:
+    """Writes beside the file and renames at the end. Stdout, pipes and devices are written to."""
+    with contextlib.ExitStack() as stack:
+        number = _descriptor_named(path)
+        if number is None and os.path.exists(path) and not os.path.isfile(path):
+            number = stack.enter_context(open(path, "wb")).fileno()
+        if path == "-" and os.isatty(1):
+            raise ValueError("raw samples would garble the terminal; redirect them, or name a file")
+        yield stack.enter_context(
+            _replacement(path) if number is None else _stream(number, seeks=seeks)
         )

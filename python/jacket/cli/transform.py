@@ -1,162 +1,164 @@
-"""`jacket transform`: a .npy array or a stream of samples, a block at a time."""
+"""`jacket transform`: the samples of a file or a stream, a block of whole signals at a time."""
 
 from __future__ import annotations
 
-import contextlib
 import math
 import os
-import sys
 from argparse import Namespace
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
-from typing import IO, Any
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import IO
 
 import numpy as np
 
 from jacket import _core
 from jacket._checks import Array
 from jacket._limits import require_memory
-from jacket.cli.choice import chosen_matrix
-from jacket.cli.streams import BLOCK_SIZE, Progress, complete_file, npy_header, read_frames
-from jacket.files.npy import NPY_MAGIC, read_npy_header
-from jacket.planning.plan import plan
+from jacket.cli.choice import fixed_matrix, matrix_of_length, ring_of
+from jacket.cli.progress import Progress
+from jacket.cli.signal_files import read_signals, write_raw, writer_for
+from jacket.cli.streams import complete_file
+from jacket.files.npy import npy_header, write_npy
+from jacket.files.signals import BLOCK_SIZE, Signals, as_bytes
+from jacket.planning.route import Call
 
-Transform = Callable[[Array], Array]
-"""Along axis 1."""
+_LARGEST_UNIT_READ_WHOLE = 8 * BLOCK_SIZE
 
 
 @dataclass(frozen=True)
-class _Layout:
-    """The input as blocks of `length` rows of `inner` samples, in the order of its bytes."""
+class _Job:
+    """The samples as a run of units, each of which is transformed by itself."""
 
-    dtype: np.dtype[Any]
-    length: int | None
-    inner: int = 1
-    size: int | None = None
-    shape: tuple[int, ...] | None = None
-    """None where the input is a run of frames."""
-    fortran: bool = False
-
-
-def _raw_layout(options: Namespace) -> _Layout:
-    try:
-        dtype = np.dtype(options.dtype or "float32")
-    except TypeError:
-        dtype = np.dtype(object)
-    if dtype.kind not in "biufc":
-        raise ValueError(
-            f"--dtype must name a type of number, such as float32, not {options.dtype!r}"
-        )
-    if options.axis not in (0, -1):
-        raise ValueError("raw samples have one axis, so --axis does not apply")
-    return _Layout(dtype, options.frame)
+    call: Call
+    """For an array of units."""
+    unit: tuple[int, ...]
+    shape: tuple[int, ...]
+    """Of the whole result."""
+    pads: bool
 
 
-def _npy_layout(file: IO[bytes], options: Namespace) -> _Layout:
-    try:
-        shape, fortran, dtype = read_npy_header(file)
-    except ValueError as error:
-        raise ValueError(f"{options.input}: {error}") from None
-    (axis,) = _core.checked_axes(options.axis, len(shape))
-    size = math.prod(shape) * dtype.itemsize
-    if options.dtype is not None and np.dtype(options.dtype) != dtype:
-        raise ValueError(f"{options.input} holds {dtype}, and --dtype is only for raw samples")
-    if options.frame is not None and len(shape) == 1:
-        return _Layout(dtype, options.frame, size=size)
-    if options.pad or options.frame not in (None, shape[axis]):
-        raise ValueError(
-            f"--frame and --pad cut a 1-D array into frames, and {options.input} has shape {shape}"
-        )
-    if fortran and not _is_npy_name(options.output):
-        raise ValueError(
-            f"{options.input} is in Fortran order, which raw output cannot show; name a .npy file"
-        )
-    inner = math.prod(shape[:axis] if fortran else shape[axis + 1 :])
-    return _Layout(dtype, shape[axis], inner, size, shape, fortran)
+def _axes(options: Namespace, signals: Signals) -> tuple[int, ...]:
+    """Those of the array that the user sees."""
+    rank = len(signals.shape)
+    if options.axis is not None and rank == 1 and options.axis not in ((0,), (-1,)):
+        raise ValueError("the input is one signal, which has one axis, so --axis does not apply")
+    if options.axis is None and signals.axes is None and rank > 1:
+        last = signals.shape[0 if signals.fortran else -1]
+        if options.pad or options.frame not in (None, last):
+            raise ValueError(f"the input has {rank} axes; say with --axis which to cut into frames")
+    return _core.checked_axes(options.axis or signals.axes or -1, rank)
 
 
-def _is_npy_name(path: str) -> bool:
-    return path.lower().endswith(".npy")
+def _job(options: Namespace, signals: Signals) -> _Job:
+    shape, fixed = list(signals.shape), fixed_matrix(options)
+    axes = sorted(len(shape) - 1 - k if signals.fortran else k for k in signals.axes or ())
+    frame = options.frame
+    if frame is None and (shape[0] < 0 or signals.rate is not None):  # a stream, or a recording
+        frame = fixed and fixed.order
+    if frame is None and shape[0] < 0:
+        raise ValueError("raw samples need --frame, the length of each transform")
+    if frame is None and options.pad:
+        raise ValueError("--pad fills a short last frame, so it needs --frame")
+    for axis in axes if frame else ():
+        if shape[axis] > 0 and shape[axis] % frame and not options.pad:
+            raise ValueError(_short_frame(shape[axis] % frame, frame))
+        shape[axis] = -(-shape[axis] // frame) * frame if shape[axis] > 0 else shape[axis]
+
+    matrices = {n: matrix_of_length(options, n, fixed) for n in (frame or shape[k] for k in axes)}
+    unit, lengths = list(signals.shape[axes[0] :]), [shape[axis] for axis in axes]
+    if frame and axes[0] == 0:  # The frames of the first axis follow one another.
+        unit[0] = lengths[0] = frame
+    source = (lambda order, _ring: matrices[order]), ring_of(options), None
+    unit_axes = [1 + axis - axes[0] for axis in axes]
+    call = Call(source, options.inverse, options.norm, unit_axes, lengths, frame, options.workers)
+    return _Job(call, tuple(unit), tuple(shape), options.pad)
+
+
+def _short_frame(count: int, frame: int) -> str:
+    return f"the last frame has {count} of {frame} samples; pass --pad to fill it with zeros"
+
+
+def _units(signals: Signals, job: _Job) -> Iterator[Array]:
+    """Arrays of whole units, as soon as they arrive."""
+    dtype, size = signals.dtype, math.prod(job.unit) * signals.dtype.itemsize
+    require_memory(4 * size, f"a signal of shape {job.unit}", "pass a shorter --frame")
+    buffer, held = np.empty(max(1, BLOCK_SIZE // max(size, 1)) * size, np.uint8), 0
+    for piece in signals.pieces:
+        taken = 0
+        while taken < len(piece):
+            count = min(len(piece) - taken, len(buffer) - held)
+            buffer[held : held + count] = piece[taken : taken + count]
+            held, taken = held + count, taken + count
+            if whole := held - held % size:
+                yield buffer[:whole].view(dtype).reshape(-1, *job.unit)
+                held -= whole
+                buffer[:held] = buffer[whole : whole + held]
+    if held % dtype.itemsize:
+        raise ValueError(f"the input ends within a {dtype} sample; check --dtype")
+    if held and not job.pads:
+        raise ValueError(_short_frame(held // dtype.itemsize, job.unit[0]))
+    if held:
+        buffer[held:size] = 0
+        yield buffer[:size].view(dtype).reshape(1, *job.unit)
+
+
+def _transformed(signals: Signals, job: _Job, progress: Progress) -> Iterator[Array]:
+    for units in _units(signals, job):
+        yield as_bytes(job.call.run(units))
+        progress.advance(units.nbytes)
 
 
 def _by_columns(
-    source: IO[bytes],
-    target: IO[bytes],
-    shape: tuple[int, int, int],
-    dtype: np.dtype[Any],
-    transform: Transform,
-    progress: Progress,
+    source: IO[bytes], x: Signals, target: IO[bytes], y: Signals, job: _Job, progress: Progress
 ) -> None:
     """For signals that lie across a large file: strips of columns, through memory maps."""
-    x = np.memmap(source, dtype, "r", source.tell(), shape)
-    result = transform(np.empty((0, shape[1]), dtype)).dtype
+    rows, columns = job.unit[0], math.prod(job.unit[1:])
+    shape = math.prod(x.shape) // (rows * columns), rows, columns
+    if os.fstat(source.fileno()).st_size < source.tell() + math.prod(shape) * x.dtype.itemsize:
+        raise ValueError("the input has less data than its header promises")
+    given = np.memmap(source, x.dtype, "r", source.tell(), shape)
     target.flush()
     start = target.tell()
     if hasattr(os, "posix_fallocate"):  # A full disk must be an error now, not a fault later.
-        os.posix_fallocate(target.fileno(), start, x.size * result.itemsize)
-    y = np.memmap(target, result, "r+", start, shape)
-    width = max(1, 8 * BLOCK_SIZE // (shape[1] * dtype.itemsize))
-    for block in range(shape[0]):
-        for column in range(0, shape[2], width):
-            strip = np.s_[block : block + 1, :, column : column + width]
-            y[strip] = transform(np.ascontiguousarray(x[strip]))
-            progress.advance(x[strip].nbytes)
-    y.flush()
+        os.posix_fallocate(target.fileno(), start, given.size * y.dtype.itemsize)
+    result = np.memmap(target, y.dtype, "r+", start, shape)
+    width = max(1, _LARGEST_UNIT_READ_WHOLE // (rows * x.dtype.itemsize))
+    for unit in range(shape[0]):
+        for column in range(0, columns, width):
+            strip = np.s_[unit : unit + 1, :, column : column + width]
+            job.call.run(given[strip], result[strip])
+            progress.advance(given[strip].nbytes)
+    result.flush()
 
 
-def _convert(source: IO[bytes], options: Namespace) -> None:
-    is_npy = _is_npy_name(options.input) or source.peek(6).startswith(NPY_MAGIC)  # type: ignore[attr-defined]
-    layout = _npy_layout(source, options) if is_npy else _raw_layout(options)
-    stored = os.fstat(source.fileno()).st_size - source.tell() if source.seekable() else None
-    if stored is not None and layout.size is not None and stored < layout.size:
-        raise ValueError(
-            f"{options.input} has {stored} bytes of data, and its header promises {layout.size}"
-        )
-    chosen = plan(chosen_matrix(options, layout.length))
-    length = chosen.matrix.order
-    require_memory(
-        4 * length * layout.dtype.itemsize, f"a signal of length {length}", "pass a shorter --frame"
-    )
-    direction = chosen.inverse if options.inverse else chosen.forward
-    transform = partial(direction, axis=1, norm=options.norm, workers=options.workers)
-    result = transform(np.empty((0, length), layout.dtype)).dtype
-    if result.hasobject:
-        raise TypeError("the result would be Python objects, which no file of samples can hold")
-
-    frame = length * layout.inner
-    with complete_file(options.output) as target, Progress(layout.size or stored) as progress:
-        header = partial(npy_header, dtype=result, fortran=layout.fortran)
-        if _is_npy_name(options.output):
-            target.write(header(layout.shape or (0,)))
-        count = 0
-        across = layout.inner > 1 and frame * layout.dtype.itemsize > 8 * BLOCK_SIZE
-        if across and layout.shape and source.seekable() and target.readable():
-            blocks = math.prod(layout.shape) // frame
-            _by_columns(
-                source, target, (blocks, length, layout.inner), layout.dtype, transform, progress
-            )
-        elif frame:
-            for frames in read_frames(
-                source, layout.dtype, frame, size=layout.size, pad=options.pad
-            ):
-                target.write(
-                    transform(frames.reshape(-1, length, layout.inner)).reshape(-1).view(np.uint8)
-                )
-                target.flush()
-                count += frames.size
-                progress.advance(frames.nbytes)
-        if _is_npy_name(options.output) and layout.shape is None:
-            target.seek(0)
-            target.write(header((count,)))
+def _lies_across(x: Signals, job: _Job) -> bool:
+    size = math.prod(job.unit) * x.dtype.itemsize
+    has_columns = job.call.axis == [1] and math.prod(job.unit[1:]) > 1
+    return has_columns and size > _LARGEST_UNIT_READ_WHOLE and job.shape == x.shape
 
 
 def run(options: Namespace) -> int:
-    with contextlib.ExitStack() as stack:
-        _convert(
-            sys.stdin.buffer
-            if options.input == "-"
-            else stack.enter_context(open(options.input, "rb")),
-            options,
-        )
+    write = writer_for(options.output)
+    with read_signals(options) as (found, source, signals):
+        x = replace(signals, axes=_axes(options, signals))
+        job = _job(options, x)
+        dtype = job.call.run(np.empty((0, *job.unit), x.dtype)).dtype
+        if dtype.hasobject:
+            raise TypeError("the result would be Python objects, which no file of samples can hold")
+        stored = os.fstat(source.fileno()).st_size if source.seekable() else None
+        with (
+            complete_file(options.output, seeks=write is not write_raw) as target,
+            Progress(
+                stored if x.shape[0] < 0 else math.prod(x.shape) * x.dtype.itemsize
+            ) as progress,
+        ):
+            y = replace(x, dtype=dtype, shape=job.shape, rate=options.rate or x.rate)
+            y.pieces = _transformed(x, job, progress)
+            can_map = found == "npy" and source.seekable() and target.seekable()
+            is_plain = write is write_npy or (write is write_raw and not x.fortran)
+            if can_map and is_plain and _lies_across(x, job):
+                target.write(npy_header(y, y.shape[0]) if write is write_npy else b"")
+                _by_columns(source, x, target, y, job, progress)
+            else:
+                write(target, y)
     return 0

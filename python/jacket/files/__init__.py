@@ -1,1 +1,1 @@
-"""Reads matrices from the files in which people keep them."""
+"""The files in which people keep matrices and signals."""

@@ -7,8 +7,8 @@ import os
 import numpy as np
 
 from jacket._checks import Array, as_order, public
+from jacket.files.matrix_text import read_text
 from jacket.files.npy import NPY_MAGIC, read_npy
-from jacket.files.tables import read_text
 from jacket.rings import NUMBERS, Root
 
 LARGEST_FILE = 300 * 2**20

@@ -1,0 +1,111 @@
+"""Files of named variables: NumPy's .npz and MATLAB's .mat."""
+
+from __future__ import annotations
+
+import math
+import re
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import IO
+
+import numpy as np
+
+from jacket._checks import Array
+from jacket.files.formats import optional_module
+from jacket.files.npy import read_npy_header, read_npy_signals, write_npy
+from jacket.files.signals import Signals
+
+_MATLAB_CLASSES = {"double": "float64", "single": "float32", "logical": "bool"} | {
+    f"{sign}int{bits}": f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
+}
+_DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError
+
+
+def _chosen(sizes: dict[str, int], name: str | None) -> str:
+    """From the sizes of the numeric variables. Single numbers, such as a rate, are passed over."""
+    listed = ", ".join(sizes) or "none"
+    if name is not None:
+        if name not in sizes:
+            raise ValueError(f"it has no numeric variable {name}; those that it has are: {listed}")
+        return name
+    arrays = [one for one, size in sizes.items() if size != 1] or list(sizes)
+    if len(arrays) != 1:
+        raise ValueError(
+            f"its numeric variables are: {listed}" + "; pick one with --name" * bool(sizes)
+        )
+    return arrays[0]
+
+
+def read_npz(file: IO[bytes], name: str | None) -> Signals:
+    def undamaged(pieces: Iterator[Array]) -> Iterator[Array]:
+        try:
+            yield from pieces
+            member.read(1)  # Reaching the end checks the CRC.
+        except _DAMAGE as error:
+            raise ValueError(f"the .npz file is damaged: {error}") from None
+
+    try:
+        archive, sizes = zipfile.ZipFile(file), {}
+        if not all(entry.endswith(".npy") for entry in archive.namelist()):
+            raise ValueError("it is a ZIP file, but not NumPy's .npz; unpack or convert it")
+        for entry in archive.namelist():
+            try:
+                sizes[entry.removesuffix(".npy")] = math.prod(
+                    read_npy_header(archive.open(entry))[0]
+                )
+            except ValueError:
+                continue  # It holds no numbers.
+        name = _chosen(sizes, name)
+        member = archive.open(f"{name}.npy")
+    except _DAMAGE as error:
+        raise ValueError(f"it is not a readable .npz file: {error}") from None
+    signals = read_npy_signals(member)
+    return replace(signals, pieces=undamaged(signals.pieces), name=name)
+
+
+def write_npz(file: IO[bytes], signals: Signals) -> None:
+    # A header needs the length, which a stream shows only at its end.
+    with tempfile.TemporaryFile() as array, zipfile.ZipFile(file, "w") as archive:
+        write_npy(array, signals)
+        array.seek(0)
+        with archive.open(f"{signals.name or 'result'}.npy", "w", force_zip64=True) as member:
+            shutil.copyfileobj(array, member)
+
+
+def read_mat(file: IO[bytes], name: str | None) -> Signals:
+    """MATLAB has no arrays of one axis, so a row or a column is one signal."""
+    io = optional_module("scipy.io", "reading .mat files")
+    try:
+        variables = {
+            one: (math.prod(shape), _MATLAB_CLASSES[kind])
+            for one, shape, kind in io.whosmat(file)
+            if kind in _MATLAB_CLASSES
+        }
+    except Exception as error:  # SciPy lets the errors of its parsers through.
+        raise ValueError(f"it is not a readable .mat file: {error}") from None
+    name = _chosen({one: size for one, (size, _) in variables.items()}, name)
+    try:
+        array = io.loadmat(file, variable_names=[name])[name]
+    except Exception as error:
+        raise ValueError(f"its variable {name} is damaged: {error}") from None
+    if not isinstance(array, np.ndarray):
+        raise ValueError(f"its variable {name} is sparse; save it with full()")
+    # MATLAB stores whole numbers in the narrowest type, whatever their class.
+    dtype = np.dtype(variables[name][1])
+    array = array.astype(np.result_type(dtype, np.complex64) if array.dtype.kind == "c" else dtype)
+    return Signals.of(array.ravel() if array.ndim == 2 and 1 in array.shape else array, name=name)
+
+
+def write_mat(file: IO[bytes], signals: Signals) -> None:
+    io = optional_module("scipy.io", "writing .mat files")
+    if signals.dtype.type in (np.longdouble, np.clongdouble):
+        raise ValueError(f".mat cannot hold the {signals.dtype} result; use .npy or .npz")
+    array = signals.whole()
+    if array.nbytes >= 2**31:
+        raise ValueError(".mat holds up to 2 GiB in a variable; use .npy or .npz")
+    name = signals.name if re.fullmatch(r"[A-Za-z]\w{0,62}", signals.name or "", re.ASCII) else None
+    io.savemat(file, {name or "result": array})
