@@ -79,6 +79,7 @@ def test_a_table_from_a_pipe(text):
         ("level\nabout 1.5\n2\n3\n", "line 2, entry 1"),
         ("1\n-\n", "line 2, entry 1"),
         ('x\n1\n""\n2\n', "line 3: the sample is missing"),
+        ('x\n""\n1\n2\n', "line 2: the sample is missing"),
         ("1,2,3\n4,5,6,7\n8,9,1,2\n", "line 1 has 3 entries"),
         ("level\n1,5\n2,25\n", "may be one number or two"),
         ("1,05\n2,25\n", "may be one number or two"),

@@ -64,10 +64,10 @@ def _is_label(cell: str) -> bool:
 def _require_one_reading(headings: list[Row], data: list[Row], lines: list[str]) -> None:
     """Refuses what a single column could be mistaken for, or could lose unseen."""
     width, last = len(data[0].cells), lines[data[-1].line - 1].strip()
-    if '""' in (inner := lines[data[0].line : data[-1].line]):  # as pandas writes a gap
-        raise ValueError(
-            f"line {data[0].line + inner.index(chr(34) * 2) + 1}: the sample is missing"
-        )
+    start = headings[-1].line if headings else 0
+    if '""' in lines[start : data[-1].line]:  # as pandas writes a gap
+        gap = lines.index('""', start)
+        raise ValueError(f"line {gap + 1}: the sample is missing")
     if width == 1 and len(headings) > 1 and _sample(headings[-1].cells[-1]) is not None:
         raise headings[-1].not_a_number(0)  # Under a heading, "about 1.5" is likelier a sample.
     decimals = width == 2 and re.fullmatch(r"[-+]?\d+,\d+", last)
