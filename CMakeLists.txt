@@ -31,9 +31,11 @@ set_target_properties(engine PROPERTIES UNITY_BUILD ${JACKET_UNITY} UNITY_BUILD_
 find_package(Threads REQUIRED)
 target_link_libraries(engine PUBLIC Threads::Threads)
 
+file(GLOB kernel_sources CONFIGURE_DEPENDS cpp/kernels/*.cpp)
+
 # Compiles the kernels into the namespace jacket::<target>, with the flags that follow the name.
 function(add_kernels target name)
-  add_library(${target} OBJECT cpp/kernels/kernels.cpp)
+  add_library(${target} OBJECT ${kernel_sources})
   target_compile_definitions(${target} PRIVATE JACKET_ISA=${target} JACKET_ISA_NAME="${name}")
   target_compile_options(${target} PRIVATE -ffp-contract=fast -ftree-vectorize ${ARGN})
   target_sources(engine PRIVATE $<TARGET_OBJECTS:${target}>)

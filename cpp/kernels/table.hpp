@@ -1,6 +1,6 @@
 // The contract between the engine and the kernels: plain data and function pointers.
-// The engine is compiled once and sees only bytes; kernels.cpp fills a table for each element
-// type and instruction set. Sizes, offsets and pitches are in bytes unless named otherwise.
+// The engine is compiled once and sees only bytes; the families of kernels fill a table for
+// each element type and instruction set. Sizes, offsets and pitches are in bytes unless named otherwise.
 #pragma once
 
 #include <cstddef>

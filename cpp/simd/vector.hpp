@@ -121,6 +121,18 @@ class Part {
   std::size_t last_;
 };
 
+template <int Value>
+using Fixed = std::integral_constant<int, Value>;
+
+/// Calls `visit(Fixed<First>{})`, and then with twice as much, up to `Last`.
+template <int First, int Last, class Visit>
+void for_each_power_of_two(const Visit& visit) {
+  if constexpr (First <= Last) {
+    visit(Fixed<First>{});
+    for_each_power_of_two<2 * First, Last>(visit);
+  }
+}
+
 /// The vector whose word i is `rule(i)`.
 template <class Vector, class Rule>
 Vector tabulate(Rule rule) {

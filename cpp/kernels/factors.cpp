@@ -1,0 +1,24 @@
+#include "kernels/factors.hpp"
+
+#include "kernels/diagonal.hpp"
+#include "kernels/families.hpp"
+
+namespace jacket::JACKET_ISA {
+
+void add_factor_kernels(Element element, Kernels& table) {
+  with_arithmetic(element, [&]<class Arithmetic>(std::type_identity<Arithmetic>) {
+    table.centre_weighted = fixed_step<Arithmetic, CentreWeightedButterfly, 4>;
+    table.dense = general_step<Arithmetic, DenseButterfly>;
+    table.signs = sign_step<Arithmetic>;
+    table.multiply = multiply<Arithmetic>;
+    if constexpr (has_roots<Arithmetic>) {
+      table.quadriphase = fixed_step<Arithmetic, QuadriphaseButterfly, 8>;
+    } else if constexpr (is_floating<Arithmetic>) {
+      table.paley[12] = fixed_step<Arithmetic, PaleyButterfly, 12>;
+      table.paley[20] = fixed_step<Arithmetic, PaleyButterfly, 20>;
+      table.paley[28] = fixed_step<Arithmetic, PaleyButterfly, 28>;
+    }
+  });
+}
+
+}  // namespace jacket::JACKET_ISA

@@ -1,0 +1,56 @@
+#include "kernels/fourier.hpp"
+
+#include "kernels/families.hpp"
+#include "kernels/twisted.hpp"
+
+namespace jacket::JACKET_ISA {
+namespace {
+
+template <class Arithmetic, int Radix>
+void add_radix(Kernels& table) {
+  // A step that spills is slower than two smaller ones; a whole transform is still worth it.
+  if constexpr (Radix <= vector_registers) {
+    table.fourier[Radix] = fixed_step<Arithmetic, SmallFourier<Arithmetic, Radix>, Radix>;
+  }
+  if constexpr (Arithmetic::lanes > 1 && Radix >= Arithmetic::lanes) {
+    table.short_fourier[Radix] = short_fourier<Arithmetic, Radix>;
+  }
+}
+
+template <class Arithmetic, int... Radix>
+void add_radices(Kernels& table) {
+  (add_radix<Arithmetic, Radix>(table), ...);
+}
+
+template <class Arithmetic>
+void add_butterflies(Kernels& table) {
+  add_radices<Arithmetic, 4, 8>(table);
+  if constexpr (std::is_base_of_v<GaloisField, Arithmetic>) {
+    table.odd_fourier = general_step<Arithmetic, PlainFourierButterfly>;
+  } else {
+    table.odd_fourier = general_step<Arithmetic, OddFourierButterfly>;
+    add_radices<Arithmetic, 3, 5, 7>(table);
+  }
+  if constexpr (is_floating<Arithmetic>) {
+    add_radices<Arithmetic, 6, 9, 10, 12, 16>(table);
+    if constexpr (vector_registers * vector_bytes >= 512) {
+      add_radices<Arithmetic, 11, 13, 15, 20, 25, 32>(table);
+    }
+  }
+}
+
+}  // namespace
+
+void add_fourier_kernels(Element element, Kernels& table) {
+  with_arithmetic(element, [&]<class Arithmetic>(std::type_identity<Arithmetic>) {
+    if constexpr (has_roots<Arithmetic>) {
+      table.fourier[2] = table.walsh[2];
+      add_butterflies<Arithmetic>(table);
+      table.twiddled_transpose = twiddled_transpose<Arithmetic>;
+      table.twisted = TwistedButterflies<Arithmetic, false>::kernels();
+      table.twisted_transposed = TwistedButterflies<Arithmetic, true>::kernels();
+    }
+  });
+}
+
+}  // namespace jacket::JACKET_ISA
