@@ -103,14 +103,19 @@ def test_whts_down_columns_round_the_same(shape):
     np.testing.assert_array_equal(jk.wht(y, axis=0, out=y), want)
 
 
-@pytest.mark.parametrize("dtype", [np.float32, np.float64, np.complex128])
-@pytest.mark.parametrize("bits", [11, 13, 14, 15, 18])
-def test_long_orderings(bits, dtype):
-    x, k = signal(2**bits, dtype), np.arange(2**bits)
+@pytest.mark.parametrize("dtype", [np.float32, np.float64, np.complex64, np.complex128, np.int32])
+@pytest.mark.parametrize("bits", [*range(2, 15), 17, 18])
+def test_orderings_of_every_length(bits, dtype):
+    x, k = (9 * signal((3, 2**bits), complex).real).astype(dtype), np.arange(2**bits)
+    if x.dtype.kind == "c":
+        x.imag = x.real[::-1, ::-1]
     bitrev = k.reshape([2] * bits).T.ravel()
     natural = butterflies(x)
-    assert_close(jk.wht(x, ordering="dyadic"), natural[bitrev])
-    assert_close(jk.wht(x, ordering="sequency", out=x), natural[bitrev[k ^ k >> 1]])
+    for ordering, rows in ("dyadic", bitrev), ("sequency", bitrev[k ^ k >> 1]):
+        assert_close(jk.wht(x, ordering=ordering), natural[:, rows])
+        y = offset_copy(x, 16)
+        assert_close(jk.wht(y, ordering=ordering, out=y, workers=2), natural[:, rows])
+        assert_close(jk.iwht(y, ordering=ordering), x.astype(np.result_type(x, 1.0)))
 
 
 @pytest.mark.parametrize("dtype", [np.complex64, np.complex128])

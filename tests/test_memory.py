@@ -28,6 +28,7 @@ def peak():
     "call",
     [
         "jk.wht(x, out=x)",
+        "jk.wht(x, ordering='sequency', out=x)",
         "jk.rjt(x, 2.0, out=x)",
         "jk.wht(y, axis=0, out=y)",
         "jk.wht(y[:, ::2], out=y[:, ::2])",

@@ -32,10 +32,13 @@ template <class Arithmetic>
 constexpr bool is_floating = std::is_floating_point_v<WordOf<typename Arithmetic::Vector>>;
 
 template <class Arithmetic>
-constexpr bool has_roots = requires(Arithmetic math, typename Arithmetic::Vector x,
-                                    typename Arithmetic::Constant root) { math.times_odd(x, root); };
+constexpr bool has_roots =
+    requires(Arithmetic math, typename Arithmetic::Vector x, typename Arithmetic::Constant root) {
+      math.times_odd(x, root);
+    };
 
 void add_walsh_kernels(Element element, Kernels& table);
+void add_ordered_kernels(Element element, Kernels& table);
 void add_factor_kernels(Element element, Kernels& table);
 void add_fourier_kernels(Element element, Kernels& table);
 

@@ -12,8 +12,7 @@ using MoverOf =
     Mover<Pack<std::conditional_t<Size == 4, float, double>, Bytes>, Size == 16 ? 2 : 1>;
 
 template <int Size, class Move = MoverOf<Size>>
-constexpr Moves moves_of{Move::lanes, Move::transpose_matrix, Move::gather, Move::reverse,
-                         Move::reverse_bits};
+constexpr Moves moves_of{Move::lanes, Move::transpose_matrix, Move::gather, Move::reverse};
 
 const Moves* moves(std::size_t item_size) {
   switch (item_size) {
@@ -45,6 +44,7 @@ Kernels kernels(Element element) {
     add_sizes_and_moves<Arithmetic>(table);
   });
   add_walsh_kernels(element, table);
+  add_ordered_kernels(element, table);
   add_factor_kernels(element, table);
   add_fourier_kernels(element, table);
   return table;

@@ -1,17 +1,9 @@
-// Kernels that only move elements: transposes, gathers, reversal and bit reversal.
+// Kernels that only move elements: transposes, gathers and reversal.
 #pragma once
 
 #include "kernels/step.hpp"
 
 namespace jacket::JACKET_ISA {
-
-/// The lowest `bits` bits of `index` in reverse order.
-constexpr std::uint64_t reversed(std::uint64_t index, int bits) {
-  index = (index >> 1 & 0x5555555555555555) | (index & 0x5555555555555555) << 1;
-  index = (index >> 2 & 0x3333333333333333) | (index & 0x3333333333333333) << 2;
-  index = (index >> 4 & 0x0F0F0F0F0F0F0F0F) | (index & 0x0F0F0F0F0F0F0F0F) << 4;
-  return bits == 0 ? 0 : __builtin_bswap64(index) >> (64 - bits);
-}
 
 template <class Vector, int Words>
 struct Mover {
@@ -141,71 +133,6 @@ struct Mover {
                         : load<Vector>(source + at));
       }
     }
-  }
-
-  /// Sends element k to reversed(k), or to reversed(gray(k)). With k = (high, middle, low) and
-  /// high and low as wide as a lane index, each middle is one square to transpose. Gray's code
-  /// carries a bit across each boundary, which complements the field below it.
-  template <bool Gray>
-  struct BitReversal {
-    static constexpr int lane_bits = __builtin_ctz(lanes);
-    static constexpr std::size_t place(std::size_t k) {
-      return reversed(Gray ? k ^ k >> 1 : k, lane_bits);
-    }
-
-    /// Reads the square whose middle field has the given code, and writes row k to `to(k)`.
-    template <class To>
-    static void move_square(const std::byte* source, std::size_t middles, std::size_t code, To to) {
-      std::size_t middle = code;
-      for (int shift = 1; Gray && shift < 32; shift *= 2) middle ^= middle >> shift;
-      Vector x[lanes];
-      JACKET_UNROLL
-      for (std::size_t high = 0; high < lanes; ++high) {
-        const std::size_t from = Gray && high % 2 == 1 ? middles - 1 - middle : middle;
-        const auto row = load<Vector>(source + (high * middles + from) * sizeof(Vector));
-        x[place(high)] = Gray && from % 2 == 1 ? flip<Words, lanes - 1>(row) : row;
-      }
-      transpose<Words>(x);
-      JACKET_UNROLL
-      for (std::size_t low = 0; low < lanes; ++low) store(to(place(low)), x[low]);
-    }
-
-    [[gnu::flatten]] static void run(const std::byte* source, std::byte* target, int bits,
-                                     std::size_t first, std::size_t last) {
-      const int middle_bits = bits - 2 * lane_bits;
-      const std::size_t middles = std::size_t{1} << middle_bits;
-      const auto home = [=](std::size_t code, std::size_t row) {
-        return target + (row * middles + reversed(code, middle_bits)) * sizeof(Vector);
-      };
-      if (middles <= squares_together) {
-        for (std::size_t code = 0; code < middles; ++code) {
-          move_square(source, middles, code, [=](std::size_t row) { return home(code, row); });
-        }
-        return;
-      }
-      // The lowest two and highest three bits of the code vary together, through a buffer, so
-      // that both reads and writes come in runs.
-      Vector buffer[4][lanes][8];
-      static_assert(sizeof buffer == squares_together * lanes * sizeof(Vector));
-      for (std::size_t group = first; group < last; ++group) {
-        for (std::size_t k = 0; k < squares_together; ++k) {
-          const std::size_t code = reversed(k / 4, middle_bits) | group << 2 | k % 4;
-          move_square(source, middles, code,
-                      [&](std::size_t row) { return &buffer[k % 4][row][k / 4]; });
-        }
-        for (std::size_t k = 0; k < 4 * lanes; ++k) {
-          std::byte* run = home(group << 2 | k / lanes, k % lanes);
-          JACKET_UNROLL
-          for (std::size_t i = 0; i < 8; ++i)
-            store(run + i * sizeof(Vector), buffer[k / lanes][k % lanes][i]);
-        }
-      }
-    }
-  };
-
-  static void reverse_bits(const std::byte* source, std::byte* target, int bits, bool gray,
-                           std::size_t first, std::size_t last) {
-    (gray ? BitReversal<true>::run : BitReversal<false>::run)(source, target, bits, first, last);
   }
 };
 

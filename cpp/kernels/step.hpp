@@ -122,6 +122,29 @@ Byte* step_by(Byte* pointer, std::size_t step) {
   return pointer;
 }
 
+/// The addresses of rows that are `pitch` apart, asked for in order. Four rows share a pointer.
+template <class Byte>
+class RowWalker {
+ public:
+  RowWalker(Byte* first, std::size_t pitch) : base_(first), pitch_(pitch) {}
+
+  Byte* operator()(int row) {
+    if (row % 4 == 0) base_ = step_by(base_, row == 0 ? 0 : 4 * pitch_);
+    return base_ + row % 4 * pitch_;
+  }
+
+ private:
+  Byte* base_;
+  std::size_t pitch_;
+};
+
+template <class Arithmetic, class Vector, int Count>
+void scale_all(const Arithmetic& math, Vector (&x)[Count],
+               const typename Arithmetic::Constant& scale) {
+  JACKET_UNROLL
+  for (int k = 0; k < Count; ++k) x[k] = math.times(x[k], scale);
+}
+
 /// (a, b) becomes (a + b, a - b).
 template <class Arithmetic, class Vector>
 void butterfly(const Arithmetic& math, Vector& a, Vector& b) {

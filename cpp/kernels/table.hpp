@@ -1,6 +1,7 @@
 // The contract between the engine and the kernels: plain data and function pointers.
 // The engine is compiled once and sees only bytes; the families of kernels fill a table for
-// each element type and instruction set. Sizes, offsets and pitches are in bytes unless named otherwise.
+// each element type and instruction set. Sizes, offsets and pitches are in bytes unless named
+// otherwise.
 #pragma once
 
 #include <cstddef>
@@ -126,14 +127,34 @@ struct RegisterLevels {
 struct WalshColumns {
   const std::byte* source = nullptr;
   std::byte* target = nullptr;
-  std::size_t pitch = 0;
+  std::size_t source_pitch = 0;
+  std::size_t target_pitch = 0;
   std::size_t blocks = 1;
-  std::size_t block_pitch = 0;
+  std::size_t source_block_pitch = 0;
+  std::size_t target_block_pitch = 0;
   std::size_t first = 0;  ///< the part of each row to do, in whole vectors
   std::size_t last = 0;
   /// If not 0, rows of this size start `first` before a vector boundary, and their two ragged
   /// ends are done as one more vector. Every access is then aligned.
   std::size_t ragged_row = 0;
+  const void* scale = nullptr;  ///< not for levels in Gray's order
+  unsigned odd_blocks = 0b10;   ///< for those: whether the first block is odd, and the second
+};
+
+/// Where a square of lanes × lanes items is read, and where its transpose is written.
+struct Square {
+  std::size_t source = 0;
+  std::size_t target = 0;
+};
+
+/// The last levels of a WHT in dyadic or sequency order, on each of some squares.
+struct ReversingLevels {
+  const std::byte* source = nullptr;
+  std::size_t source_pitch = 0;
+  std::byte* target = nullptr;
+  std::size_t target_pitch = 0;
+  const Square* squares = nullptr;
+  std::size_t count = 0;
   const void* scale = nullptr;
 };
 
@@ -164,10 +185,20 @@ struct Rows {
   const std::ptrdiff_t* offsets = nullptr;
 };
 
-/// Bit reversal moves squares of lanes × lanes elements, in groups of up to this many.
-constexpr std::size_t squares_together = 32;
-
 using StepKernel = void (*)(const Step&, const Tile&, Context&);
+
+using RegisterKernel = void (*)(const RegisterLevels&, Slice, Context&);
+using ColumnKernel = void (*)(const WalshColumns&, Context&);
+
+/// For one ordering. Those in registers are by the number of levels.
+struct OrderedKernels {
+  using InRegisters = void (*)(const void* scale, Slice, Context&);
+  using Reversing = void (*)(const ReversingLevels&, Context&);
+
+  InRegisters whole[9] = {};         ///< take whole cache lines
+  InRegisters first_levels[9] = {};  ///< take pairs of blocks
+  Reversing last_levels = nullptr;
+};
 
 struct TwistedKernels {
   /// By the number of levels. Works on `vectors` columns of each block in the slice.
@@ -176,6 +207,7 @@ struct TwistedKernels {
 };
 
 constexpr std::size_t largest_fixed_radix = 32;
+constexpr std::size_t largest_gray_radix = 16;
 
 struct Kernels {
   std::size_t element_size = 0;
@@ -196,8 +228,11 @@ struct Kernels {
   void (*short_fourier[largest_fixed_radix + 1])(const void* constants, const void* scale, Slice,
                                                  Context&) = {};
 
-  void (*register_levels)(const RegisterLevels&, Slice, Context&) = nullptr;
-  void (*walsh_columns[largest_fixed_radix + 1])(const WalshColumns&, Context&) = {};  ///< by radix
+  /// The kernel for such `RegisterLevels`, if there is one.
+  RegisterKernel (*register_kernel)(std::size_t distances, bool has_signs,
+                                    std::size_t centre_distance) = nullptr;
+  ColumnKernel walsh_columns[2][largest_fixed_radix + 1] = {};  ///< plain or Gray's, by radix
+  OrderedKernels ordered[2][2];  ///< for a stride of 1 or 2, in dyadic or sequency order
   TwistedKernels twisted;
   TwistedKernels twisted_transposed;
 
@@ -226,9 +261,6 @@ struct Moves {
   void (*gather)(const std::byte* source, const std::uint32_t* indices, std::size_t count,
                  std::byte* target) = nullptr;
   void (*reverse)(const std::byte* source, std::size_t count, std::byte* target) = nullptr;
-  /// Moves groups `first` to `last` of a signal of 2^bits items.
-  void (*reverse_bits)(const std::byte* source, std::byte* target, int bits, bool gray,
-                       std::size_t first, std::size_t last) = nullptr;
 };
 
 /// Converts `count` contiguous values between a Storage and an Element.

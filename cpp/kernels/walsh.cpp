@@ -3,13 +3,41 @@
 #include "kernels/families.hpp"
 
 namespace jacket::JACKET_ISA {
+namespace {
+
+/// Branches between levels cost the compiler registers, so the usual cases are compiled without.
+template <class Arithmetic>
+RegisterKernel register_kernel(std::size_t distances, bool has_signs, std::size_t centre_distance) {
+  constexpr int held = held_vectors * Arithmetic::lanes;
+  RegisterKernel found = distances < held ? register_levels<Arithmetic, 0> : nullptr;
+  const auto offer = [&]<int First, int Span, bool Signs = false, int Centre = 0>() {
+    if (distances == Span - First && has_signs == Signs && centre_distance == Centre) {
+      found = register_levels<Arithmetic, Span - First, Signs, Centre>;
+    }
+  };
+  constexpr bool real = !has_roots<Arithmetic>;
+  for_each_power_of_two<real ? 2 : held, real ? 2 * held : held>([&]<int Span>(Fixed<Span>) {
+    offer.template operator()<1, Span>();
+    if constexpr (real && is_floating<Arithmetic> && Span > 2) offer.template operator()<2, Span>();
+  });
+  if constexpr (real && is_floating<Arithmetic>) {
+    offer.template operator()<1, held, true>();
+    if constexpr (Arithmetic::lanes >= 4) offer.template operator()<4, held, false, 1>();
+  }
+  return found;
+}
+
+}  // namespace
 
 void add_walsh_kernels(Element element, Kernels& table) {
   with_arithmetic(element, [&]<class Arithmetic>(std::type_identity<Arithmetic>) {
-    if constexpr (Arithmetic::lanes > 1) table.register_levels = register_levels<Arithmetic>;
+    if constexpr (Arithmetic::lanes > 1) table.register_kernel = register_kernel<Arithmetic>;
     for_each_power_of_two<1, held_vectors>([&]<int Radix>(Fixed<Radix>) {
       table.walsh[Radix] = fixed_step<Arithmetic, WalshButterfly, Radix>;
-      table.walsh_columns[2 * Radix] = walsh_columns<Arithmetic, 2 * Radix>;
+      table.walsh_columns[0][2 * Radix] = walsh_columns<Arithmetic, 2 * Radix, false>;
+      if constexpr (2 * Radix <= largest_gray_radix) {
+        table.walsh_columns[1][2 * Radix] = walsh_columns<Arithmetic, 2 * Radix, true>;
+      }
     });
   });
 }

@@ -15,45 +15,89 @@ void level_between_vectors(const Arithmetic& math, Vector (&x)[Count]) {
   }
 }
 
-struct WalshButterfly {
-  template <int Distance = 1, class Arithmetic, class Vector, int Radix>
-  static void apply(const Arithmetic& math, Vector (&x)[Radix], const void* constants) {
-    if constexpr (Distance < Radix) {
-      level_between_vectors<Distance>(math, x);
-      apply<2 * Distance>(math, x, constants);
+/// All the levels among `Count` vectors from `First`, each of which is `leaf(k)`. Going depth first
+/// keeps few of them live. With `Gray`, a level's differences are negated in every odd block.
+template <bool Gray, bool Odd, int First, int Count, class Arithmetic, class Vector, class Leaf>
+void walsh_subtree(const Arithmetic& math, Vector* x, const Leaf& leaf) {
+  constexpr int half = Count / 2;
+  if constexpr (Count == 1) {
+    x[First] = leaf(First);
+  } else {
+    walsh_subtree<Gray, false, First, half>(math, x, leaf);
+    walsh_subtree<Gray, true, First + half, half>(math, x, leaf);
+    JACKET_UNROLL
+    for (int k = First; k < First + half; ++k) {
+      if constexpr (Gray && Odd) std::swap(x[k], x[k + half]);
+      butterfly(math, x[k], x[k + half]);
     }
+  }
+}
+
+template <bool Gray, bool Odd, class Arithmetic, class Vector, int Count, class Leaf>
+void walsh_tree(const Arithmetic& math, Vector (&x)[Count], const Leaf& leaf) {
+  walsh_subtree<Gray, Odd, 0, Count>(math, x, leaf);
+}
+
+struct WalshButterfly {
+  template <class Arithmetic, class Vector, int Radix>
+  static void apply(const Arithmetic& math, Vector (&x)[Radix], const void* /*constants*/) {
+    walsh_tree<false, false>(math, x, [&](int k) { return x[k]; });
   }
 };
 
-template <class Arithmetic, int Radix>
+/// The last level between two halves, any scale, and `write(k, low, high)` for each pair. Nothing
+/// waits for the others, so twice as many vectors as are held hardly spill.
+template <bool Negates, class Arithmetic, class Vector, int Half, class Write>
+void finish_halves(const Arithmetic& math, Vector (&x)[2][Half],
+                   const typename Arithmetic::Constant* scale, const Write& write) {
+  JACKET_UNROLL
+  for (int k = 0; k < Half; ++k) {
+    Vector pair[] = {x[Negates ? 1 : 0][k], x[Negates ? 0 : 1][k]};
+    butterfly(math, pair[0], pair[1]);
+    if (scale != nullptr) scale_all(math, pair, *scale);
+    write(k, pair[0], pair[1]);
+  }
+}
+
+template <class Arithmetic, int Radix, bool Gray>
 [[gnu::flatten]] void walsh_columns(const WalshColumns& shared, Context& context) {
   using Vector = typename Arithmetic::Vector;
+  constexpr int half = Radix / 2;
   const Arithmetic math(context.ring);
   const WalshColumns job = shared;
   const auto* scale = static_cast<const typename Arithmetic::Constant*>(job.scale);
-  const auto transform = [&](std::ptrdiff_t at, auto read, auto write) {
-    Vector x[Radix];
-    const std::byte* source = job.source + at;
-    JACKET_UNROLL
-    for (int k = 0; k < Radix; ++k, source = step_by(source, job.pitch)) x[k] = read(source);
-    WalshButterfly::apply(math, x, nullptr);
-    if (scale != nullptr) {
-      JACKET_UNROLL
-      for (int k = 0; k < Radix; ++k) x[k] = math.times(x[k], *scale);
+  const auto transform = [&](const std::byte* source, std::byte* target, bool odd, auto read,
+                             auto write) {
+    Vector x[2][half];
+    RowWalker rows(source, job.source_pitch);
+    walsh_tree<Gray, false>(math, x[0], [&](int k) { return read(rows(k)); });
+    walsh_tree<Gray, true>(math, x[1], [&](int k) { return read(rows(half + k)); });
+    RowWalker lows(target, job.target_pitch);
+    RowWalker highs(target + half * job.target_pitch, job.target_pitch);
+    const auto write_pair = [&](int k, Vector low, Vector high) {
+      write(lows(k), low);
+      write(highs(k), high);
+    };
+    if (Gray && odd) {
+      finish_halves<true>(math, x, nullptr, write_pair);
+    } else if (Gray || scale == nullptr) {
+      finish_halves<false>(math, x, nullptr, write_pair);
+    } else {
+      finish_halves<false>(math, x, scale, write_pair);
     }
-    std::byte* target = job.target + at;
-    JACKET_UNROLL
-    for (int k = 0; k < Radix; ++k, target = step_by(target, job.pitch)) write(target, x[k]);
   };
   Prefetcher prefetcher(context);
-  for (std::size_t start = 0; start < job.blocks * job.block_pitch; start += job.block_pitch) {
+  for (std::size_t block = 0; block < job.blocks; ++block) {
+    const std::byte* source = job.source + block * job.source_block_pitch;
+    std::byte* target = job.target + block * job.target_block_pitch;
+    const bool odd = (job.odd_blocks >> block % 2 & 1) != 0;
     if constexpr (sizeof(Vector) > 16) {
       if (job.ragged_row != 0) {
         const std::size_t seam = sizeof(Vector) - job.first;
         const Part<Vector> tail(0, seam);
         const Part<Vector> head(seam, sizeof(Vector));
         transform(
-            static_cast<std::ptrdiff_t>(start - seam),
+            source - seam, target - seam, odd,
             [&](const std::byte* row) {
               return tail.load(row + job.ragged_row, head.load(row, Vector{}));
             },
@@ -63,9 +107,9 @@ template <class Arithmetic, int Radix>
             });
       }
     }
-    for (std::size_t at = start + job.first; at < start + job.last; at += sizeof(Vector)) {
+    for (std::size_t at = job.first; at < job.last; at += sizeof(Vector)) {
       transform(
-          static_cast<std::ptrdiff_t>(at), [](const std::byte* row) { return load<Vector>(row); },
+          source + at, target + at, odd, [](const std::byte* row) { return load<Vector>(row); },
           [](std::byte* row, Vector x) { store(row, x); });
       prefetcher.advance<Radix * sizeof(Vector)>();
     }
@@ -139,25 +183,29 @@ void apply_signs(const Arithmetic& math, Vector (&x)[Count], const std::byte* si
   }
 }
 
-/// Runs the levels on whole blocks of `held_vectors` vectors.
-template <class Arithmetic>
+/// Runs the levels on whole blocks of `held_vectors` vectors, or of two such where they reach so
+/// far. If `Distances` is not 0, it and the next two say at compile time what `shared` has.
+template <class Arithmetic, std::size_t Distances, bool Signs = false, int Centre = 0>
 [[gnu::flatten]] void register_levels(const RegisterLevels& shared, Slice slice, Context& context) {
   using Vector = typename Arithmetic::Vector;
+  constexpr int halves = Distances < held_vectors * Arithmetic::lanes ? 1 : 2;
+  constexpr std::size_t size = held_vectors * sizeof(Vector);
   const Arithmetic math(context.ring);
-  const RegisterLevels levels = shared;
+  RegisterLevels levels = shared;
+  if constexpr (Distances != 0) {
+    levels.distances = Distances;
+    levels.centre_distance = Centre;
+    if constexpr (!Signs) levels.signs = levels.factors = nullptr;
+  }
   const auto* scale = static_cast<const typename Arithmetic::Constant*>(levels.scale);
-  Prefetcher prefetcher(context);
-  Vector x[held_vectors];
-  std::size_t block = levels.period > 1 ? slice.position / sizeof x % levels.period : 0;
-  for (std::size_t at = 0; at < slice.size; at += sizeof x) {
+  std::size_t block = levels.period > 1 ? slice.position / size % levels.period : 0;
+  const auto transform = [&](const std::byte* source, Vector(&x)[held_vectors]) {
     JACKET_UNROLL
-    for (int k = 0; k < held_vectors; ++k) {
-      x[k] = load<Vector>(slice.source + at + k * sizeof(Vector));
-    }
-    prefetcher.advance<sizeof x>();
-    if (levels.signs != nullptr) apply_signs(math, x, levels.signs + block * sizeof(Vector));
-    if (levels.factors != nullptr) {
-      const std::byte* factors = levels.factors + block * sizeof x;
+    for (int k = 0; k < held_vectors; ++k) x[k] = load<Vector>(source + k * sizeof(Vector));
+    if (levels.signs != nullptr) {
+      apply_signs(math, x, levels.signs + block * sizeof(Vector));
+    } else if (levels.factors != nullptr) {
+      const std::byte* factors = levels.factors + block * size;
       JACKET_UNROLL
       for (int k = 0; k < held_vectors; ++k) {
         x[k] = math.times_lanes(x[k], load<Vector>(factors + k * sizeof(Vector)));
@@ -166,12 +214,30 @@ template <class Arithmetic>
     if (++block == levels.period) block = 0;
     if (levels.centre_distance != 0) centre_weight_lanes(math, x, levels);
     levels_in_registers(math, x, levels.distances);
-    if (scale != nullptr) {
+  };
+  Prefetcher prefetcher(context);
+  for (std::size_t at = 0; at < slice.size; at += halves * size) {
+    const auto write = [&](int k, Vector x) { store(slice.target + at + k * sizeof(Vector), x); };
+    Vector x[halves][held_vectors];
+    prefetcher.advance<sizeof x>();
+    transform(slice.source + at, x[0]);
+    if constexpr (halves == 2) {
+      transform(slice.source + at + size, x[1]);
+      const auto write_pair = [&](int k, Vector low, Vector high) {
+        write(k, low);
+        write(held_vectors + k, high);
+      };
+      if (scale == nullptr) {
+        finish_halves<false>(math, x, nullptr, write_pair);
+      } else {
+        finish_halves<false>(math, x, scale, write_pair);
+      }
+    } else {
+      if (scale != nullptr) [[unlikely]]
+        scale_all(math, x[0], *scale);
       JACKET_UNROLL
-      for (int k = 0; k < held_vectors; ++k) x[k] = math.times(x[k], *scale);
+      for (int k = 0; k < held_vectors; ++k) write(k, x[0][k]);
     }
-    JACKET_UNROLL
-    for (int k = 0; k < held_vectors; ++k) store(slice.target + at + k * sizeof(Vector), x[k]);
   }
 }
 

@@ -9,6 +9,8 @@ PassPointer build(const Ring& ring, const Recipe& recipe) {
     case Method::blocked: return build_blocked(ring, recipe);
     case Method::registers: return build_registers(ring, recipe);
     case Method::walsh_columns: return build_walsh_columns(ring, recipe);
+    case Method::ordered_registers: return build_ordered_registers(ring, recipe);
+    case Method::ordered: return build_ordered(ring, recipe);
     case Method::columns: return build_columns(ring, recipe);
     case Method::lanes: return build_lanes(ring, recipe);
     case Method::transposed: return build_transposed(ring, recipe);
@@ -17,7 +19,6 @@ PassPointer build(const Ring& ring, const Recipe& recipe) {
     case Method::diagonal: return build_diagonal(ring, recipe);
     case Method::gather: return build_gather(ring, recipe);
     case Method::runs: return build_runs(ring, recipe);
-    case Method::bit_reversal: return build_bit_reversal(ring, recipe);
     case Method::short_fourier: return build_short_fourier(ring, recipe);
     case Method::four_step: return build_four_step(ring, recipe);
     case Method::bluestein: return build_bluestein(ring, recipe);

@@ -36,12 +36,14 @@ class RegisterPass final : public Pass {
       if (stage.is<Walsh>()) levels_.distances |= stage.stride;
     }
     levels_.scale = scale_.data();
+    kernel_ =
+        kernels_.register_kernel(levels_.distances, signs_.size() != 0, levels_.centre_distance);
     scratch_ = ScratchSize::each(granule_);
   }
 
   void run(Slice slice, Team team) const override {
     in_whole_units(slice, granule_, team, [this](const Slice& blocks, const Team& own) {
-      kernels_.register_levels(levels_, blocks, own.context());
+      kernel_(levels_, blocks, own.context());
     });
   }
 
@@ -70,6 +72,7 @@ class RegisterPass final : public Pass {
     levels_.centre_factors = centre_factors_.data();
   }
 
+  RegisterKernel kernel_;
   RegisterLevels levels_;
   Buffer signs_;
   Buffer centre_factors_;

@@ -10,6 +10,7 @@ class WalshColumnPass final : public Pass {
   WalshColumnPass(const Ring& ring, const Recipe& recipe)
       : Pass(ring, recipe),
         row_(recipe.stages[0].stride * kernels_.element_size),
+        gray_(recipe.stages[0].as<Walsh>().gray),
         radices_(recipe.radices),
         scale_(scale_constant(ring, recipe.stages)) {}
 
@@ -38,25 +39,33 @@ class WalshColumnPass final : public Pass {
     const bool realigns = vector > 16 && row_ >= fewest_aligned_walsh_vectors * vector &&
                           remainder_of(to_boundary, kernels_.element_size) == 0;
     const std::size_t head = realigns ? to_boundary : 0;
+    const bool starts_odd = gray_ && divide_down(slice.position, span_) % 2 == 1;
     WalshColumns job{.source = slice.source,
                      .target = slice.target,
-                     .pitch = row_,
-                     .blocks = radices_.size() == 2 ? radices_[1] : spans,
-                     .block_pitch = row_ * radices_[0],
                      .first = first + head,
                      .last = head != 0 && last == row_ ? last + head - vector : last + head,
                      .ragged_row = head != 0 && first == 0 ? row_ : 0};
-    if (radices_.size() == 2) {
-      kernels_.walsh_columns[radices_[0]](job, context);
+    const auto step = [&](std::size_t radix, std::size_t pitch, std::size_t blocks,
+                          std::size_t apart) {
+      job.source_pitch = job.target_pitch = pitch;
+      job.blocks = blocks;
+      job.source_block_pitch = job.target_block_pitch = apart;
+      kernels_.walsh_columns[gray_ ? 1 : 0][radix](job, context);
       job.source = job.target;
-      job.blocks = radices_[0];
-      std::swap(job.pitch, job.block_pitch);
-    }
+    };
+    if (radices_.size() == 2) step(radices_[0], row_, radices_[1], row_ * radices_[0]);
     job.scale = scale_.data();
-    kernels_.walsh_columns[radices_.back()](job, context);
+    if (radices_.size() == 2) {
+      job.odd_blocks = starts_odd ? 0b11 : 0b00;  // These blocks are all of one span.
+      step(radices_[1], row_ * radices_[0], radices_[0], row_);
+    } else {
+      job.odd_blocks = starts_odd ? 0b01 : 0b10;
+      step(radices_[0], row_, spans, span_);
+    }
   }
 
   std::size_t row_;
+  bool gray_;
   std::vector<std::size_t> radices_;
   Buffer scale_;
 };

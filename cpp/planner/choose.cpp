@@ -7,12 +7,6 @@
 namespace jacket {
 namespace {
 
-/// Of equal offers, the first wins.
-constexpr Offer (*proposers[])(const Ring&, Stages) = {
-    propose_registers, propose_walsh_columns, propose_columns,     propose_lanes,
-    propose_twisted,   propose_diagonal,      propose_permutation, propose_short_fourier,
-    propose_four_step, propose_bluestein,     propose_transposed};
-
 /// No panel holds more stages than this, and the bound keeps the search linear.
 constexpr std::size_t longest_group = 48;
 
@@ -25,7 +19,7 @@ std::vector<Stage> split_levels(Stages stages) {
       continue;
     }
     for (std::size_t stride = stage.stride; stride < stage.span(); stride *= 2) {
-      levels.push_back({Walsh{}, 2, stride});
+      levels.push_back({stage.factor, 2, stride});
     }
   }
   return levels;
@@ -41,6 +35,14 @@ struct Prefix {
 }  // namespace
 
 Proposal cheapest(const Ring& ring, Stages stages) {
+  return cheapest(
+      ring, stages,
+      {propose_registers, propose_walsh_columns, propose_ordered, propose_columns, propose_lanes,
+       propose_twisted, propose_diagonal, propose_permutation, propose_short_fourier,
+       propose_four_step, propose_bluestein, propose_transposed});
+}
+
+Proposal cheapest(const Ring& ring, Stages stages, std::initializer_list<Proposer> proposers) {
   const std::vector<Stage> levels = split_levels(stages);
   std::vector<Prefix> best(levels.size() + 1);
   best[0].cost = 0;

@@ -49,6 +49,10 @@ constexpr std::size_t shortest_aligned_row = 2 * kibibyte;
 constexpr std::size_t fewest_aligned_walsh_vectors = 8;
 /// Eight such rows stay in the first cache between two Walsh steps.
 constexpr std::size_t walsh_tile_row = level1_block / level1_ways;
+/// A reordered WHT takes short signals through a panel of the first size, and swaps tiles beyond
+/// the second. Timed.
+constexpr std::size_t smallest_ordered_panel = 4 * kibibyte;
+constexpr std::size_t largest_ordered_panel = level2_block / 2;
 /// A lane takes at least this many elements, to be worth three kernel calls. Timed.
 constexpr std::size_t shortest_lane = 48;
 /// Strides of so many vectors waste little in columns, so lanes are not considered. Chosen.
@@ -115,13 +119,18 @@ class CostModel {
 
   // Passes that need no tables of rows. Counted.
 
-  double registers(std::size_t levels, bool centre_weighted) const {
-    return load_and_store + walsh_levels(levels) + (centre_weighted ? sum() + product() : 0);
+  double registers(std::size_t levels, bool centre_weighted, bool doubled = false) const {
+    return load_and_store + walsh_levels(levels) + (centre_weighted ? sum() + product() : 0) +
+           (doubled ? spills : 0);
   }
-  double walsh_columns(std::size_t levels, std::size_t steps) const {
+  /// Of two splits, the more even wins.
+  double walsh_columns(std::size_t rows, std::size_t steps) const {
     constexpr double one_step = 1.5;
-    constexpr double two_steps_on_a_tile = 4.6;  // timed
-    return (steps == 1 ? one_step : two_steps_on_a_tile) + walsh_levels(levels);
+    constexpr double two_steps_on_a_tile = 6;  // timed
+    const double own = steps == 1
+                           ? one_step + 1 / real(rows) + (real(rows) > held_vectors_ ? spills : 0)
+                           : two_steps_on_a_tile;
+    return own + walsh_levels(std::countr_zero(rows));
   }
   double twisted(std::size_t levels) const { return real(levels) * (sum() + product()); }
   double diagonal() const { return 1.5 + product(); }
@@ -140,9 +149,9 @@ class CostModel {
 
   /// With its twiddles. Of two splits, the more even wins.
   double fourier_step(std::size_t radix) const {
-    const double spills = std::max(0.0, real(radix) / held_vectors_ - 1);
+    const double spilt = std::max(0.0, real(radix) / held_vectors_ - 1);
     const double butterfly = std::log2(real(radix)) * (sum() + product()) / 2;
-    return step + product() + butterfly + real(radix) / 100 + spills;
+    return step + product() + butterfly + real(radix) / 100 + spilt;
   }
 
   // Passes around a chain whose steps cost `steps`. Timed.
@@ -181,7 +190,6 @@ class CostModel {
 
   // Permutations of so many `elements`, which move `item` at a time. Timed.
 
-  double bit_reversal(std::size_t elements) const { return 6 + calls(40, elements); }
   double runs(std::size_t elements) const { return 3 + calls(80, elements); }
   double gather(std::size_t elements, std::size_t item) const {
     return 2 + 1.2 * lanes_ / real(item) + calls(40, elements);
@@ -207,7 +215,8 @@ class CostModel {
   }
 
   static constexpr double load_and_store = 1;
-  static constexpr double step = 2;  ///< a load and a store through tables of rows
+  static constexpr double spills = 0.3;  ///< of Walsh levels on twice the vectors that are held
+  static constexpr double step = 2;      ///< a load and a store through tables of rows
 
   static double real(std::size_t count) { return static_cast<double>(count); }
   double sum() const { return arithmetic_.sum; }

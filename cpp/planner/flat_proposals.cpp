@@ -24,9 +24,6 @@ Offer propose_permutation(const Ring& ring, Stages stages) {
   const Moves* moves = moves_for(stage.stride * ring.kernels().element_size);
   if (moves == nullptr) return {};
   const CostModel costs(ring);
-  if (stage.is<BitReversal>() && stage.order >= 2 * moves->lanes * moves->lanes) {
-    return offer(costs.bit_reversal(stage.span()), recipe_for(Method::bit_reversal, ring, stages));
-  }
   if (stage.is<Permutation>() && !long_runs(stage.as<Permutation>(), moves->lanes).empty()) {
     return offer(costs.runs(stage.span()), recipe_for(Method::runs, ring, stages));
   }

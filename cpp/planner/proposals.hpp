@@ -17,8 +17,11 @@ struct Proposal {
 /// Empty where the method does not apply.
 using Offer = std::optional<Proposal>;
 
+using Proposer = Offer (*)(const Ring&, Stages);
+
 Offer propose_registers(const Ring& ring, Stages stages);
 Offer propose_walsh_columns(const Ring& ring, Stages stages);
+Offer propose_ordered(const Ring& ring, Stages stages);
 Offer propose_twisted(const Ring& ring, Stages stages);
 
 Offer propose_columns(const Ring& ring, Stages stages);
@@ -34,6 +37,8 @@ Offer propose_bluestein(const Ring& ring, Stages stages);
 
 /// The cheapest sequence of offers, not yet blocked.
 Proposal cheapest(const Ring& ring, Stages stages);
+/// The same from only these proposers. Of equal offers, the first wins.
+Proposal cheapest(const Ring& ring, Stages stages, std::initializer_list<Proposer> proposers);
 
 /// The recipes in turn, with runs of them blocked for each level of cache.
 Recipe in_blocks(std::vector<Recipe> recipes);

@@ -10,6 +10,8 @@ const char* name_of(Method method) {
     case Method::blocked: return "blocks";
     case Method::registers: return "registers";
     case Method::walsh_columns: return "Walsh columns";
+    case Method::ordered_registers: return "ordered registers";
+    case Method::ordered: return "ordered";
     case Method::columns: return "columns";
     case Method::lanes: return "lanes";
     case Method::transposed: return "transposed";
@@ -18,7 +20,6 @@ const char* name_of(Method method) {
     case Method::diagonal: return "diagonal";
     case Method::gather: return "gather";
     case Method::runs: return "runs";
-    case Method::bit_reversal: return "bit reversal";
     case Method::short_fourier: return "short FFT";
     case Method::four_step: return "four-step FFT";
     case Method::bluestein: return "Bluestein FFT";

@@ -11,18 +11,19 @@ namespace jacket {
 
 /// Each is a pass, in the file of its name.
 enum class Method : std::uint8_t {
-  blocked,          ///< the parts in turn, on one block at a time; with none, a copy
-  registers,        ///< Walsh levels between near neighbours, after any signs or K2
-  walsh_columns,    ///< Walsh levels whose stride is whole vectors, with no tables or panel
-  columns,          ///< any stages whose stride is a vector or more, as a chain
-  lanes,            ///< any stages of a small stride, with another signal in each lane
-  transposed,       ///< the one part, on copies in which its stage is contiguous
+  blocked,            ///< the parts in turn, on one block at a time; with none, a copy
+  registers,          ///< Walsh levels between near neighbours, after any signs or K2
+  walsh_columns,      ///< Walsh levels whose stride is whole vectors, with no tables or panel
+  ordered_registers,  ///< a short WHT in dyadic or sequency order, or a longer one's first levels
+  ordered,     ///< a longer one: the one part, and then the last levels, which reverse the index
+  columns,     ///< any stages whose stride is a vector or more, as a chain
+  lanes,       ///< any stages of a small stride, with another signal in each lane
+  transposed,  ///< the one part, on copies in which its stage is contiguous
   twisted_columns,  ///< some levels of (GT)_r, from the one whose blocks are a span
   twisted_lanes,    ///< the levels of (GT)_r within two vectors
   diagonal,
   gather,
-  runs,  ///< a permutation that keeps neighbours together
-  bit_reversal,
+  runs,           ///< a permutation that keeps neighbours together
   short_fourier,  ///< a DFT that is one butterfly
   four_step,      ///< a DFT as a matrix; the parts do its columns and its rows
   bluestein,      ///< a DFT as a correlation; the parts are its FFT, in each ring that it uses

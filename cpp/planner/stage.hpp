@@ -31,7 +31,11 @@ struct Bits {
 };
 
 /// Sylvester's matrix.
-struct Walsh {};
+struct Walsh {
+  /// Only within a recipe for sequency order: each level's differences are negated where the next
+  /// bit of the index is set.
+  bool gray = false;
+};
 
 /// K2(weight).
 struct CentreWeighted {

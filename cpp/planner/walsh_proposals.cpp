@@ -8,7 +8,7 @@ namespace jacket {
 
 Offer propose_registers(const Ring& ring, Stages stages) {
   const Kernels& kernels = ring.kernels();
-  if (kernels.register_levels == nullptr) return {};
+  if (kernels.register_kernel == nullptr) return {};
   const std::size_t held = kernels.held_vectors * kernels.lanes;
 
   // The kernel applies these in turn, and each may be absent.
@@ -18,28 +18,35 @@ Offer propose_registers(const Ring& ring, Stages stages) {
     if (taken) rest = rest.subspan(1);
     return taken;
   };
-  take_if([&](const Stage& stage) {
+  const bool has_signs = take_if([&](const Stage& stage) {
     return stage.is<SignDiagonal>() && stage.stride < kernels.lanes &&
            (stage.span() % held == 0 || held % stage.span() == 0);
   });
+  const std::size_t first_stride = rest.empty() ? 0 : rest[0].stride;
   const bool centre_weighted = take_if([&](const Stage& stage) {
     return stage.is<CentreWeighted>() && kernels.lanes % stage.span() == 0;
   });
-  std::size_t levels = 0;
-  std::size_t distance = 0;
+  std::size_t distances = 0;
   const auto next_level = [&](const Stage& stage) {
-    return stage.is<Walsh>() && held % stage.span() == 0 &&
-           stage.stride > std::exchange(distance, stage.stride);
+    const bool fits = stage.is<Walsh>() && 2 * held % stage.span() == 0 && stage.stride > distances;
+    if (fits) distances |= stage.stride;
+    return fits;
   };
-  while (take_if(next_level)) ++levels;
+  while (take_if(next_level)) {
+  }
   take_if([](const Stage& stage) { return stage.is<Scale>(); });
-  if (!rest.empty()) return {};
+  if (!rest.empty() || kernels.register_kernel(distances, has_signs,
+                                               centre_weighted ? first_stride : 0) == nullptr) {
+    return {};
+  }
 
-  const std::size_t radix = std::size_t{centre_weighted ? 4U : 1U} << levels;
-  Recipe recipe = recipe_for(Method::registers, ring, stages, {radix});
-  recipe.granule = held * kernels.element_size;
+  const int levels = std::popcount(distances);
+  const bool doubled = distances >= held;
+  Recipe recipe =
+      recipe_for(Method::registers, ring, stages, {(centre_weighted ? 4U : 1U) << levels});
+  recipe.granule = (doubled ? 2 : 1) * held * kernels.element_size;
   recipe.span = std::min(recipe.span, recipe.granule);
-  return offer(CostModel(ring).registers(levels, centre_weighted), std::move(recipe));
+  return offer(CostModel(ring).registers(levels, centre_weighted, doubled), std::move(recipe));
 }
 
 Offer propose_walsh_columns(const Ring& ring, Stages stages) {
@@ -51,10 +58,11 @@ Offer propose_walsh_columns(const Ring& ring, Stages stages) {
   }
   // One step, or else two on a tile that stays in cache between them.
   const std::size_t rows = std::size_t{1} << levels;
-  const bool at_once = rows <= 2 * kernels.held_vectors &&
+  const bool at_once = rows <= largest_fixed_radix &&
+                       kernels.walsh_columns[stages[0].as<Walsh>().gray ? 1 : 0][rows] != nullptr &&
                        !rows_conflict(rows, stages[0].stride * kernels.element_size);
   const auto radices = even_radices(levels, at_once ? levels : most_distant_levels);
-  return offer(CostModel(ring).walsh_columns(levels, radices.size()),
+  return offer(CostModel(ring).walsh_columns(rows, radices.size()),
                recipe_for(Method::walsh_columns, ring, stages, radices));
 }
 

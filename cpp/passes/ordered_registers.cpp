@@ -1,0 +1,38 @@
+// A WHT in dyadic or sequency order that fits the registers, or the first levels of a longer one.
+#include "passes/pass.hpp"
+#include "passes/slices.hpp"
+
+namespace jacket {
+namespace {
+
+class OrderedRegisterPass final : public Pass {
+ public:
+  OrderedRegisterPass(const Ring& ring, const Recipe& recipe)
+      : Pass(ring, recipe), scale_(scale_constant(ring, recipe.stages)) {
+    const Stage& first = recipe.stages[0];
+    const bool whole = first.is<BitReversal>();
+    const bool gray = whole ? first.as<BitReversal>().gray : first.as<Walsh>().gray;
+    const OrderedKernels& ordered = kernels_.ordered[first.stride - 1][gray ? 1 : 0];
+    kernel_ = std::span(whole ? ordered.whole
+                              : ordered.first_levels)[std::bit_width(recipe.radices[0]) - 1];
+    scratch_ = ScratchSize::each(whole ? granule_ : 0);
+  }
+
+  void run(Slice slice, Team team) const override {
+    in_whole_units(slice, granule_, team, [this](const Slice& signals, const Team& own) {
+      kernel_(scale_.data(), signals, own.context());
+    });
+  }
+
+ private:
+  OrderedKernels::InRegisters kernel_;
+  Buffer scale_;
+};
+
+}  // namespace
+
+PassPointer build_ordered_registers(const Ring& ring, const Recipe& recipe) {
+  return std::make_unique<OrderedRegisterPass>(ring, recipe);
+}
+
+}  // namespace jacket
