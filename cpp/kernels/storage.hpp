@@ -10,6 +10,7 @@ namespace jacket::JACKET_ISA {
 template <class From, class To, class Rule>
 void convert(const std::byte* __restrict source, std::byte* __restrict target, std::size_t count,
              Rule rule) {
+#pragma GCC unroll 2
   for (std::size_t i = 0; i < count; ++i) {
     store<To>(target + i * sizeof(To), rule(load<From>(source + i * sizeof(From))));
   }
@@ -29,22 +30,57 @@ constexpr std::uint32_t round_off(std::uint32_t bits, int dropped) {
   return (bits + (1U << (dropped - 1)) - 1 + (bits >> dropped & 1)) >> dropped;
 }
 
+/// Rounds the upper 16 bits. A NaN stays one, as it is from a bfloat16 or is quiet.
+inline Pack<std::uint16_t> round_to_bfloat16(Pack<float> x) {
+  const auto bits = reinterpret<Pack<std::uint32_t>>(x);
+  const auto nudge = (bits & 0x10000) != 0 ? splat<Pack<std::uint32_t>>(0x8000) : 0x7FFF;
+  // NOLINTNEXTLINE(misc-redundant-expression): it is false for NaN.
+  return reinterpret<Pack<std::uint16_t>>(x == x ? bits + nudge : bits);
+}
+
 inline void write_bfloat16(const std::byte* source, std::byte* target, std::size_t count,
                            const RingData& /*ring*/) {
-  convert<std::uint32_t, std::uint16_t>(source, target, count, [](std::uint32_t bits) {
-    const bool is_nan = (bits & float_magnitude) > float_infinity;
-    return static_cast<std::uint16_t>(is_nan ? 0x7FC0 : round_off(bits, 16));
-  });
+  constexpr std::size_t at_once = word_count<Pack<std::uint16_t>>;
+  const auto narrow = [](const std::byte* floats) {
+    return shuffle<1, [](int i) { return 2 * i + 1; }>(
+        round_to_bfloat16(load<Pack<float>>(floats)),
+        round_to_bfloat16(load<Pack<float>>(floats + vector_bytes)));
+  };
+  std::size_t done = 0;
+#pragma GCC unroll 2
+  for (; done + at_once <= count; done += at_once)
+    store(target + 2 * done, narrow(source + 4 * done));
+  if (done == count) return;
+  std::byte rest[2 * vector_bytes] = {};
+  std::memcpy(rest, source + 4 * done, 4 * (count - done));
+  const auto halves = narrow(rest);
+  std::memcpy(target + 2 * done, &halves, 2 * (count - done));
 }
 
 constexpr std::uint32_t half_rebias = (127 - 15) << 23;
+constexpr std::size_t halves_at_once = word_count<Pack<float>>;
+
+#if defined(__AVX512F__)
+inline __m512 widen_halves(const std::byte* halves) {
+  return _mm512_maskz_cvtph_ps(0xFFFF, load<__m256i>(halves));
+}
+inline __m256i narrow_to_halves(__m512 x) {
+  return _mm512_maskz_cvtps_ph(0xFFFF, x, _MM_FROUND_TO_NEAREST_INT);
+}
+#elif defined(__F16C__)
+inline __m256 widen_halves(const std::byte* halves) {
+  return _mm256_cvtph_ps(load<__m128i>(halves));
+}
+inline __m128i narrow_to_halves(__m256 x) { return _mm256_cvtps_ph(x, _MM_FROUND_TO_NEAREST_INT); }
+#endif
 
 inline void read_float16(const std::byte* source, std::byte* target, std::size_t count,
                          const RingData& /*ring*/) {
   std::size_t done = 0;
 #ifdef __F16C__
-  for (; done + 8 <= count; done += 8) {
-    store(target + 4 * done, _mm256_cvtph_ps(load<__m128i>(source + 2 * done)));
+#pragma GCC unroll 4
+  for (; done + halves_at_once <= count; done += halves_at_once) {
+    store(target + 4 * done, widen_halves(source + 2 * done));
   }
 #endif
   const auto widen = [](std::uint32_t half) {
@@ -60,9 +96,9 @@ inline void write_float16(const std::byte* source, std::byte* target, std::size_
                           const RingData& /*ring*/) {
   std::size_t done = 0;
 #ifdef __F16C__
-  for (; done + 8 <= count; done += 8) {
-    const auto x = load<__m256>(source + 4 * done);
-    store(target + 2 * done, _mm256_cvtps_ph(x, _MM_FROUND_TO_NEAREST_INT));
+#pragma GCC unroll 4
+  for (; done + halves_at_once <= count; done += halves_at_once) {
+    store(target + 2 * done, narrow_to_halves(load<Pack<float>>(source + 4 * done)));
   }
 #endif
   const auto narrow = [](std::uint32_t bits) {
