@@ -28,8 +28,9 @@ py::tuple geometry(const std::vector<std::ptrdiff_t>& shape, py::handle axis, py
 
 void define_programs(py::module_& module) {
   module.def("compile", compile);
-  module.def("bind", [](const py::capsule& program, const py::dtype& result) {
-    return fast_function<run, run_arguments>("run", py::make_tuple(program, result));
+  module.def("bind", [](const py::capsule& program, const py::dtype& result,
+                        std::optional<std::uint64_t> limit) {
+    return fast_function<run, run_arguments>("run", py::make_tuple(program, result, limit));
   });
   module.def("router", [](const py::function& resolve, const py::function& convert) {
     return fast_function<route, route_arguments>("route", py::make_tuple(resolve, convert));

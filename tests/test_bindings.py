@@ -16,7 +16,7 @@ def stage(kind, order, stride=1, **fields):
 
 
 def runner(ring, length, stages, dtype=float):
-    return _core.bind(_core.compile(ring, [(length, stages)], lambda: None), np.dtype(dtype))
+    return _core.bind(_core.compile(ring, [(length, stages)], lambda: None), np.dtype(dtype), None)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_run_refuses_arrays_that_do_not_fit():
     with pytest.raises(TypeError):
         run(x)
     with pytest.raises(TypeError):
-        _core.bind(None, x.dtype)
+        _core.bind(None, x.dtype, None)
 
 
 FORMATS = [

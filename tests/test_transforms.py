@@ -180,6 +180,16 @@ def test_half_precision_is_rounded_once(dtype):
         assert jk.wht(x, axis=axis, norm="ortho").tobytes() == want.tobytes()
 
 
+@pytest.mark.parametrize("dtype", [np.float16, ml_dtypes.bfloat16])
+def test_every_half_with_its_ties_infinities_and_nans(dtype):
+    patterns = np.arange(2**16, dtype=np.uint16)
+    x = np.stack([patterns, patterns - 0x0401], 1)[:-3].view(dtype)
+    a, b = x.T.astype(np.float32)
+    with np.errstate(all="ignore"):
+        want = np.stack([a + b, a - b], 1).astype(dtype).astype(np.float32)
+        np.testing.assert_array_equal(jk.wht(x).astype(np.float32), want)
+
+
 def test_long_double_loses_nothing():
     matrix = jk.kron(jk.k6(3), jk.k4(), jk.bifore(4))
     x = signal(matrix.order, np.longdouble) / 3
@@ -226,6 +236,32 @@ def test_integers_are_exact_up_to_the_limit_and_never_wrap(dtype):
         with pytest.raises(OverflowError, match=np.dtype(dtype).name):
             jk.wht(x, out=x)
         assert x.tolist() == overflows
+
+
+@pytest.mark.parametrize("dtype", [np.int32, np.int64])
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize(
+    "matrix",
+    [jk.sylvester(64), jk.sylvester(2**13, "sequency"), jk.real_hadamard(48), jk.k2(3)],
+    ids=repr,
+)
+def test_a_late_overflow_in_a_long_batch_leaves_x_and_out_as_they_were(matrix, workers, dtype):
+    top, planned = np.iinfo(dtype).max, jk.plan(matrix, dtype)
+    safe = top // max(matrix.order, 8)
+    x = np.random.default_rng(0).integers(-safe, safe, (2**18 // matrix.order, matrix.order), dtype)
+    x[-3] = 0
+    x[-3, :2] = top
+    before, other = x.copy(), np.ones_like(x)
+    for out in x, other, None:
+        with pytest.raises(OverflowError):
+            planned.forward(x, out=out, workers=workers)
+    assert np.array_equal(x, before)
+    assert (other == 1).all()
+    x[-3, 1] = 0  # Now it is in doubt, and fits.
+    want = planned.forward(np.delete(x, -3, 0), workers=workers)
+    assert planned.forward(x, out=x, workers=workers) is x
+    assert np.array_equal(np.delete(x, -3, 0), want)
+    assert (x[-3] == top).all()
 
 
 def test_overflow_is_found_across_axes_weights_and_input_types():

@@ -16,6 +16,7 @@ class Pass {
   Pass& operator=(const Pass&) = delete;
   virtual ~Pass() = default;
 
+  std::size_t span() const { return span_; }
   std::size_t granule() const { return granule_; }
   ScratchSize scratch() const { return scratch_; }
 

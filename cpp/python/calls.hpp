@@ -79,7 +79,8 @@ py::object fast_function(const char* name, py::handle self) {
   return py::reinterpret_steal<py::object>(function);
 }
 
-/// `bound` is a program and the dtype of its new results.
+/// `bound` is a program, the dtype of its new results, and the largest magnitude that it takes or
+/// None. Beyond that, the result is None.
 inline PyObject* run_program(PyObject* bound, py::handle x, const Geometry& geometry,
                              py::handle out, py::handle workers) {
   const Compiled& compiled = Compiled::in(PyTuple_GET_ITEM(bound, 0));
@@ -93,14 +94,21 @@ inline PyObject* run_program(PyObject* bound, py::handle x, const Geometry& geom
   const std::size_t size = target.count() * target.item_size;
   const std::size_t threads = team_size(workers, size);
 
-  PyObject* const result = owned.release().ptr();
+  PyObject* const limit = PyTuple_GET_ITEM(bound, 2);
+  const Guard guard{limit == Py_None ? Guard::none : PyLong_AsUnsignedLongLong(limit),
+                    out.is_none()};
+
+  PyObject* result = owned.release().ptr();
+  bool within = true;
   const std::size_t bytes = compiled.program->pass_bytes();
-  const std::exception_ptr failure = without_gil_if(
-      size >= smallest_released, [&] { compiled.program->run(source, target, axes, threads); });
+  const std::exception_ptr failure = without_gil_if(size >= smallest_released, [&] {
+    within = compiled.program->run(source, target, axes, threads, guard);
+  });
   if (failure) {
     Py_DECREF(result);
     std::rethrow_exception(failure);
   }
+  if (!within) Py_SETREF(result, Py_NewRef(Py_None));
   if (compiled.program->pass_bytes() == bytes) return result;
   PyObject* const answer = PyObject_CallNoArgs(compiled.on_growth.ptr());
   Py_DECREF(answer != nullptr ? answer : result);

@@ -5,6 +5,7 @@
 
 #include "planner/cost_model.hpp"
 #include "runtime/executor.hpp"
+#include "runtime/guard.hpp"
 #include "runtime/lock.hpp"
 
 namespace jacket {
@@ -85,28 +86,50 @@ void Program::check(const Array& source, const Array& target,
   }
 }
 
-void Program::run(const Array& source, const Array& target, std::span<const std::size_t> axes,
-                  std::size_t workers) {
+bool Program::run(const Array& source, const Array& target, std::span<const std::size_t> axes,
+                  std::size_t workers, Guard guard) {
   check(source, target, axes);
-  if (target.count() == 0) return;
+  if (target.count() == 0) return true;
   if (!are_same_values(source, target) && may_overlap(source, target)) {
-    run(SourceCopy(source, target).array(), target, axes, workers);
-    return;
+    return run(SourceCopy(source, target).array(), target, axes, workers, guard);
   }
   SmallList<SignalAxis> signal_axes;
   for (std::size_t k = 0; k < axes.size(); ++k) {
     signal_axes.push_back({axes[k], transforms_[k].order});
   }
   Walk walk(*ring_, source, target, signal_axes);
+  if (guard.limit != Guard::none) {
+    const Slice all{source.data, target.data, target.count() * target.item_size, 0};
+    const Storage stored = source.format.storage;
+    if (all.size > level1_block && walk.is_direct() &&
+        (stored == Storage::int32 || stored == Storage::int64) &&
+        (guard.is_target_new || (all.source == all.target && square() != 0))) {
+      return run_within_limit(*ring_, *pass_for(0, walk.signal_strides()), all, guard.limit,
+                              square(), workers);
+    }
+    if (largest_magnitude(source) > guard.limit) return false;
+  }
   // Half precision cannot hold the values between two axes.
   if (axes.size() > 1 && walk.buffers() && walk.signal_size() > largest_private_block &&
       !target.format.is_half()) {
     run_apart(source, target, signal_axes, workers);
-    return;
+    return true;
   }
   walk.use(pass_for(0, walk.signal_strides()));
   Executor(ring_->data(), walk.scratch(), workers, footprint(source, target))
       .run([&](const Team& team) { walk.run(team); });
+  return true;
+}
+
+std::size_t Program::square() const {
+  std::size_t product = 1;
+  for (const Transform& transform : transforms_) {
+    for (const Stage& stage : transform.stages) {
+      if (!stage.is<Walsh, BitReversal>()) return 0;
+    }
+    product *= transform.order;
+  }
+  return product;
 }
 
 /// One axis at a time, which needs scratch for a line of a large signal and not for all of it.

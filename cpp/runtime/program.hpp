@@ -15,6 +15,14 @@ struct Transform {
   std::vector<Stage> stages;
 };
 
+/// The largest magnitude of integers that may be transformed, if there is one.
+struct Guard {
+  static constexpr std::uint64_t none = ~std::uint64_t{0};
+
+  std::uint64_t limit = none;
+  bool is_target_new = false;  ///< and so need not be left as it was
+};
+
 /// Any number of threads may use a program at once.
 class Program {
  public:
@@ -23,8 +31,9 @@ class Program {
 
   /// Transform k acts along `axes[k]`, on each run of its order. The source is cut, or padded with
   /// zeros, to the target's shape, and may overlap it in any way. Nothing is written unless all is.
-  void run(const Array& source, const Array& target, std::span<const std::size_t> axes,
-           std::size_t workers);
+  /// Returns false, with the arrays as they were, if the source is beyond the guard's limit.
+  bool run(const Array& source, const Array& target, std::span<const std::size_t> axes,
+           std::size_t workers, Guard guard = {});
 
   /// The recipe for transforms whose signals' values lie these numbers of elements apart.
   Recipe recipe(std::span<const std::size_t> strides) const;
@@ -43,6 +52,8 @@ class Program {
   };
 
   void check(const Array& source, const Array& target, std::span<const std::size_t> axes) const;
+  /// The n for which running twice multiplies by n, for Sylvester's matrices; otherwise 0.
+  std::size_t square() const;
   void run_apart(const Array& source, const Array& target, std::span<const SignalAxis> axes,
                  std::size_t workers);
   const Ring& arithmetic() const { return real_ring_ != nullptr ? *real_ring_ : *ring_; }

@@ -62,6 +62,7 @@ Copier writer_of(const Ring& ring, Format format) {
       element_(ring.kernels().element_size),
       source_(source.data),
       target_(target.data),
+      target_size_(target.count() * target.item_size),
       source_format_(source.format),
       target_format_(target.format),
       reader_(reader_of(ring, source.format)),

@@ -31,6 +31,9 @@ class Walk {
   /// Whether blocks are transformed in scratch, and not in the target.
   bool buffers() const { return !in_target_; }
 
+  /// Before `use`: whether the arrays are one contiguous block of elements.
+  bool is_direct() const { return from_source_ && block_size_ == target_size_; }
+
   /// Settles the blocks, for a pass that was built for `signal_strides`.
   void use(std::shared_ptr<const Pass> pass);
   ScratchSize scratch() const;
@@ -72,6 +75,7 @@ class Walk {
   std::size_t element_;
   const std::byte* source_;
   std::byte* target_;
+  std::size_t target_size_;
   Format source_format_;
   Format target_format_;
   Copier reader_;

@@ -37,24 +37,30 @@ def _pieces(shape: Sequence[int], orders: dict[int, int]) -> Iterator[tuple[slic
     )
 
 
-def _guarded(run: Run, given: DType, limit: int, examine: Examiner) -> Run:
+def _guarded(
+    runner: Runner, given: DType, working: DType, result: DType, limit: int, examine: Examiner
+) -> Run:
     """Signals with a magnitude above `limit` are examined before anything is written."""
+    run = runner.function(working, result)
     if limit >= (1 if given.kind == "b" else max(np.iinfo(given).max, -np.iinfo(given).min)):
         return run
+    run_within = runner.function_within(limit, working, result)
 
     def guarded(x: Array, axis: Any, n: Any, block: Any, out: Any, workers: Any) -> Array:
-        if _core.largest_magnitude(x) > limit:
-            axes, shape = _core.geometry(x.shape, axis, n, block)
-            kept = x[tuple(map(slice, shape))]
-            for piece in _pieces(kept.shape, dict(axes)):
-                if _core.largest_magnitude(kept[piece]) > limit:
-                    examine(kept[piece], dict(axes))
+        if (done := run_within(x, axis, n, block, out, workers)) is not None:
+            return done
+        axes, shape = _core.geometry(x.shape, axis, n, block)
+        kept = x[tuple(map(slice, shape))]
+        for piece in _pieces(kept.shape, dict(axes)):
+            if _core.largest_magnitude(kept[piece]) > limit:
+                examine(kept[piece], dict(axes))
         return run(x, axis, n, block, out, workers)
 
     return guarded
 
 
-def refusing_overflow(run: Run, runner: Runner, given: DType, dtype: DType) -> Run:
+def refusing_overflow(runner: Runner, given: DType, dtype: DType) -> Run:
+    """Wrapping arithmetic is exact whenever the true result fits, so only that is checked."""
     limits, gain = np.iinfo(dtype), runner.integer_gain or 1
 
     def examine(x: Array, orders: dict[int, int]) -> None:
@@ -64,9 +70,9 @@ def refusing_overflow(run: Run, runner: Runner, given: DType, dtype: DType) -> R
             return runner.function(wide, wide)(signals, list(orders), lengths, blocks, None, None)
 
         bound = _core.largest_magnitude(x) * gain
-        error = bound // 2**40 if bound > 2**50 else 0  # Below that, floats hold every sum.
-        result = transformed(np.dtype(float), x)
-        low, high = float(result.min()), float(result.max())
+        wide, error = (np.int64, 0) if bound < 2**63 else (np.float64, bound // 2**40)
+        result = transformed(np.dtype(wide), x)
+        low, high = result.min().item(), result.max().item()
         reach = low if low < limits.min else high
         in_doubt = not (abs(low - limits.min) > error and abs(high - limits.max) > error)
         if error and in_doubt:
@@ -79,10 +85,11 @@ def refusing_overflow(run: Run, runner: Runner, given: DType, dtype: DType) -> R
                 ".astype(object) for exact integers"
             )
 
-    return _guarded(run, given, min(limits.max, -limits.min) // gain, examine)
+    working = np.dtype(np.int32 if dtype.itemsize <= 4 else np.int64)
+    return _guarded(runner, given, working, dtype, min(limits.max, -limits.min) // gain, examine)
 
 
-def refusing_rounding(run: Run, given: DType, planned: DType) -> Run:
+def refusing_rounding(runner: Runner, given: DType, planned: DType, dtype: DType) -> Run:
     digits = 8 if is_bfloat16(planned) else np.finfo(planned).nmant + 1
 
     def refuse(_x: Array, _orders: dict[int, int]) -> None:
@@ -91,5 +98,6 @@ def refusing_rounding(run: Run, given: DType, planned: DType) -> Run:
             "use a wider dtype, or convert them with .astype"
         )
 
-    # Integers go to double precision unchecked, as they do throughout NumPy.
-    return _guarded(run, given, 2**digits, refuse) if digits < 53 else run
+    if digits >= 53:  # Integers go to double precision unchecked, as they do throughout NumPy.
+        return runner.function(dtype, dtype)
+    return _guarded(runner, given, dtype, dtype, 2**digits, refuse)

@@ -42,13 +42,10 @@ def _on_numbers(runner: Runner, planned: DType | None, given: DType, wanted: DTy
     if wanted is not None:
         dtype = dtypes.dtype_for_out(dtype, wanted)
     if dtype.kind in "iu":
-        # Wrapping arithmetic is exact whenever the true result fits, so only that is checked.
-        run = runner.function(np.dtype(np.int32 if dtype.itemsize <= 4 else np.int64), dtype)
-        return overflow.refusing_overflow(run, runner, given, dtype)
-    run = runner.function(dtype, dtype)
+        return overflow.refusing_overflow(runner, given, dtype)
     if given.kind in "biu" and planned is not None and planned.kind != "i":
-        return overflow.refusing_rounding(run, given, planned)
-    return run
+        return overflow.refusing_rounding(runner, given, planned, dtype)
+    return runner.function(dtype, dtype)
 
 
 def _on_objects(runner: Runner, wanted: DType | None) -> Run:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cached_property, partial, reduce
 from typing import Any
 
@@ -124,10 +125,19 @@ class Runner:
     def function(self, dtype: DType, result: DType) -> cache.Run:
         """Computes in `dtype`, whatever the input's, and makes new results of dtype `result`."""
         if self.runs_natively(dtype):
-            return _core.bind(self._program(dtype), result)
+            return _core.bind(self._program(dtype), result, None)
         domain = self._domain_for(dtype)
         divisor = self._divisor(domain) if self._division and domain is OBJECTS else None
         return portable.function(self.stages(domain), domain, dtype, result, divisor)
+
+    def function_within(
+        self, limit: int, dtype: DType, result: DType
+    ) -> Callable[..., Array | None]:
+        """The same for integers, which gives None and writes nothing if one is above `limit`."""
+        if self.runs_natively(dtype):
+            return _core.bind(self._program(dtype), result, limit)
+        run = self.function(dtype, result)
+        return lambda x, *rest: None if _core.largest_magnitude(x) > limit else run(x, *rest)
 
     def describe(self, dtype: DType) -> str:
         """How contiguous signals along the first of the axes run."""
