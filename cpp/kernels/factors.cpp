@@ -2,6 +2,7 @@
 
 #include "kernels/diagonal.hpp"
 #include "kernels/families.hpp"
+#include "kernels/signs.hpp"
 
 namespace jacket::JACKET_ISA {
 

@@ -8,8 +8,7 @@ namespace {
 
 /// Items of one size move alike, whatever they mean.
 template <int Size, int Bytes = vector_bytes>
-using MoverOf =
-    Mover<Pack<std::conditional_t<Size == 4, float, double>, Bytes>, Size == 16 ? 2 : 1>;
+using MoverOf = Mover<Pack<std::conditional_t<Size == 4, float, double>, Bytes>, (Size + 7) / 8>;
 
 template <int Size, class Move = MoverOf<Size>>
 constexpr Moves moves_of{Move::lanes, Move::transpose_matrix, Move::gather, Move::reverse};
@@ -23,6 +22,14 @@ const Moves* moves(std::size_t item_size) {
   }
 }
 
+/// For items of this size, and each double of it that is less than a vector.
+template <int Size, int Bytes>
+void add_line_moves(LineMoves* lines) {
+  using Move = MoverOf<Size, Bytes>;
+  *lines = {Move::template move_lines<true>, Move::template move_lines<false>};
+  if constexpr (2 * Size < Bytes) add_line_moves<2 * Size, Bytes>(lines + 1);
+}
+
 template <class Arithmetic>
 void add_sizes_and_moves(Kernels& table) {
   constexpr int size = sizeof(typename Arithmetic::Vector) / Arithmetic::lanes;
@@ -32,8 +39,7 @@ void add_sizes_and_moves(Kernels& table) {
   table.element_size = size;
   table.constant_size = sizeof(typename Arithmetic::Constant);
   table.held_vectors = held_vectors;
-  table.lines_to_lanes = Move::template move_lines<true>;
-  table.lanes_to_lines = Move::template move_lines<false>;
+  add_line_moves<size, size * Arithmetic::lanes>(table.lines);
   table.store_edge = Move::store_edge;
   table.copy_rows = Move::copy_rows;
 }

@@ -97,11 +97,18 @@ struct Tile {
 };
 
 constexpr std::size_t sign_group = 4;        ///< inputs that share a table of signed sums
-constexpr std::size_t sign_groups_held = 8;  ///< tables that are in cache together
+constexpr std::size_t sign_groups_held = 9;  ///< tables that are in cache together
 constexpr std::size_t dense_block = 4;       ///< outputs that are accumulated together
 
+/// How many inputs of a ±1 matrix are tabulated at a time: whole groups, in even chunks.
+[[gnu::always_inline]] constexpr std::size_t sign_chunk(std::size_t order) {
+  const std::size_t groups = (order + sign_group - 1) / sign_group;
+  const std::size_t chunks = (groups + sign_groups_held - 1) / sign_groups_held;
+  return (groups + chunks - 1) / chunks * sign_group;
+}
+
 constexpr std::size_t step_scratch_vectors(std::size_t radix) {
-  return 2 * (2 * (radix + 2 * dense_block) + (sign_groups_held << sign_group));
+  return 2 * (radix + 2 * dense_block + (sign_groups_held << sign_group));
 }
 
 /// A contiguous run of data. The source is the target or does not overlap it.
@@ -206,6 +213,14 @@ struct TwistedKernels {
   void (*within_pairs)(const TwistedLevels&, Slice, Context&) = nullptr;
 };
 
+/// Between lines of `length` items, as many as a vector has items, and a panel with a line in each.
+struct LineMoves {
+  void (*to_lanes)(const std::byte* lines, std::size_t length, std::byte* panel,
+                   const std::ptrdiff_t* slots, Context&) = nullptr;
+  void (*to_lines)(std::byte* lines, std::size_t length, const std::byte* panel,
+                   const std::ptrdiff_t* slots, Context&) = nullptr;
+};
+
 constexpr std::size_t largest_fixed_radix = 32;
 constexpr std::size_t largest_gray_radix = 16;
 
@@ -239,11 +254,7 @@ struct Kernels {
   void (*multiply)(Slice, const std::byte* factors, Context&) = nullptr;
   void (*twiddled_transpose)(const TwiddledTranspose&, Context&) = nullptr;
 
-  /// Between `lanes` lines of `length` elements and a panel that has a line in each lane.
-  void (*lines_to_lanes)(const std::byte* lines, std::size_t length, std::byte* panel,
-                         const std::ptrdiff_t* slots, Context&) = nullptr;
-  void (*lanes_to_lines)(std::byte* lines, std::size_t length, const std::byte* panel,
-                         const std::ptrdiff_t* slots, Context&) = nullptr;
+  LineMoves lines[4];  ///< for items of 1, 2, 4 or 8 elements
   /// Writes bytes `first` to `last` of one vector of each row.
   void (*store_edge)(const std::byte* panel, const std::ptrdiff_t* slots, std::size_t rows,
                      std::byte* target, std::size_t pitch, std::size_t first,

@@ -1,4 +1,7 @@
 // Any stages of a small stride: transposes, so that each lane has a line of whole spans.
+//
+// What moves is an item: as many neighbours as divide both the stride and a vector. The spans of a
+// line lie side by side in the panel, as columns, so a short last block only has fewer of them.
 #include "passes/chain.hpp"
 #include "passes/pass.hpp"
 #include "passes/slices.hpp"
@@ -9,39 +12,67 @@ namespace {
 class LanePass final : public Pass {
  public:
   LanePass(const Ring& ring, const Recipe& recipe)
-      : Pass(ring, recipe),
-        length_(granule_ / kernels_.vector_size),
-        stride_(Extent(recipe.stages).stride),
-        chain_(ring, row_program(ring, recipe, length_ / stride_), {length_ / stride_, stride_}) {
-    for (std::size_t i = 0; i < length_; ++i) {
-      const auto column = static_cast<std::ptrdiff_t>(i % stride_ * kernels_.vector_size);
-      input_slots_.push_back(chain_.slot(i / stride_) + column);
-      result_slots_.push_back(chain_.result_slots()[i / stride_] + column);
-    }
-    scratch_ = ScratchSize::each(chain_.scratch_size() + chain_.panel_size() + granule_);
-  }
+      : LanePass(ring, recipe, Extent(recipe.stages),
+                 std::gcd(Extent(recipe.stages).stride, ring.kernels().lanes)) {}
 
   void run(Slice slice, Team team) const override {
-    in_whole_units(slice, granule_, team, [this](const Slice& blocks, const Team& all) {
-      for_each_block(blocks, granule_, all, [this](const Slice& block, const Team& own) {
-        run_lines(block.source, block.target, own);
-      });
+    for_each_block(slice, granule_, team, [this](const Slice& block, const Team& all) {
+      if (block.size == granule_) {
+        run_lines(block, all);
+      } else {
+        run_padded(block, all);
+      }
     });
   }
 
  private:
-  void run_lines(const std::byte* source, std::byte* target, Team team) const {
+  LanePass(const Ring& ring, const Recipe& recipe, Extent extent, std::size_t item)
+      : Pass(ring, recipe),
+        moves_(kernels_.lines[std::countr_zero(item)]),
+        rows_(extent.order()),
+        unit_(span_ * (kernels_.lanes / item)),
+        least_(unit_ * divide_up(kernels_.lanes, extent.span)),
+        chain_(ring, row_program(ring, recipe, rows_),
+               {rows_, granule_ / kernels_.vector_size / rows_}) {
+    const std::size_t columns = extent.stride / item;
+    for (std::size_t i = 0; i < granule_ / kernels_.vector_size; ++i) {
+      const std::size_t row = i / columns % rows_;
+      const auto column = static_cast<std::ptrdiff_t>(
+          (i / (columns * rows_) * columns + i % columns) * kernels_.vector_size);
+      input_slots_.push_back(chain_.slot(row) + column);
+      result_slots_.push_back(chain_.result_slots()[row] + column);
+    }
+    scratch_ = ScratchSize::each(chain_.scratch_size() + chain_.panel_size() + granule_);
+  }
+
+  void run_padded(const Slice& rest, Team team) const {
+    const std::size_t size = std::max(least_, round_up(rest.size, unit_));
+    if (size == rest.size) {
+      run_lines(rest, team);
+      return;
+    }
+    std::byte* padded = team.take(size);
+    std::memcpy(padded, rest.source, rest.size);
+    std::memset(padded + rest.size, 0, size - rest.size);
+    run_lines({padded, padded, size, 0}, team);
+    std::memcpy(rest.target, padded, rest.size);
+  }
+
+  void run_lines(const Slice& lines, Team team) const {
+    const std::size_t length = divide_down(lines.size, kernels_.vector_size);
     Tile tile;
     tile.scratch = team.take(chain_.scratch_size());
     tile.source = tile.target = team.take(chain_.panel_size());
-    tile.vectors = stride_;
-    kernels_.lines_to_lanes(source, length_, tile.target, input_slots_.data(), team.context());
+    tile.vectors = divide_down(length, rows_);
+    moves_.to_lanes(lines.source, length, tile.target, input_slots_.data(), team.context());
     chain_.run_into_panel(tile, team.context());
-    kernels_.lanes_to_lines(target, length_, tile.target, result_slots_.data(), team.context());
+    moves_.to_lines(lines.target, length, tile.target, result_slots_.data(), team.context());
   }
 
-  std::size_t length_;
-  std::size_t stride_;
+  LineMoves moves_;
+  std::size_t rows_;
+  std::size_t unit_;   ///< a span in each line
+  std::size_t least_;  ///< a line is at least one square of items
   Chain chain_;
   Table<std::ptrdiff_t> input_slots_;
   Table<std::ptrdiff_t> result_slots_;

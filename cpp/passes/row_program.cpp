@@ -37,7 +37,7 @@ Buffer dense_constants(const Ring& ring, const Stage& stage) {
   });
 }
 
-/// In the order that `SignButterfly` reads them.
+/// In the order that `SignStep` reads them.
 Buffer sign_offsets(const Stage& stage, std::size_t vector_size) {
   const std::size_t order = stage.order;
   const std::size_t groups = divide_up(order, sign_group);
@@ -51,9 +51,10 @@ Buffer sign_offsets(const Stage& stage, std::size_t vector_size) {
   };
   Buffer buffer = Buffer::uninitialised(round_up(order, dense_block) * groups * 2);
   auto* offsets = reinterpret_cast<std::uint16_t*>(buffer.data());
-  for (std::size_t first = 0; first < groups; first += sign_groups_held) {
+  const std::size_t chunk = sign_chunk(order) / sign_group;
+  for (std::size_t first = 0; first < groups; first += chunk) {
     for (std::size_t row = 0; row < order; row += dense_block) {
-      for (std::size_t held = 0; held < std::min(sign_groups_held, groups - first); ++held) {
+      for (std::size_t held = 0; held < std::min(chunk, groups - first); ++held) {
         for (std::size_t k = 0; k < dense_block; ++k) {
           const std::size_t entry = (held << sign_group) + pattern(row + k, first + held);
           *offsets++ = static_cast<std::uint16_t>(entry * vector_size);

@@ -162,11 +162,11 @@ class CostModel {
     const double evictions = conflict ? 1.5 * std::log2(real(rows)) : 0;
     return in_panel(steps, rows) * idle_lanes(columns) + ragged_edge + evictions + 1;
   }
-  double lanes(double steps, std::size_t span) const {
-    const double transposes = 3 + 1.5 * std::log2(lanes_);
+  double lanes(double steps, std::size_t length, std::size_t item) const {
+    const double transposes = 3 + 1.5 * std::log2(lanes_ / real(item));
     const double unfilled_lanes =
-        span <= tall_panel_rows ? 1 : 3;  // Long signals come few at once.
-    return (in_panel(steps, span) + transposes) * unfilled_lanes;
+        length <= 4 * tall_panel_rows ? 1 : 3;  // Long signals come few at once.
+    return (in_panel(steps, length) + transposes) * unfilled_lanes;
   }
   double transposed(double contiguous, std::size_t stride) const {
     return contiguous + (real(stride) >= lanes_ ? 16 : 8 + 2 * lanes_);

@@ -25,15 +25,19 @@ Offer propose_columns(const Ring& ring, Stages stages) {
 Offer propose_lanes(const Ring& ring, Stages stages) {
   const Extent extent(stages);
   const Kernels& kernels = ring.kernels();
-  if (extent.stride >= widest_lane_stride * kernels.lanes ||
-      !fits_panel(ring, stages, extent.span)) {
+  const std::size_t item = std::gcd(extent.stride, kernels.lanes);
+  const std::size_t length = extent.span / item;
+  if (extent.stride >= widest_lane_stride * kernels.lanes || item == kernels.lanes ||
+      !fits_panel(ring, stages, length)) {
     return {};
   }
   const Radices steps = chain_radices(ring, stages);
   Recipe recipe = recipe_for(Method::lanes, ring, stages, steps.list);
-  recipe.granule =
-      extent.span * std::bit_ceil(divide_up(shortest_lane, extent.span)) * kernels.vector_size;
-  return offer(CostModel(ring).lanes(steps.cost, extent.span), std::move(recipe));
+  // A step of signs shares its look-ups between two columns.
+  const bool pairs = extent.stride == item && std::ranges::any_of(stages, &Stage::is<Signs>);
+  const std::size_t spans = std::bit_ceil(divide_up(shortest_lane, length));
+  recipe.granule = length * std::max<std::size_t>(spans, pairs ? 2 : 1) * kernels.vector_size;
+  return offer(CostModel(ring).lanes(steps.cost, length, item), std::move(recipe));
 }
 
 Offer propose_transposed(const Ring& ring, Stages stages) {
