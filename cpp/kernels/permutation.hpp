@@ -28,6 +28,16 @@ struct Mover {
     for (std::size_t k = 0; k < lanes; ++k) store(to(k), x[k]);
   }
 
+  /// Shuffles two vectors into two others, to part or join the two columns of a matrix.
+  template <auto First, auto Second>
+  static void move_two(const std::byte* low, const std::byte* high, std::byte* first,
+                       std::byte* second) {
+    const auto a = load<Vector>(low);
+    const auto b = load<Vector>(high);
+    store(first, shuffle<Words, First>(a, b));
+    store(second, shuffle<Words, Second>(a, b));
+  }
+
   /// Several squares side by side, so that each line is read or written in a longer run.
   template <std::size_t Squares, bool ToLanes, class Lines, class Panel>
   static void move_squares(Lines* lines, std::size_t pitch, Panel* panel,
@@ -81,9 +91,9 @@ struct Mover {
     }
   }
 
-  [[gnu::flatten]] static void transpose_matrix(const std::byte* source, std::size_t source_pitch,
-                                                std::size_t rows, std::size_t columns,
-                                                std::byte* target, std::size_t target_pitch) {
+  [[gnu::flatten, gnu::noinline]] static void transpose_matrix(
+      const std::byte* source, std::size_t source_pitch, std::size_t rows, std::size_t columns,
+      std::byte* target, std::size_t target_pitch) {
     const auto from = [=](std::size_t row, std::size_t column) {
       return source + row * source_pitch + column * element;
     };
@@ -91,9 +101,24 @@ struct Mover {
       return target + column * target_pitch + row * element;
     };
     if (rows < lanes || columns < lanes) {
-      for (std::size_t row = 0; row < rows; ++row) {
-        for (std::size_t column = 0; column < columns; ++column) {
-          std::memcpy(to(row, column), from(row, column), element);
+      if (columns == 2 && rows >= lanes && source_pitch == 2 * element) {
+        for_each_overlapping(rows, [&](std::size_t row) {
+          move_two<[](int i) { return 2 * i; }, [](int i) { return 2 * i + 1; }>(
+              from(row, 0), from(row, 0) + sizeof(Vector), to(row, 0), to(row, 1));
+        });
+      } else if (rows == 2 && columns >= lanes && target_pitch == 2 * element) {
+        for_each_overlapping(columns, [&](std::size_t column) {
+          move_two<[](int i) { return i / 2 + i % 2 * lanes; },
+                   [](int i) { return (i + lanes) / 2 + i % 2 * lanes; }>(
+              from(0, column), from(1, column), to(0, column), to(0, column) + sizeof(Vector));
+        });
+      } else if constexpr (lanes > 2) {
+        using Half = Mover<Pack<WordOf<Vector>, sizeof(Vector) / 2>, Words>;
+        Half::transpose_matrix(source, source_pitch, rows, columns, target, target_pitch);
+      } else {
+        for (std::size_t k = 0; k < rows * columns; ++k) {  // One of the two is 1.
+          std::memcpy(rows == 1 ? to(0, k) : to(k, 0), rows == 1 ? from(0, k) : from(k, 0),
+                      element);
         }
       }
       return;
