@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -38,6 +39,10 @@ def runner(ring, length, stages, dtype=float):
         stage("permutation", 2, sources=[0, 2]),
         stage("permutation", 2, sources=[1, 1]),
         stage("sequency", 6),
+        stage("paley", 12, negative=[1], field=7, prime=7),
+        stage("paley", 24, negative=[1], field=23, prime=1),
+        stage("paley", 12, negative=[], field=11, prime=11),
+        stage("back_circulant", 4, values=[1, 1, 1]),
         stage("haar", 2),
     ],
 )
@@ -104,7 +109,7 @@ FIXED_ORDERS = {"centre_weighted": 4, "quadriphase": 8, "scale": 1}
 KINDS = [
     *FIXED_ORDERS,
     *("walsh", "dense", "signs", "fourier", "twisted", "diagonal", "sign_diagonal"),
-    *("permutation", "dyadic", "sequency"),
+    *("permutation", "dyadic", "sequency", "paley", "back_circulant"),
 ]
 
 
@@ -117,6 +122,8 @@ def stages(draw, length):
     stride = draw(st.sampled_from([k for k in range(1, length + 1) if length // order % k == 0]))
     rng = np.random.default_rng(order)
     entries = {"dense": order**2, "signs": order**2, "diagonal": order, "sign_diagonal": order}
+    field = order // int(rng.integers(1, 3)) - 1 if order > 5 else 3
+    entries |= {"paley": field, "back_circulant": order}
     count, (root, r, transposed) = entries.get(kind, 1), rng.integers(4, size=3).tolist()
     return stage(
         kind,
@@ -126,6 +133,8 @@ def stages(draw, length):
         negative=rng.integers(2**63, size=-(-count // 64)),
         sources=rng.permutation(order),
         root=root,
+        field=field,
+        prime=max(sympy.primefactors(field)),
         r=r,
         transposed=transposed > 1,
     )

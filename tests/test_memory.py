@@ -58,6 +58,24 @@ print(peak() - before)
 
 @linux_only
 @pytest.mark.measures_memory
+@pytest.mark.parametrize(
+    "matrix",
+    ["real_hadamard(32772)", "back_circulant(np.exp(2j * np.pi * (k * k % 32771) / 32771))"],
+)
+def test_circulant_structure_plans_in_linear_memory(matrix):
+    program = f"""
+k = np.arange(32771)
+before = peak()
+planned = jk.plan(jk.{matrix})
+print(abs(planned.forward(np.ones(planned.matrix.order))[0]), peak() - before)
+"""
+    first, added = map(float, run_python(PEAK + program).split())
+    assert first > 100
+    assert added < 32
+
+
+@linux_only
+@pytest.mark.measures_memory
 def test_allocation_failure_raises_and_touches_nothing():
     program = """
         import resource

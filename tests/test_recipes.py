@@ -18,6 +18,7 @@ PINNED = ROOT / f"tests/data/recipes-{_core.instruction_set}.txt"
 CASES = [
     *(f"f4: sylvester({n})" for n in (8, 128, 1024, 4096, 2**16, 2**20, 2**24)),
     *(f"f8: sylvester({n})" for n in (32, 1024, 2**16, 2**24)),
+    *(f"{dtype}: real_hadamard({n})" for dtype in ("f4", "i4") for n in (684, 2188, 32772)),
     *(f"f4: sylvester({n}, 'sequency')" for n in (64, 4096, 2**20)),
     "c8: sylvester(4096)",
     "c16: sylvester(1024, 'dyadic')",

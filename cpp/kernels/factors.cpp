@@ -1,5 +1,6 @@
 #include "kernels/factors.hpp"
 
+#include "kernels/convolution.hpp"
 #include "kernels/diagonal.hpp"
 #include "kernels/families.hpp"
 #include "kernels/signs.hpp"
@@ -11,7 +12,14 @@ void add_factor_kernels(Element element, Kernels& table) {
     table.centre_weighted = fixed_step<Arithmetic, CentreWeightedButterfly, 4>;
     table.dense = general_step<Arithmetic, DenseButterfly>;
     table.signs = sign_step<Arithmetic>;
+    table.paired_signs = SignStep<PairedRows, Arithmetic>::run;
     table.multiply = multiply<Arithmetic>;
+    if constexpr (is_floating<Arithmetic>) {
+      using Word = WordOf<typename Arithmetic::Vector>;
+      using Value = std::conditional_t<Arithmetic::words == 1, Word, Pack<Word, 2 * sizeof(Word)>>;
+      table.enter_convolution = Convolved<Value, Word>::enter;
+      table.leave_convolution = Convolved<Value, Word>::leave;
+    }
     if constexpr (has_roots<Arithmetic>) {
       table.quadriphase = fixed_step<Arithmetic, QuadriphaseButterfly, 8>;
     } else if constexpr (is_floating<Arithmetic>) {

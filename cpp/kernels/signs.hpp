@@ -79,59 +79,128 @@ class Doubled {
   Vector subtract(const Vector& a, const Vector& b) const {
     return {math_.subtract(a.low, b.low), math_.subtract(a.high, b.high)};
   }
-  Vector times(const Vector& x, const Constant& constant) const {
-    return {math_.times(x.low, constant), math_.times(x.high, constant)};
-  }
 
  private:
   Arithmetic math_;
 };
 
-/// Any order. The constants are 16-bit byte offsets into tables of `Width` 1, in the order of their
-/// use. The inputs are taken in chunks whose tables fit the first cache.
-template <class Arithmetic, std::size_t Width>
+/// The rows of one butterfly.
+template <class Arithmetic>
+struct ButterflyRows {
+  using Vector = typename Arithmetic::Vector;
+
+  const Arithmetic& math;
+  const std::byte* source;
+  const std::ptrdiff_t* from;
+  std::byte* target;
+  const std::ptrdiff_t* to;
+  const typename Arithmetic::Constant* weights;
+
+  Vector read(std::size_t row, std::size_t column = 0) const {
+    return load<Vector>(source + from[row] + column * sizeof(Vector));
+  }
+  void write(std::size_t row, Vector x, std::size_t column = 0) const {
+    store(target + to[row] + column * sizeof(Vector),
+          weights != nullptr ? math.times(x, weights[row]) : x);
+  }
+};
+
+// What a matrix of signs acts on. Each gives its inputs, starts its sums, and takes its outputs.
+
+template <class Arithmetic>
+struct OneColumn : ButterflyRows<Arithmetic> {
+  using Sums = Arithmetic;
+  static constexpr std::size_t rows_each = 1;
+
+  auto input(std::size_t k) const { return this->read(k); }
+  auto start(std::size_t /*k*/) const { return this->math.zero(); }
+  void output(std::size_t k, typename Sums::Vector sum) const { this->write(k, sum); }
+};
+
+template <class Arithmetic>
+struct TwoColumns : ButterflyRows<Arithmetic> {
+  using Sums = Doubled<Arithmetic>;
+  using Two = typename Sums::Vector;
+  static constexpr std::size_t rows_each = 1;
+
+  Two input(std::size_t k) const { return {this->read(k, 0), this->read(k, 1)}; }
+  Two start(std::size_t /*k*/) const { return {this->math.zero(), this->math.zero()}; }
+  void output(std::size_t k, const Two& sum) const {
+    this->write(k, sum.low, 0);
+    this->write(k, sum.high, 1);
+  }
+};
+
+/// Paley's second kind is C - I, for his conference matrix C, on the sums and on the differences of
+/// pairs, plus (2, -2) times each pair itself. Normalising negates its row and column 1.
+template <class Arithmetic>
+struct PairedRows : ButterflyRows<Arithmetic> {
+  using Sums = Doubled<Arithmetic>;
+  using Two = typename Sums::Vector;
+  static constexpr std::size_t rows_each = 2;
+
+  auto negated_if(bool negates, typename Arithmetic::Vector x) const {
+    return negates ? this->math.subtract(this->math.zero(), x) : x;
+  }
+  Two input(std::size_t k) const {
+    Two pair{this->read(2 * k), negated_if(k == 0, this->read(2 * k + 1))};
+    butterfly(this->math, pair.low, pair.high);
+    return pair;
+  }
+  Two start(std::size_t k) const {
+    const Two pair{this->read(2 * k), negated_if(k != 0, this->read(2 * k + 1))};
+    return {this->math.add(pair.low, pair.low), this->math.add(pair.high, pair.high)};
+  }
+  void output(std::size_t k, const Two& sum) const {
+    this->write(2 * k, sum.low);
+    this->write(2 * k + 1, negated_if(k == 0, sum.high));
+  }
+};
+
+/// Any order. The constants are 16-bit byte offsets into tables of single vectors, in the order of
+/// their use. The inputs are taken in chunks whose tables fit the first cache.
+template <template <class> class RowsOf, class Arithmetic>
 class SignStep {
  public:
+  [[gnu::flatten]] static void run(const Step& step, const Tile& tile, Context& context) {
+    const Arithmetic math(context.ring);
+    const SignStep signs(step, tile, context.ring);
+    Prefetcher prefetcher(context);
+    for_each_butterfly<std::conditional_t<Rows::rows_each == 1, Sums, Arithmetic>>(
+        step, step.radix, tile, [&](auto... rows) { signs.apply({{math, rows...}}, prefetcher); });
+  }
+
+ private:
+  using Rows = RowsOf<Arithmetic>;
+  using Sums = typename Rows::Sums;
+  using Vector = typename Sums::Vector;
+
   SignStep(const Step& step, const Tile& tile, const RingData& ring)
       : math_(ring),
-        radix_(step.radix),
+        order_(step.radix / Rows::rows_each),
+        chunk_(sign_chunk(order_)),
         offsets_(static_cast<const std::uint32_t*>(step.constants)),
         tables_(reinterpret_cast<Vector*>(tile.scratch)),
         partial_(tables_ + (sign_groups_held << sign_group)) {}
 
-  [[gnu::flatten]] static void run(const Step& step, const Tile& tile, Context& context) {
-    const SignStep signs(step, tile, context.ring);
-    Prefetcher prefetcher(context);
-    for_each_butterfly<Arithmetic>(step, step.radix, tile,
-                                   [&](auto... rows) { signs.apply(prefetcher, rows...); });
-  }
-
- private:
-  using Vector = typename Arithmetic::Vector;
-
-  void apply(Prefetcher& prefetcher, const std::byte* source, const std::ptrdiff_t* from,
-             std::byte* target, const std::ptrdiff_t* to,
-             const typename Arithmetic::Constant* weights) const {
+  void apply(const Rows rows, Prefetcher& prefetcher) const {
     const std::uint32_t* offsets = offsets_;
-    const std::size_t chunk = sign_chunk(radix_);
-    for (std::size_t first = 0; first < radix_; first += chunk) {
-      const bool is_last = first + chunk >= radix_;
-      const Vector* end = tabulate_sums(source, from + first, is_last ? radix_ - first : chunk);
-      const auto groups = static_cast<std::size_t>(end - tables_) >> sign_group;
-      for (std::size_t row = 0; row < radix_; row += dense_block) {
+    for (std::size_t first = 0; first < order_; first += chunk_) {
+      const bool is_last = first + chunk_ >= order_;
+      const std::size_t groups = tabulate_sums(rows, first, is_last ? order_ : first + chunk_);
+      for (std::size_t row = 0; row < order_; row += dense_block) {
         Vector sums[dense_block];
         JACKET_UNROLL
         for (std::size_t k = 0; k < dense_block; ++k) {
-          sums[k] = first == 0 ? math_.zero() : partial_[row + k];
+          sums[k] = first == 0 ? rows.start(row + k < order_ ? row + k : row) : partial_[row + k];
         }
         for (std::size_t group = 0; group < groups; ++group) add_entries(sums, offsets);
         JACKET_UNROLL
         for (std::size_t k = 0; k < dense_block; ++k) {
           if (!is_last) {
             partial_[row + k] = sums[k];
-          } else if (row + k < radix_) {  // Every input has been read by now.
-            store_vector(target + to[row + k],
-                         weights != nullptr ? math_.times(sums[k], weights[row + k]) : sums[k]);
+          } else if (row + k < order_) {
+            rows.output(row + k, sums[k]);  // No other row needs its input any more.
           }
         }
         prefetcher.advance<sizeof sums>();
@@ -139,55 +208,38 @@ class SignStep {
     }
   }
 
-  /// Returns the end of the tables.
-  const Vector* tabulate_sums(const std::byte* source, const std::ptrdiff_t* from,
-                              std::size_t count) const {
-    Vector* table = tables_;
-    for (std::size_t first = 0; first < count; first += sign_group, table += 1 << sign_group) {
+  /// Returns the number of tables.
+  std::size_t tabulate_sums(const Rows& rows, std::size_t first, std::size_t last) const {
+    std::size_t groups = 0;
+    for (; first < last; first += sign_group) {
       Vector x[sign_group];
       JACKET_UNROLL
       for (std::size_t k = 0; k < sign_group; ++k) {
-        x[k] = first + k < count ? load_vector(source + from[first + k]) : math_.zero();
+        x[k] = first + k < last ? rows.input(first + k) : math_.zero();
       }
-      signed_sums(math_, x, table);
+      signed_sums(math_, x, tables_ + (groups++ << sign_group));
     }
-    return table;
+    return groups;
   }
 
   /// Loads are what limits this, so the offsets are read two at a time.
   void add_entries(Vector (&sums)[dense_block], const std::uint32_t*& offsets) const {
+    constexpr std::size_t width = std::is_same_v<Sums, Arithmetic> ? 1 : 2;
     const auto entry = [this](std::size_t offset) -> const Vector& {
       return *reinterpret_cast<const Vector*>(
-          step_by(reinterpret_cast<std::byte*>(tables_), Width * offset));
+          step_by(reinterpret_cast<std::byte*>(tables_), width * offset));
     };
     JACKET_UNROLL
     for (std::size_t k = 0; k < dense_block; k += 2) {
-      const std::uint32_t two = *offsets++;
+      const auto two = load<std::uint32_t>(offsets++);
       sums[k] = math_.add(sums[k], entry(two & 0xFFFF));
       sums[k + 1] = math_.add(sums[k + 1], entry(two >> 16));
     }
   }
 
-  // Copied whole, a pair of vectors would go through the stack.
-  static Vector load_vector(const std::byte* at) {
-    if constexpr (Width == 1) {
-      return load<Vector>(at);
-    } else {
-      using Half = decltype(Vector::low);
-      return {load<Half>(at), load<Half>(at + sizeof(Half))};
-    }
-  }
-  static void store_vector(std::byte* at, const Vector& x) {
-    if constexpr (Width == 1) {
-      store(at, x);
-    } else {
-      store(at, x.low);
-      store(at + sizeof x.low, x.high);
-    }
-  }
-
-  Arithmetic math_;
-  std::size_t radix_;
+  Sums math_;
+  std::size_t order_;
+  std::size_t chunk_;
   const std::uint32_t* offsets_;
   Vector* tables_;
   Vector* partial_;
@@ -198,12 +250,12 @@ template <class Arithmetic>
 void sign_step(const Step& step, const Tile& tile, Context& context) {
   Tile part = tile;
   part.vectors = tile.vectors / 2;
-  if (part.vectors != 0) SignStep<Doubled<Arithmetic>, 2>::run(step, part, context);
+  if (part.vectors != 0) SignStep<TwoColumns, Arithmetic>::run(step, part, context);
   if (tile.vectors % 2 == 0) return;
   part.source += (tile.vectors - 1) * sizeof(typename Arithmetic::Vector);
   part.target += (tile.vectors - 1) * sizeof(typename Arithmetic::Vector);
   part.vectors = 1;
-  SignStep<Arithmetic, 1>::run(step, part, context);
+  SignStep<OneColumn, Arithmetic>::run(step, part, context);
 }
 
 }  // namespace jacket::JACKET_ISA

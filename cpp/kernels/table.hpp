@@ -186,6 +186,15 @@ struct TwiddledTranspose {
   std::size_t target_pitch = 0;
 };
 
+/// A back-circulant matrix, or Paley's, whose kind is the width of its border and the number of its
+/// correlations. Those lie one after another in a buffer, as complex numbers.
+struct Convolution {
+  std::size_t terms = 0;
+  std::size_t border = 0;
+  std::size_t size = 0;              ///< of one correlation
+  const std::byte* twist = nullptr;  ///< multiplies real data on the way in and out
+};
+
 template <class Byte>
 struct Rows {
   Byte* start = nullptr;
@@ -237,6 +246,7 @@ struct Kernels {
   StepKernel paley[largest_fixed_radix + 1] = {};  ///< by order, where there is a kernel
   StepKernel dense = nullptr;
   StepKernel signs = nullptr;
+  StepKernel paired_signs = nullptr;  ///< Paley's second kind, from a matrix of half its order
   StepKernel fourier[largest_fixed_radix + 1] = {};  ///< by radix, where there is a kernel
   StepKernel odd_fourier = nullptr;
   /// By length, where there is a kernel. Takes whole groups of `lanes` signals.
@@ -253,6 +263,11 @@ struct Kernels {
 
   void (*multiply)(Slice, const std::byte* factors, Context&) = nullptr;
   void (*twiddled_transpose)(const TwiddledTranspose&, Context&) = nullptr;
+
+  void (*enter_convolution)(const Convolution&, const std::byte* x, std::byte* buffer) = nullptr;
+  /// `y` is `x`, or does not overlap it.
+  void (*leave_convolution)(const Convolution&, const std::byte* x, std::byte* buffer,
+                            std::byte* y) = nullptr;
 
   LineMoves lines[4];  ///< for items of 1, 2, 4 or 8 elements
   /// Writes bytes `first` to `last` of one vector of each row.

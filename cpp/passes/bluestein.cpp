@@ -5,9 +5,8 @@
 #include <complex>
 #include <cstring>
 
-#include "passes/pass.hpp"
+#include "passes/correlation.hpp"
 #include "passes/slices.hpp"
-#include "runtime/executor.hpp"
 
 namespace jacket {
 namespace {
@@ -15,32 +14,6 @@ namespace {
 std::size_t triangular(std::size_t j, std::size_t order) {
   return j % 2 == 0 ? multiply_mod(j / 2, j + order - 1, order) : multiply_mod(j, j / 2, order);
 }
-
-template <class Value>
-void transform_table(const Ring& ring, const Pass& pass, std::vector<Value>& table) {
-  auto* bytes = reinterpret_cast<std::byte*>(table.data());
-  const std::size_t size = table.size() * sizeof(Value);
-  const Executor executor(ring.data(), pass.scratch(), 1, size);
-  executor.run([&](const Team& team) { pass.run({bytes, bytes, size, 0}, team); });
-}
-
-void multiply(const Kernels& kernels, const Slice& slice, const Buffer& factors, const Team& team) {
-  for_each_piece(slice.size, team, [&](std::size_t first, std::size_t last, const Team& own) {
-    kernels.multiply(part_of(slice, first, last - first), factors.data() + first, own.context());
-  });
-}
-
-/// Replaces a by y_k = Σ a_j c_(j+k), cyclically, as F(F(a)·F⁻¹(c)).
-struct Correlation {
-  PassPointer transform;
-  Buffer spectrum;
-
-  void run(const Kernels& kernels, const Slice& data, const Team& team) const {
-    transform->run(data, team);
-    multiply(kernels, data, spectrum, team);
-    transform->run(data, team);
-  }
-};
 
 class BluesteinPass : public Pass {
  public:
@@ -66,9 +39,6 @@ class BluesteinPass : public Pass {
  protected:
   virtual void correlate(const Slice& padded, Team team) const = 0;
 
-  /// The inverse transform at k is the transform at -k.
-  std::size_t negated(std::size_t k) const { return k == 0 ? 0 : length_ - k; }
-
   void reserve(ScratchSize correlation) {
     scratch_ = scratch_for_blocks(span_, correlation.holding(length_ * kernels_.element_size));
   }
@@ -85,20 +55,12 @@ class ComplexBluesteinPass final : public BluesteinPass {
  public:
   ComplexBluesteinPass(const Ring& ring, const Recipe& recipe, const Roots& roots)
       : BluesteinPass(ring, recipe, roots) {
-    // The spectrum is found in double precision whatever the data's.
-    const Ring precise(Element::complex128);
     std::vector<std::complex<double>> chirp(length_);
     for (std::size_t j = 0; j < 2 * order_ - 1; ++j) {
       const Scalar value = roots(triangular(j, order_));
       chirp[j] = {static_cast<double>(value.real), static_cast<double>(value.imaginary)};
     }
-    const Stage forward{Fourier{1}, length_, 1};
-    transform_table(precise, *build(precise, choose(precise, {&forward, 1})), chirp);
-    const Scalar scale = ring.multiply(scale_, {1 / static_cast<long double>(length_)});
-    correlation_.spectrum = ring.factors(length_, [&](std::size_t i) {
-      return ring.multiply(scale, {chirp[negated(i)].real(), chirp[negated(i)].imag()});
-    });
-    correlation_.transform = build(ring, recipe.parts[0]);
+    correlation_ = complex_correlation(ring, recipe, std::move(chirp), scale_);
     reserve(correlation_.transform->scratch());
   }
 
@@ -138,9 +100,11 @@ class ModularBluesteinPass final : public BluesteinPass {
     const Ring& field = *(fields_[i] = std::make_unique<Ring>(Element::modular64, prime));
     correlations_[i].transform = build(field, transform);
     for (std::uint64_t& value : chirp) value = multiply_mod(value, scale, prime);
-    transform_table(field, *correlations_[i].transform, chirp);
+    transform_table(field, *correlations_[i].transform, std::as_writable_bytes(std::span(chirp)));
+    // The inverse transform at k is the transform at -k.
     correlations_[i].spectrum = field.factors(
-        length_, [&](std::size_t k) { return Scalar::of_integer(chirp[negated(k)]); });
+        length_, [&](std::size_t k) { return Scalar::of_integer(chirp[(length_ - k) % length_]); });
+    correlations_[i].size = length_ * sizeof(std::uint64_t);
     for (std::size_t j = 0; j < i; ++j) inverses_[i][j] = inverse(primes[j], prime);
   }
 

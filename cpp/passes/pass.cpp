@@ -22,6 +22,8 @@ PassPointer build(const Ring& ring, const Recipe& recipe) {
     case Method::short_fourier: return build_short_fourier(ring, recipe);
     case Method::four_step: return build_four_step(ring, recipe);
     case Method::bluestein: return build_bluestein(ring, recipe);
+    case Method::convolution: return build_convolution(ring, recipe);
+    case Method::limbs: return build_limbs(ring, recipe);
   }
   throw std::logic_error("a recipe has no method");
 }

@@ -50,6 +50,8 @@ PassPointer build_runs(const Ring& ring, const Recipe& recipe);
 PassPointer build_short_fourier(const Ring& ring, const Recipe& recipe);
 PassPointer build_four_step(const Ring& ring, const Recipe& recipe);
 PassPointer build_bluestein(const Ring& ring, const Recipe& recipe);
+PassPointer build_convolution(const Ring& ring, const Recipe& recipe);
+PassPointer build_limbs(const Ring& ring, const Recipe& recipe);
 
 /// The scale with which the stages end as a kernel's constant, or an empty buffer if there is none.
 Buffer scale_constant(const Ring& ring, Stages stages);

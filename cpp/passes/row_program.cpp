@@ -21,7 +21,8 @@ std::vector<std::uint32_t> paley_lines(std::size_t order, bool transposed) {
 bool is_paley(const Stage& stage, const std::vector<std::uint32_t>& lines) {
   const std::size_t order = stage.order;
   for (std::size_t i = 0; i < order * order; ++i) {
-    if (stage.as<Signs>().negative[i] != paley_negative(order, lines[i / order], lines[i % order]))
+    if (stage.is_negative(i / order, i % order) !=
+        paley_negative(order, lines[i / order], lines[i % order]))
       return false;
   }
   return true;
@@ -38,14 +39,13 @@ Buffer dense_constants(const Ring& ring, const Stage& stage) {
 }
 
 /// In the order that `SignStep` reads them.
-Buffer sign_offsets(const Stage& stage, std::size_t vector_size) {
-  const std::size_t order = stage.order;
+template <class Negative>
+Buffer sign_offsets(std::size_t order, std::size_t vector_size, Negative is_negative) {
   const std::size_t groups = divide_up(order, sign_group);
-  const Bits& negative = stage.as<Signs>().negative;
   const auto pattern = [&](std::size_t row, std::size_t group) {
     std::size_t bits = 0;
     for (std::size_t k = 0; row < order && k < sign_group && group * sign_group + k < order; ++k) {
-      bits |= static_cast<std::size_t>(negative[row * order + group * sign_group + k]) << k;
+      bits |= static_cast<std::size_t>(is_negative(row, group * sign_group + k)) << k;
     }
     return bits;
   };
@@ -99,22 +99,22 @@ class RowProgrammer {
     const auto constant = [&](Scalar value) {
       return ring_.constants(1, [&](std::size_t) { return value; });
     };
-    std::visit(Cases{[&](const CentreWeighted& k2) {
-                       add_step(kernels_.centre_weighted, 4, stage.stride, constant(k2.weight));
-                     },
-                     [&](const Quadriphase& k4) {
-                       add_step(kernels_.quadriphase, 8, stage.stride,
-                                constant(Roots(ring_, 4, k4.i)(1)));
-                     },
-                     [&](const Dense&) {
-                       add_general_step(kernels_.dense, stage.order, stage.stride,
-                                        dense_constants(ring_, stage));
-                     },
-                     [&](const Signs&) { add_signs(stage); },
-                     [&](const Fourier&) { add_fourier(stage, radices); },
-                     [&](const Twisted&) { add_twisted(stage); },
-                     [&](const auto&) { add_walsh(radices, stage.stride); }},
-               stage.factor);
+    std::visit(
+        Cases{[&](const CentreWeighted& k2) {
+                add_step(kernels_.centre_weighted, 4, stage.stride, constant(k2.weight));
+              },
+              [&](const Quadriphase& k4) {
+                add_step(kernels_.quadriphase, 8, stage.stride, constant(Roots(ring_, 4, k4.i)(1)));
+              },
+              [&](const Dense&) {
+                add_general_step(kernels_.dense, stage.order, stage.stride,
+                                 dense_constants(ring_, stage));
+              },
+              [&](const Signs&) { add_signs(stage); }, [&](const Paley&) { add_signs(stage); },
+              [&](const Fourier&) { add_fourier(stage, radices); },
+              [&](const Twisted&) { add_twisted(stage); },
+              [&](const auto&) { add_walsh(radices, stage.stride); }},
+        stage.factor);
   }
 
   /// The next of the recipe's radices, whose product is `order`.
@@ -184,8 +184,12 @@ class RowProgrammer {
       rename(lines, stage.stride);
       return;
     }
-    add_general_step(kernels_.signs, stage.order, stage.stride,
-                     sign_offsets(stage, kernels_.vector_size));
+    const std::size_t each = stage.is_paired() ? 2 : 1;
+    const auto is_negative = [&](std::size_t row, std::size_t column) {
+      return (each == 2 && row == column) || stage.is_negative(each * row, each * column);
+    };
+    add_general_step(each == 2 ? kernels_.paired_signs : kernels_.signs, stage.order, stage.stride,
+                     sign_offsets(stage.order / each, kernels_.vector_size, is_negative));
   }
 
   /// Decimation in frequency, which leaves the outputs in digit-reversed order.

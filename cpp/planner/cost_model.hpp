@@ -98,6 +98,11 @@ constexpr std::size_t most_kept_pass_bytes = 192 * mebibyte;
 /// twice as accurate. Timed.
 constexpr std::size_t largest_complex_radix = 127;
 constexpr std::size_t largest_modular_radix = 255;
+/// A correlation whose length has only such primes is not padded. Chosen.
+constexpr std::size_t largest_unpadded_radix = 5;
+/// The look-ups of a step of signs take half a byte an entry, so larger cores are convolved.
+/// Chosen.
+constexpr std::size_t largest_tabulated_core = 2048;
 /// So many levels at any distance fit the ways of the first cache.
 constexpr std::size_t most_distant_levels = std::countr_zero(level1_ways);
 
@@ -169,7 +174,8 @@ class CostModel {
     return (in_panel(steps, length) + transposes) * unfilled_lanes;
   }
   double transposed(double contiguous, std::size_t stride) const {
-    return contiguous + (real(stride) >= lanes_ ? 16 : 8 + 2 * lanes_);
+    const double square = std::min(lanes_, real(std::bit_floor(stride)));
+    return contiguous + (stride == 2 ? 8 : 8 + 8 * lanes_ / square);
   }
 
   // Fourier transforms whose steps cost `steps`. Timed.
@@ -187,6 +193,15 @@ class CostModel {
   static double correlation(double steps, std::size_t length) { return real(length) * (8 + steps); }
   /// Nothing competes with it where it applies.
   static double bluestein() { return 200; }
+
+  // Convolutions, whose FFTs work on `buffer` bytes for a signal of `span`. Timed.
+
+  double convolution(double fourier, std::size_t buffer, std::size_t span) const {
+    return (2 * fourier + 2) * real(buffer) / real(span) + 8;
+  }
+  double limbs(std::size_t count, double convolution, std::size_t its_lanes, bool finite) const {
+    return real(count) * lanes_ * (convolution / real(its_lanes) + (finite ? 30 : 6));
+  }
 
   // Permutations of so many `elements`, which move `item` at a time. Timed.
 

@@ -1,6 +1,4 @@
 // Offers for one contiguous DFT.
-#include <tuple>
-
 #include "planner/proposals.hpp"
 #include "planner/radices.hpp"
 
@@ -51,19 +49,6 @@ Recipe down_columns(const Ring& ring, Stages fourier, std::size_t rows) {
   return recipe_for(Method::columns, ring, stages, fourier_radices(ring, rows).list);
 }
 
-/// The cheapest length for a correlation that yields `order` outputs.
-std::size_t padded_length(const Ring& ring, std::size_t order) {
-  std::size_t best = 0;
-  double least = 0;
-  for (const std::size_t odd : {1, 3, 5, 9, 15, 25}) {
-    const std::size_t length =
-        odd * std::max(std::bit_ceil(divide_up(2 * order - 1, odd)), largest_fixed_radix);
-    const double cost = CostModel::correlation(fourier_radices(ring, length).cost, length);
-    if (best == 0 || cost < least) std::tie(best, least) = std::pair(length, cost);
-  }
-  return best;
-}
-
 Recipe fourier_recipe(const Ring& ring, std::size_t order, RootName root) {
   const Stage stage{Fourier{root}, order, 1};
   return choose(ring, {&stage, 1});
@@ -109,7 +94,7 @@ Offer propose_bluestein(const Ring& ring, Stages stages) {
   if (!is_contiguous_fourier(stages) || !needs_bluestein(ring, stages[0])) return {};
   const std::size_t order = stages[0].order;
   const std::size_t length =
-      ring.is_complex() ? padded_length(ring, order) : std::bit_ceil(2 * order - 1);
+      ring.is_complex() ? correlation_length(ring, 2 * order - 1) : std::bit_ceil(2 * order - 1);
   Recipe recipe = recipe_for(Method::bluestein, ring, stages, {length});
   if (ring.is_complex()) {
     recipe.parts.push_back(fourier_recipe(ring, length, 1));

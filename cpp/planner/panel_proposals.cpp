@@ -5,10 +5,15 @@
 namespace jacket {
 namespace {
 
+bool has_steps(const Ring& ring, const Stage& stage) {
+  return !needs_bluestein(ring, stage) && !stage.is<BackCirculant>() &&
+         !(stage.is<Paley>() && stage.order > largest_tabulated_core);
+}
+
 bool fits_panel(const Ring& ring, Stages stages, std::size_t rows) {
   // A lone stage may have no other method.
   return (rows <= most_panel_rows || stages.size() == 1) &&
-         std::ranges::none_of(stages, [&](const Stage& one) { return needs_bluestein(ring, one); });
+         std::ranges::all_of(stages, [&](const Stage& one) { return has_steps(ring, one); });
 }
 
 }  // namespace
@@ -33,8 +38,10 @@ Offer propose_lanes(const Ring& ring, Stages stages) {
   }
   const Radices steps = chain_radices(ring, stages);
   Recipe recipe = recipe_for(Method::lanes, ring, stages, steps.list);
-  // A step of signs shares its look-ups between two columns.
-  const bool pairs = extent.stride == item && std::ranges::any_of(stages, &Stage::is<Signs>);
+  const auto shares_look_ups = [](const Stage& one) {
+    return one.is<Signs, Paley>() && !one.is_paired();
+  };
+  const bool pairs = extent.stride == item && std::ranges::any_of(stages, shares_look_ups);
   const std::size_t spans = std::bit_ceil(divide_up(shortest_lane, length));
   recipe.granule = length * std::max<std::size_t>(spans, pairs ? 2 : 1) * kernels.vector_size;
   return offer(CostModel(ring).lanes(steps.cost, length, item), std::move(recipe));
@@ -42,7 +49,8 @@ Offer propose_lanes(const Ring& ring, Stages stages) {
 
 Offer propose_transposed(const Ring& ring, Stages stages) {
   const Stage& stage = stages[0];
-  if (stage.stride == 1 || stage.order < shortest_transposed || !is_one_stage(stages)) return {};
+  const bool is_short = stage.order < shortest_transposed && has_steps(ring, stage);
+  if (stage.stride == 1 || is_short || !is_one_stage(stages)) return {};
   Proposal contiguous = cheapest(ring, restride(stages, 1, stage.stride));
   Recipe recipe = recipe_for(Method::transposed, ring, stages);
   recipe.parts.push_back(in_blocks(std::move(contiguous.recipes)));

@@ -35,6 +35,8 @@ Offer propose_short_fourier(const Ring& ring, Stages stages);
 Offer propose_four_step(const Ring& ring, Stages stages);
 Offer propose_bluestein(const Ring& ring, Stages stages);
 
+Offer propose_convolution(const Ring& ring, Stages stages);
+
 /// The cheapest sequence of offers, not yet blocked.
 Proposal cheapest(const Ring& ring, Stages stages);
 /// The same from only these proposers. Of equal offers, the first wins.

@@ -1,6 +1,7 @@
 #include "planner/radices.hpp"
 
 #include <map>
+#include <tuple>
 
 #include "planner/cost_model.hpp"
 
@@ -39,6 +40,7 @@ Radices stage_radices(const Ring& ring, const Stage& stage) {
             [&](const Quadriphase&) { return one_step(costs.quadriphase_step()); },
             [&](const Dense&) { return one_step(costs.dense_step(order)); },
             [&](const Signs&) { return one_step(costs.sign_step(order)); },
+            [&](const Paley&) { return one_step(costs.sign_step(stage.terms())); },
             [&](const Fourier&) { return fourier_radices(ring, order); },
             [&](const Twisted&) {
               const int levels = std::countr_zero(order);
@@ -95,6 +97,18 @@ Radices fourier_radices(const Ring& ring, std::size_t order) {
   // The last step has no twiddles, which saves the most with the largest radix.
   std::ranges::sort(radices.list);
   return radices;
+}
+
+std::size_t correlation_length(const Ring& ring, std::size_t least) {
+  std::size_t best = 0;
+  double cheapest = 0;
+  for (const std::size_t odd : {1, 3, 5, 9, 15, 25}) {
+    const std::size_t length =
+        odd * std::max(std::bit_ceil(divide_up(least, odd)), largest_fixed_radix);
+    const double cost = CostModel::correlation(fourier_radices(ring, length).cost, length);
+    if (best == 0 || cost < cheapest) std::tie(best, cheapest) = std::pair(length, cost);
+  }
+  return best;
 }
 
 Radices chain_radices(const Ring& ring, Stages stages) {

@@ -25,4 +25,7 @@ Radices fourier_radices(const Ring& ring, std::size_t order);
 /// The steps of a chain that carries out the stages.
 Radices chain_radices(const Ring& ring, Stages stages);
 
+/// The length, from `least` on, at which a correlation of complex numbers costs the least.
+std::size_t correlation_length(const Ring& ring, std::size_t least);
+
 }  // namespace jacket

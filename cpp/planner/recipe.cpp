@@ -23,6 +23,8 @@ const char* name_of(Method method) {
     case Method::short_fourier: return "short FFT";
     case Method::four_step: return "four-step FFT";
     case Method::bluestein: return "Bluestein FFT";
+    case Method::convolution: return "convolution";
+    case Method::limbs: return "limbs";
   }
   return "";
 }

@@ -27,6 +27,8 @@ enum class Method : std::uint8_t {
   short_fourier,  ///< a DFT that is one butterfly
   four_step,      ///< a DFT as a matrix; the parts do its columns and its rows
   bluestein,      ///< a DFT as a correlation; the parts are its FFT, in each ring that it uses
+  convolution,    ///< a matrix that is made from one sequence; the part is its FFT
+  limbs,          ///< the same exactly, from the part in double precision; the radix is a limb's
 };
 
 struct Recipe {

@@ -83,16 +83,31 @@ bool Ring::is_modular() const {
   return element_ == Element::modular32 || element_ == Element::modular64;
 }
 
+Element Ring::complex_element() const {
+  const bool single = element_ == Element::float32 || element_ == Element::complex64;
+  return single ? Element::complex64 : Element::complex128;
+}
+
+std::uint64_t Ring::sum(std::uint64_t a, std::uint64_t b) const {
+  if (is_modular() && a >= data_.modulus - b) return a - (data_.modulus - b);
+  if (element_ != Element::galois || a == 0 || b == 0) return a + b;
+  // a + b = a(1 + b/a)
+  const std::size_t ratio = (logarithms_[b] + zech_.size() - logarithms_[a]) % zech_.size();
+  return product(a, powers_[zech_[ratio]]);
+}
+
+std::uint64_t Ring::product(std::uint64_t a, std::uint64_t b) const {
+  if (is_modular()) return multiply_mod(a, b, data_.modulus);
+  if (element_ != Element::galois) return a * b;
+  return a == 0 || b == 0 ? 0 : powers_[(logarithms_[a] + logarithms_[b]) % zech_.size()];
+}
+
 Scalar Ring::multiply(const Scalar& a, const Scalar& b) const {
   if (is_floating()) {
     return {a.real * b.real - a.imaginary * b.imaginary,
             a.real * b.imaginary + a.imaginary * b.real};
   }
-  if (is_modular()) return Scalar::of_integer(multiply_mod(a.integer, b.integer, data_.modulus));
-  if (element_ != Element::galois) return Scalar::of_integer(a.integer * b.integer);
-  if (a.integer == 0 || b.integer == 0) return Scalar::of_integer(0);
-  return Scalar::of_integer(
-      powers_[(logarithms_[a.integer] + logarithms_[b.integer]) % zech_.size()]);
+  return Scalar::of_integer(product(a.integer, b.integer));
 }
 
 Scalar Ring::negate(const Scalar& a) const {

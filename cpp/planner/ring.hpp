@@ -53,6 +53,12 @@ class Ring {
   bool is_floating() const;
   bool is_modular() const;
   bool is_finite() const { return data_.modulus != 0; }
+  /// For floating point: the complex numbers of the same precision.
+  Element complex_element() const;
+
+  /// Of two integers or elements of a finite ring.
+  std::uint64_t sum(std::uint64_t a, std::uint64_t b) const;
+  std::uint64_t product(std::uint64_t a, std::uint64_t b) const;
 
   Scalar multiply(const Scalar& a, const Scalar& b) const;
   Scalar negate(const Scalar& a) const;

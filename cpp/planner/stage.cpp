@@ -11,6 +11,28 @@ Scalar Values::operator[](std::size_t index) const {
   return {(*numbers)[index].real(), (*numbers)[index].imag()};
 }
 
+bool Paley::is_negative(std::size_t order, std::size_t row, std::size_t column) const {
+  const auto in_core = [this](std::size_t i, std::size_t j) {
+    if (i-- == 0 || j-- == 0) return false;
+    std::size_t difference = 0;
+    std::size_t place = 1;
+    for (; place * prime < field; place *= prime, i /= prime, j /= prime) {
+      difference += (i % prime + prime - j % prime) % prime * place;
+    }
+    return negative[difference + (i < j ? i + prime - j : i - j) * place];
+  };
+  if (order == field + 1) return in_core(row, column);
+  const bool raw = row / 2 == column / 2
+                       ? (row | column) % 2 == 1
+                       : in_core(row / 2, column / 2) != ((row & column) % 2 == 1);
+  return raw != ((row == 1) != (column == 1));
+}
+
+bool Stage::is_negative(std::size_t row, std::size_t column) const {
+  return is<Paley>() ? as<Paley>().is_negative(order, row, column)
+                     : as<Signs>().negative[row * order + column];
+}
+
 bool Stage::is_real() const {
   const auto all_real = [](const Values& values) {
     const auto real = [](std::complex<double> value) { return value.imag() == 0; };
@@ -19,6 +41,7 @@ bool Stage::is_real() const {
   return std::visit(Cases{[](const CentreWeighted& k2) { return k2.weight.imaginary == 0; },
                           [](const Scale& scale) { return scale.factor.imaginary == 0; },
                           [&](const Dense& dense) { return all_real(dense.entries); },
+                          [&](const BackCirculant& matrix) { return all_real(matrix.sequence); },
                           [&](const Diagonal& diagonal) { return all_real(diagonal.entries); },
                           [this](const auto&) { return !is<Quadriphase, Fourier, Twisted>(); }},
                     factor);
@@ -57,6 +80,14 @@ std::vector<Stage> restride(Stages stages, std::size_t multiplier, std::size_t d
     stage.stride = stage.is<Scale>() ? 1 : stage.stride * multiplier / divisor;
   }
   return moved;
+}
+
+std::vector<Stage> fourier_stages(std::span<const std::size_t> lengths) {
+  std::vector<Stage> stages;
+  for (const std::size_t length : lengths) {
+    stages.push_back({Fourier{1}, length, stages.empty() ? 1 : stages.back().span()});
+  }
+  return stages;
 }
 
 std::size_t adjacent_levels(Stages stages) {

@@ -56,6 +56,21 @@ struct Signs {
   Bits negative;  ///< row by row
 };
 
+/// Paley's matrix for a field of q elements, each written as its digits: the first kind if the
+/// order is q + 1, and the second if it is twice that. It is normalised.
+struct Paley {
+  Bits negative;  ///< of the core's entry, by row - column; 0 is negative
+  std::size_t field = 0;
+  std::size_t prime = 0;
+
+  bool is_negative(std::size_t order, std::size_t row, std::size_t column) const;
+};
+
+/// Entry (j, k) is `sequence[(j + k) mod order]`.
+struct BackCirculant {
+  Values sequence;
+};
+
 struct Fourier {
   RootName root = 0;
 };
@@ -90,8 +105,9 @@ struct BitReversal {
   bool gray = false;
 };
 
-using Factor = std::variant<Walsh, CentreWeighted, Quadriphase, Dense, Signs, Fourier, Twisted,
-                            Scale, Diagonal, SignDiagonal, Permutation, BitReversal>;
+using Factor =
+    std::variant<Walsh, CentreWeighted, Quadriphase, Dense, Signs, Paley, BackCirculant, Fourier,
+                 Twisted, Scale, Diagonal, SignDiagonal, Permutation, BitReversal>;
 
 /// Makes one visitor of a Factor from a function for each kind.
 template <class... Case>
@@ -124,6 +140,12 @@ struct Stage {
 
   /// For a diagonal: what multiplies element `index` of a signal.
   Scalar multiplier(const Ring& ring, std::size_t index) const;
+  /// Whether it is Paley's second kind, which is a matrix of half its order on pairs of rows.
+  bool is_paired() const { return is<Paley>() && order > 2 * as<Paley>().field; }
+  /// For a matrix of ±1.
+  bool is_negative(std::size_t row, std::size_t column) const;
+  /// For a Paley or back-circulant matrix: the length of the sequence that it is made from.
+  std::size_t terms() const { return is<Paley>() ? as<Paley>().field : order; }
   /// For a stage that only moves: the input that each output is.
   SharedTable<std::uint32_t> sources() const;
 };
@@ -141,6 +163,9 @@ struct Extent {
 
 /// The stages with each stride multiplied by `multiplier` / `divisor`.
 std::vector<Stage> restride(Stages stages, std::size_t multiplier, std::size_t divisor = 1);
+
+/// Forward DFTs of complex numbers along contiguous axes of these lengths.
+std::vector<Stage> fourier_stages(std::span<const std::size_t> lengths);
 
 /// How many stages at the front are Walsh levels that each lie just above the one before.
 std::size_t adjacent_levels(Stages stages);

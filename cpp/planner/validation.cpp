@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "planner/radices.hpp"
 #include "planner/stage.hpp"
 
 namespace jacket {
@@ -23,6 +24,7 @@ struct Validator {
   void operator()(const Diagonal& diagonal) const { require_values(diagonal.entries, order); }
   void operator()(const Signs& signs) const { require_bits(signs.negative, order * order); }
   void operator()(const SignDiagonal& signs) const { require_bits(signs.negative, order); }
+  void operator()(const BackCirculant& matrix) const { require_values(matrix.sequence, order); }
   void operator()(const Scale& scale) const { require_element(scale.factor.integer); }
   void operator()(const Fourier& fourier) const { require_root(fourier.root); }
 
@@ -34,6 +36,17 @@ struct Validator {
   void operator()(const Quadriphase& k4) const {
     require_stage(order == 8, "K4 has order 8");
     require_root(k4.i);
+  }
+
+  void operator()(const Paley& paley) const {
+    const std::size_t field = paley.field;
+    require_stage(field > 2 && field < order && (order == field + 1 || order == 2 * field + 2),
+                  "its order does not suit its field");
+    std::size_t rest = field;
+    while (paley.prime > 1 && rest % paley.prime == 0) rest /= paley.prime;
+    require_stage(rest == 1 && paley.prime == largest_prime_factor(field),
+                  "its field's order is not a power of its prime");
+    require_bits(paley.negative, field);
   }
 
   void operator()(const Twisted& twisted) const {

@@ -55,6 +55,11 @@ inline Factor factor_from(const py::dict& fields, const Ring& ring) {
   if (kind == "quadriphase") return Quadriphase{root()};
   if (kind == "dense") return Dense{values("values")};
   if (kind == "signs") return Signs{negative()};
+  if (kind == "paley") {
+    return Paley{negative(), fields["field"].cast<std::size_t>(),
+                 fields["prime"].cast<std::size_t>()};
+  }
+  if (kind == "back_circulant") return BackCirculant{values("values")};
   if (kind == "fourier") return Fourier{root()};
   if (kind == "twisted") {
     return Twisted{root(), fields["r"].cast<std::size_t>(), fields["transposed"].cast<bool>()};

@@ -16,6 +16,13 @@
 // Arrays of vectors stay in registers only if every loop over them is unrolled.
 #define JACKET_UNROLL _Pragma("GCC unroll 32")
 
+// No turn of the next loop reads what an earlier one writes.
+#ifdef __clang__
+#define JACKET_INDEPENDENT
+#else
+#define JACKET_INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
 namespace jacket::JACKET_ISA {
 
 #if defined(__AVX512F__)

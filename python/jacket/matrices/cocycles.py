@@ -9,8 +9,35 @@ import numpy as np
 
 from jacket._checks import Array, as_array, public
 from jacket.matrices.matrix import Matrix
-from jacket.matrices.tables import asmatrix, read_entries
-from jacket.rings import Ring
+from jacket.matrices.nodes import BackCirculant
+from jacket.matrices.tables import asmatrix, describe_table, read_entries, slack_for, unbalanced
+from jacket.rings import NUMBERS, Domain, Ring
+
+_LONGEST_TABULATED = 256
+"""Up to here the entries are few, and a plan gains by the search for their tensor factors."""
+
+
+def _unchecked(terms: Array, domain: Domain, tol: float) -> Matrix:
+    call = describe_table(terms, domain, tol, back_circulant)
+    return Matrix(BackCirculant(terms, tol), domain, call)
+
+
+def _sequence_fault(terms: Array, domain: Domain, tol: float) -> str | None:
+    """As `gbh_fault`, from one product with the matrix, which is never formed."""
+    units = domain.is_unit(terms)
+    if not units.all():
+        return f"term {units.argmin()} is {terms[units.argmin()]}, not a unit"
+    try:
+        domain.require_order(len(terms))
+    except ValueError as error:
+        return str(error)
+    matrix, inverses = _unchecked(terms, domain, tol), domain.invert(terms)
+    if domain is NUMBERS:
+        sizes = _unchecked(np.abs(terms), domain, tol) @ np.abs(1.0 * inverses)
+        wrong = ~(np.abs(matrix @ (1.0 * inverses)) <= slack_for(terms, tol) * sizes)
+    else:
+        wrong = ~domain.equal(domain.array(np.asarray(matrix @ inverses)), domain.integers(0))
+    return unbalanced((0, 1 + int(wrong[1:].argmax())), domain) if wrong[1:].any() else None
 
 
 @public
@@ -18,6 +45,7 @@ def back_circulant(sequence: Any, *, ring: Ring = None, tol: float | None = None
     """The matrix with entry (j, k) = s[(j + k) mod n], for a perfect sequence s.
 
     A sequence of units is perfect when Σ s[k] / s[k + t] is 0 for every shift t ≠ 0.
+    A long one is checked and applied as a convolution.
 
     >>> jk.back_circulant([1, 1, 1, -1]).dense()[1]
     array([ 1,  1, -1,  1])
@@ -25,6 +53,11 @@ def back_circulant(sequence: Any, *, ring: Ring = None, tol: float | None = None
     terms, domain, tol = read_entries(sequence, ring, tol)
     if terms.ndim != 1 or not terms.size:
         raise ValueError(f"the sequence must be 1-D and not empty, not of shape {terms.shape}")
+    if len(terms) > _LONGEST_TABULATED:
+        terms = terms.copy()
+        if fault := _sequence_fault(terms, domain, tol):
+            raise ValueError(f"the sequence is not perfect: {fault}")
+        return _unchecked(terms, domain, tol)
     indices = np.arange(len(terms))
     try:
         return asmatrix(terms[(indices[:, None] + indices) % len(terms)], domain.ring, tol=tol)

@@ -76,27 +76,29 @@ def _is_square(size: int) -> Array:
     return squares
 
 
-def _difference_is_square(a: Array, b: Array, size: int) -> Array:
-    prime, *others = prime_factors(size)
+def paley_sequence(size: int, *, transposed: bool = False) -> Array:
+    """Where the core of Paley's matrix over GF(size) is -1, by the row less the column."""
+    negative = ~_is_square(size)
+    if transposed and size % 4 == 3:  # -1 is no square.
+        negative[1:] = ~negative[1:]
+    return negative
+
+
+def paley(order: int, sequence: Array) -> Rule:
+    """Normalised: the first kind if the order is one more than the field's, or else the second."""
+    prime, *others = prime_factors(len(sequence))
     places = [prime**digit for digit in range(len(others) + 1)]
-    return np.asarray(_is_square(size)[sum((a // p - b // p) % prime * p for p in places)])
 
+    def first_kind(rows: Array, columns: Array) -> Array:
+        difference = sum(((rows - 1) // p - (columns - 1) // p) % prime * p for p in places)
+        return np.asarray((rows > 0) & (columns > 0) & sequence[difference])
 
-def _paley_one(size: int) -> Rule:
-    def negative(rows: Array, columns: Array) -> Array:
-        inside = (rows > 0) & (columns > 0)
-        return np.asarray(inside & ~_difference_is_square(rows - 1, columns - 1, size))
-
-    return negative
-
-
-def _paley_two(size: int) -> Rule:
-    def negative(rows: Array, columns: Array) -> Array:
+    def second_kind(rows: Array, columns: Array) -> Array:
         (row, lower), (column, right) = np.divmod(rows, 2), np.divmod(columns, 2)
-        conference = _paley_one(size)(row, column)
-        return np.where(row == column, lower | right, conference ^ (lower & right)).astype(bool)
+        raw = np.where(row == column, lower | right, first_kind(row, column) ^ (lower & right))
+        return np.asarray(raw.astype(bool) ^ (rows == 1) ^ (columns == 1))
 
-    return negative
+    return first_kind if order == len(sequence) + 1 else second_kind
 
 
 def _williamson_sequences(length: int) -> Array:
@@ -134,13 +136,16 @@ def _goethals_seidel(sequences: Callable[[], Array]) -> Rule:
     return negative
 
 
-def _unnormalised(order: int) -> Rule | None:
-    length = order // 4
+def paley_field(order: int) -> int | None:
+    """The order of the field from which Paley makes the core of this order, if he does."""
     # Order 28 has both kinds; the engine has a kernel for the second.
     if _is_prime_power(order - 1) and order != 28:
-        return _paley_one(order - 1)
-    if order % 8 == 4 and _is_prime_power(order // 2 - 1):
-        return _paley_two(order // 2 - 1)
+        return order - 1
+    return order // 2 - 1 if order % 8 == 4 and _is_prime_power(order // 2 - 1) else None
+
+
+def _unnormalised(order: int) -> Rule | None:
+    length = order // 4
     if length in _WILLIAMSON:
         return _goethals_seidel(lambda: _williamson_sequences(length))
     if length % 3 == 2 and (length + 1) // 3 in _TURYN:
@@ -150,6 +155,9 @@ def _unnormalised(order: int) -> Rule | None:
 
 def core(order: int) -> Rule | None:
     """A normalised Hadamard matrix of an order that is a multiple of 4, if one is known here."""
+    if size := paley_field(order):
+        made = cache(lambda: paley(order, paley_sequence(size)))
+        return lambda rows, columns: made()(rows, columns)  # noqa: PLW0108
     rule = _unnormalised(order)
     if rule is None:
         return None

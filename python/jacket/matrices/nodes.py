@@ -143,6 +143,7 @@ class Signs(Node):
 
     order: int
     negative: Callable[[Array, Array], Array]
+    paley_field: int | None = None
 
     def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
         return domain.signs(self.negative(rows[:, None], columns))
@@ -169,6 +170,23 @@ class Table(Node):
     @cached_property
     def _largest(self) -> Array:
         return largest_of(self.entries)
+
+
+@dataclass(eq=False)
+class BackCirculant(Node):
+    """From a sequence that a user gave, with the `tol` of a table."""
+
+    entries: Array
+    tol: float
+
+    def __post_init__(self) -> None:
+        self.order = len(self.entries)
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        return adopted(self.entries[(rows[:, None] + columns) % self.order], domain)
+
+    def largest_entry(self, domain: Domain) -> Array:
+        return adopted(largest_of(self.entries), domain)
 
 
 @dataclass(eq=False)

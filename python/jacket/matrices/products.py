@@ -10,7 +10,16 @@ import numpy as np
 from jacket._checks import Array, as_array, as_integer, as_order, public
 from jacket.matrices.description import Description
 from jacket.matrices.matrix import Matrix
-from jacket.matrices.nodes import Node, Product, Rearranged, Side, Table, Transposed, adopted
+from jacket.matrices.nodes import (
+    BackCirculant,
+    Node,
+    Product,
+    Rearranged,
+    Side,
+    Table,
+    Transposed,
+    adopted,
+)
 from jacket.matrices.tables import DOUBLE_TOLERANCE, asmatrix
 from jacket.rings import NUMBERS, OBJECTS, Domain, domain_for
 from jacket.rings.finite import FiniteDomain
@@ -22,7 +31,9 @@ def entry_tolerance(node: Node) -> float:
         return sum(map(entry_tolerance, node.factors))
     if isinstance(node, (Rearranged, Transposed)):
         return entry_tolerance(node.base)
-    return node.tol if isinstance(node, Table) and node.entries.dtype.kind in "fc" else 0.0
+    if isinstance(node, (Table, BackCirculant)) and node.entries.dtype.kind in "fc":
+        return node.tol
+    return 0.0
 
 
 def _common_ring(operands: tuple[Any, ...]) -> tuple[list[Matrix], Domain]:

@@ -6,7 +6,7 @@ import itertools
 from functools import lru_cache
 
 from jacket._checks import as_order, is_power_of_two, public
-from jacket.matrices.cores import core
+from jacket.matrices.cores import core, paley_field
 from jacket.matrices.description import Description
 from jacket.matrices.families import sylvester
 from jacket.matrices.matrix import Matrix
@@ -72,7 +72,7 @@ def real_hadamard(n: int, *, ring: Ring = None) -> Matrix:
     domain.require_order(order)
     call = Description(real_hadamard, order, ring=domain)
     if cores == (order,) and (rule := core(order)):
-        return Matrix(Signs(order, rule), domain, call)
+        return Matrix(Signs(order, rule, paley_field(order)), domain, call)
     factors = [real_hadamard(size, ring=ring) for size in cores]
     for size in cores:
         order //= size

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import weakref
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,16 @@ def read_entries(array: Any, ring: Ring, tol: float | None) -> tuple[Array, Doma
     return domain.array(plain, "the matrix"), domain, 0.0 if domain.exact else allowed
 
 
+def slack_for(entries: Array, tol: float) -> float:
+    """How far from 0 a sum of ratios may be, relative to its terms. Integers carry no error."""
+    return 2 * (0 if entries.dtype.kind == "i" else tol) + 1e-15 * math.sqrt(len(entries))
+
+
+def unbalanced(pair: tuple[int, int], domain: Domain) -> str:
+    hint = "" if domain.exact else "; if the entries are rounded, pass their relative error as tol="
+    return f"rows {pair[0]} and {pair[1]} are not orthogonal: their ratios do not sum to 0{hint}"
+
+
 def gbh_fault(entries: Array, domain: Domain, tol: float) -> str | None:
     """Why the entries are not a GBH matrix, or None if they are."""
     if entries.ndim != 2 or entries.shape[0] != entries.shape[1] or not entries.size:
@@ -53,10 +63,7 @@ def gbh_fault(entries: Array, domain: Domain, tol: float) -> str | None:
     except ValueError as error:
         return str(error)
     pair = _unbalanced_rows(entries, domain, tol)
-    if pair is None:
-        return None
-    hint = "" if domain.exact else "; if the entries are rounded, pass their relative error as tol="
-    return f"rows {pair[0]} and {pair[1]} are not orthogonal: their ratios do not sum to 0{hint}"
+    return None if pair is None else unbalanced(pair, domain)
 
 
 def _plainly_orthogonal(entries: Array, star: Array, slack: float) -> bool:
@@ -73,8 +80,8 @@ def _unbalanced_rows(entries: Array, domain: Domain, tol: float) -> tuple[int, i
     order = len(entries)
     star = domain.invert(entries).T
     if domain is NUMBERS:
-        # Integers carry no error, and BLAS is fast only in floating point.
-        slack = 2 * (0 if entries.dtype.kind == "i" else tol) + 1e-15 * math.sqrt(order)
+        # BLAS is fast only in floating point.
+        slack = slack_for(entries, tol)
         star = star.astype(np.result_type(star.dtype, float), copy=False)
         if order > 512 and _plainly_orthogonal(entries, star, slack):
             return None
@@ -94,9 +101,11 @@ def _unbalanced_rows(entries: Array, domain: Domain, tol: float) -> tuple[int, i
     return None
 
 
-def describe_table(entries: Array, domain: Domain, tol: float) -> Description:
+def describe_table(
+    entries: Array, domain: Domain, tol: float, constructor: Callable[..., Matrix] | None = None
+) -> Description:
     default = domain.exact or tol == DOUBLE_TOLERANCE or entries.dtype.kind == "i"
-    return Description(asmatrix, entries, ring=domain, tol=None if default else tol)
+    return Description(constructor or asmatrix, entries, ring=domain, tol=None if default else tol)
 
 
 def require_ring(matrix: Matrix, ring: Ring) -> None:

@@ -8,9 +8,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from jacket._checks import Array, row_blocks
+from jacket._checks import Array
 from jacket._limits import require_memory
 from jacket.matrices import nodes
+from jacket.matrices.cores import paley_sequence
 from jacket.matrices.interface import matrix_of, node_of
 from jacket.matrices.matrix import Matrix
 from jacket.planning.stages import MOVES, Stage
@@ -46,6 +47,13 @@ class _Lowering:
                 return self._with_root(node)
             case nodes.Quadriphase():
                 return [Stage("quadriphase", 8, root=self._root(node.root))]
+            case nodes.Signs(paley_field=int(size)):
+                return [
+                    Stage("paley", order, values=paley_sequence(size, transposed=self.transposed))
+                ]
+            case nodes.BackCirculant():
+                terms = self._entries(self.domain.array(node.entries))
+                return [Stage("back_circulant", order, values=terms)]
             case nodes.Signs():
                 return [self._signs(node)]
             case nodes.Table():
@@ -77,13 +85,7 @@ class _Lowering:
 
     def _signs(self, node: nodes.Signs) -> Stage:
         order = node.order
-        require_memory(
-            4 * order**2, f"a plan with a dense core of order {order}", "choose a smoother order"
-        )
-        indices = np.arange(order)
-        negative = np.concatenate(
-            [node.negative(indices[rows, None], indices) for rows in row_blocks(order, order)]
-        )
+        negative = node.negative(np.arange(order)[:, None], np.arange(order))
         return Stage("signs", order, values=negative.T if self.transposed else negative)
 
     def _factorisation(self, node: nodes.Table) -> nodes.Node | None:

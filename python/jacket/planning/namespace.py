@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array
+from jacket._checks import Array, row_blocks
+from jacket.matrices.cores import paley
 from jacket.matrices.nodes import Quadriphase, natural_rows, reverse_bits
 from jacket.planning.stages import Stage
 from jacket.rings import Domain, Root
@@ -87,6 +88,8 @@ class Namespace:
                 return self._fourier(x, stage.root)
             case "dense" | "signs":
                 return self.matmul(values if stage.kind == "dense" else domain.signs(values), x)
+            case "paley" | "back_circulant":
+                return self._by_rows(x, stage)
             case "diagonal" | "sign_diagonal":
                 factors = values if stage.kind == "diagonal" else domain.signs(values)
                 return self.times(x, factors[:, None])
@@ -97,6 +100,19 @@ class Namespace:
 
     def _butterfly(self, a: Any, b: Any) -> tuple[Any, Any]:
         return self.add(a, b), self.subtract(a, b)
+
+    def _by_rows(self, x: Any, stage: Stage) -> Any:
+        """A few rows of the matrix at a time, which takes linear memory."""
+        order, indices = stage.order, np.arange(stage.order)
+
+        def entries(rows: Array) -> Array:
+            if stage.kind == "paley":
+                return self.domain.signs(paley(order, stage.values)(rows, indices))
+            return stage.values[(rows + indices) % order]
+
+        return self.library.concatenate(
+            [self.matmul(entries(indices[rows, None]), x) for rows in row_blocks(order, order)]
+        )
 
     def _levels(self, x: Any, stage: Stage) -> Any:
         twisted = stage.root.order // 2

@@ -13,7 +13,7 @@ from jacket.planning.dtypes import DType, is_long, require_constants_fit
 from jacket.planning.stages import Stage
 from jacket.rings import Domain, Field, Residues
 from jacket.rings.finite import FiniteDomain
-from jacket.rings.primes import is_prime
+from jacket.rings.primes import is_prime, prime_factors
 
 LARGEST_TABULATED_FIELD = 2**20
 
@@ -46,8 +46,10 @@ def _stage_fields(stage: Stage) -> dict[str, Any]:
         fields["values"] = stage.values
     if stage.has_root:
         fields["root"] = stage.root.value
-    if kind in ("signs", "sign_diagonal"):
+    if kind in ("signs", "paley", "sign_diagonal"):
         fields["negative"] = packed(stage.values.ravel())
+    if kind == "paley":
+        fields |= {"field": len(stage.values), "prime": prime_factors(len(stage.values))[0]}
     if kind == "twisted":
         fields |= {"r": stage.root.order.bit_length() - 2, "transposed": stage.transposed}
     if kind == "permutation":

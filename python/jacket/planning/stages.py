@@ -17,6 +17,8 @@ Kind = Literal[
     "quadriphase",
     "dense",
     "signs",
+    "paley",
+    "back_circulant",
     "fourier",
     "twisted",
     "diagonal",
@@ -34,6 +36,8 @@ _NAMES: dict[Kind, str] = {
     "quadriphase": "quadriphase K4",
     "dense": "dense factor (no structure found)",
     "signs": "dense ±1 factor (no structure found)",
+    "paley": "Paley's ±1 matrix",
+    "back_circulant": "back-circulant matrix",
     "fourier": "Fourier transform (FFT)",
     "twisted": "twiddled butterflies of (GT)_r",
     "diagonal": "diagonal",
@@ -48,8 +52,8 @@ _NAMES: dict[Kind, str] = {
 class Stage:
     """A matrix of `order` applied to the elements that lie `stride` apart.
 
-    `values` holds K2's weight, the entries of a dense factor or a diagonal, where a sign is
-    negative, or the input that each output of a permutation is.
+    `values` holds K2's weight, the entries of a dense factor, a sequence or a diagonal, where a
+    sign is negative, or the input that each output of a permutation is.
     """
 
     kind: Kind
@@ -75,7 +79,7 @@ class Stage:
 
     @property
     def has_constants(self) -> bool:
-        return self.kind in ("centre_weighted", "dense", "diagonal")
+        return self.kind in ("centre_weighted", "dense", "back_circulant", "diagonal")
 
     @property
     def has_root(self) -> bool:
@@ -84,12 +88,15 @@ class Stage:
     def operations(self) -> tuple[float, float]:
         """The additions and multiplications for each element; for an FFT, those of radix 2."""
         levels = math.log2(self.order)
+        looked_up, convolved = (self.order / 4 + 4, 0), (4 * levels, 2 * levels)
         counts: dict[Kind, tuple[float, float]] = {
             "walsh": (levels, 0),
             "centre_weighted": (2, 0.25),
             "quadriphase": (3, 0.5),
             "dense": (self.order - 1, self.order),
-            "signs": (self.order / 4 + 4, 0),
+            "signs": looked_up,
+            "paley": min(looked_up, convolved, key=sum),
+            "back_circulant": convolved,
             "fourier": (levels, levels / 2),
             "twisted": (levels, math.log2(self.root.order) / 2),
             "diagonal": (0, 1),
@@ -98,11 +105,13 @@ class Stage:
 
     def gain(self) -> int:
         """For integer entries: the most that the stage can multiply the largest magnitude by."""
-        if self.kind in ("walsh", "signs"):
+        if self.kind in ("walsh", "signs", "paley"):
             return self.order
         if not self.has_constants:
             return 1
         sizes = np.abs(self.values.astype(object))
         if self.kind == "centre_weighted":
             return 2 + 2 * int(sizes[0])
+        if self.kind == "back_circulant":
+            return int(sizes.sum())
         return int((sizes.sum(1) if self.kind == "dense" else sizes).max())

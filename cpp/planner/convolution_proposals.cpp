@@ -1,0 +1,63 @@
+// Offers for a contiguous back-circulant or Paley matrix, as convolutions.
+#include "planner/proposals.hpp"
+#include "planner/radices.hpp"
+
+namespace jacket {
+namespace {
+
+/// The lengths of the FFT's axes. The group of a field is cyclic only if its order is a prime.
+std::vector<std::size_t> correlation_lengths(const Ring& ring, const Ring& complex,
+                                             const Stage& stage) {
+  const std::size_t terms = stage.terms();
+  const std::size_t prime = largest_prime_factor(terms);
+  if (stage.is<Paley>() && prime != terms) {
+    std::vector<std::size_t> lengths;
+    for (std::size_t rest = terms; rest > 1; rest /= prime) lengths.push_back(prime);
+    return lengths;
+  }
+  if (prime <= largest_unpadded_radix) return {terms};
+  return {correlation_length(complex, ring.is_complex() ? 2 * terms - 1 : terms)};
+}
+
+Proposal floating_convolution(const Ring& ring, Stages stages) {
+  const Stage& stage = stages[0];
+  const Ring complex(ring.complex_element());
+  Recipe recipe =
+      recipe_for(Method::convolution, ring, stages, correlation_lengths(ring, complex, stage));
+  const std::vector<Stage> axes = fourier_stages(recipe.radices);
+  Proposal fourier = cheapest(complex, axes);
+  recipe.parts.push_back(in_blocks(std::move(fourier.recipes)));
+  const std::size_t buffer =
+      stage.order / stage.terms() * axes.back().span() * complex.kernels().element_size;
+  recipe.granule = recipe.span * divide_up(recipe.parts[0].granule, buffer);
+  const double cost = CostModel(ring).convolution(fourier.cost, buffer, recipe.span);
+  return *offer(cost, std::move(recipe));
+}
+
+/// An FFT correlation of n terms errs by less than 2^-43 n times its largest product, in double
+/// precision (Percival, 2003). So products of this many bits round to the right sum.
+std::size_t exact_bits(std::size_t order) { return 41 - std::bit_width(order); }
+
+}  // namespace
+
+Offer propose_convolution(const Ring& ring, Stages stages) {
+  const Stage& stage = stages[0];
+  if (stages.size() != 1 || !stage.is<Paley, BackCirculant>() || stage.stride != 1) return {};
+  if (ring.is_floating()) return floating_convolution(ring, stages);
+
+  const Ring doubles(Element::float64);
+  Proposal inner = floating_convolution(doubles, stages);
+  const std::size_t bits = exact_bits(stage.order) / (stage.is<Paley>() ? 1 : 2);
+  const std::size_t base = ring.element() == Element::galois
+                               ? largest_prime_factor(ring.data().modulus)
+                               : std::size_t{1} << bits;
+  Recipe recipe = recipe_for(Method::limbs, ring, stages, {base});
+  recipe.parts = std::move(inner.recipes);
+  // Integers are usually far smaller than they could be, and limbs of zeros are skipped.
+  const std::size_t width = ring.is_finite() ? std::bit_width(ring.data().modulus) - 1 : 1;
+  const std::size_t limbs = divide_up(width, std::bit_width(base) - 1);
+  return offer(CostModel(ring).limbs(limbs, inner.cost, doubles.kernels().lanes, ring.is_finite()),
+               std::move(recipe));
+}
+
+}  // namespace jacket
