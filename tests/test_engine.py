@@ -72,7 +72,9 @@ def test_every_stride_and_type_against_the_dense_product(matrix):
         # Every shape has the first of the same signals, so one dense product serves them all.
         signals = signal((74, n), dtypes[0])
         forward, inverse = signals @ dense.T, None if integer else signals @ star.T / np.sqrt(n)
-        for dtype, batch in product(dtypes, [(1, 1), (19, 1), (3, 2), (2, 3), (1, 16), (2, 37)]):
+        for dtype, batch in product(
+            dtypes, [(1, 1), (19, 1), (3, 2), (2, 3), (9, 7), (1, 16), (2, 37)]
+        ):
             planned, x = jk.plan(matrix, dtype if integer else None), in_batch(signals, *batch)
             y = planned.forward(x.astype(dtype, order="C"), 1)
             assert_close(y, in_batch(forward, *batch))

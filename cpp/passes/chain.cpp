@@ -31,7 +31,10 @@ void sort_butterflies(RowStep& step, Rank rank) {
 }  // namespace
 
 bool Chain::needs_panel(const RowProgram& program) {
-  return program.steps.size() > 1 || !std::ranges::is_sorted(program.results);
+  // A butterfly with all the rows in registers has read them before it writes any.
+  const RowStep& first = program.steps[0];
+  const bool holds_all = first.radix == program.results.size() && first.scratch == 0;
+  return program.steps.size() > 1 || !(holds_all || std::ranges::is_sorted(program.results));
 }
 
 Chain::Chain(const Ring& ring, RowProgram program, Shape shape)

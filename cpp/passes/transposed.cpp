@@ -13,32 +13,43 @@ class TransposedPass final : public Pass {
         moves_(*moves_for(kernels_.element_size)),
         rows_(recipe.stages[0].order),
         columns_(recipe.stages[0].stride),
-        tile_columns_(std::min(columns_, transposed_tile_row / kernels_.element_size)),
+        tile_columns_(std::max(std::min(columns_, transposed_tile_row / kernels_.element_size),
+                               divide_up(recipe.parts[0].granule, rows_ * kernels_.element_size))),
         tile_size_(rows_ * tile_columns_ * kernels_.element_size),
         contiguous_(build(ring, recipe.parts[0])) {
     scratch_ = scratch_for_blocks(tile_size_, contiguous_->scratch().holding(tile_size_));
   }
 
+  /// The columns are counted through all the spans, so that a tile may have some from several.
   void run(Slice slice, Team team) const override {
-    const std::size_t tiles = divide_up(columns_, tile_columns_);
+    const std::size_t all = slice.size / span_ * columns_;
     const auto run_tiles = [&](std::size_t first, std::size_t last, const Team& own) {
-      for (std::size_t task = first; task < last; ++task) {
-        run_tile(part_of(slice, task / tiles * span_, span_), task % tiles * tile_columns_, own);
+      for (std::size_t tile = first; tile < last; ++tile) {
+        run_tile(slice, tile * tile_columns_, std::min(all, (tile + 1) * tile_columns_), own);
       }
     };
-    share_blocks(slice.size / span_ * tiles, tile_size_, team, run_tiles);
+    share_blocks(divide_up(all, tile_columns_), tile_size_, team, run_tiles);
   }
 
  private:
-  void run_tile(const Slice& matrix, std::size_t column, Team team) const {
+  void run_tile(const Slice& slice, std::size_t first, std::size_t last, Team team) const {
     const std::size_t element = kernels_.element_size;
-    const std::size_t count = std::min(tile_columns_, columns_ - column);
+    const std::size_t line = rows_ * element;
     std::byte* copy = team.take(tile_size_);
-    moves_.transpose(matrix.source + column * element, columns_ * element, rows_, count, copy,
-                     rows_ * element);
-    contiguous_->run({copy, copy, count * rows_ * element, 0}, team);
-    moves_.transpose(copy, rows_ * element, count, rows_, matrix.target + column * element,
-                     columns_ * element);
+    const auto for_each_span = [&](auto move) {
+      for (std::size_t column = first, count = 0; column < last; column += count) {
+        count = std::min(last - column, columns_ - column % columns_);
+        move(column / columns_ * span_ + column % columns_ * element, count,
+             copy + (column - first) * line);
+      }
+    };
+    for_each_span([&](std::size_t at, std::size_t count, std::byte* lines) {
+      moves_.transpose(slice.source + at, columns_ * element, rows_, count, lines, line);
+    });
+    contiguous_->run({copy, copy, (last - first) * line, 0}, team);
+    for_each_span([&](std::size_t at, std::size_t count, const std::byte* lines) {
+      moves_.transpose(lines, line, count, rows_, slice.target + at, columns_ * element);
+    });
   }
 
   const Moves& moves_;

@@ -23,8 +23,11 @@ Offer propose_columns(const Ring& ring, Stages stages) {
   if (extent.stride < ring.kernels().lanes || !fits_panel(ring, stages, extent.order())) return {};
   const Radices steps = chain_radices(ring, stages);
   const bool conflict = rows_conflict(extent.order(), extent.stride * ring.kernels().element_size);
-  return offer(CostModel(ring).columns(steps.cost, extent.order(), extent.stride, conflict),
-               recipe_for(Method::columns, ring, stages, steps.list));
+  // In place, a permutation alone is a copy to the panel and another back.
+  const double copies = std::ranges::all_of(stages, &Stage::only_moves) ? 2 * steps.cost : 0;
+  return offer(
+      CostModel(ring).columns(steps.cost + copies, extent.order(), extent.stride, conflict),
+      recipe_for(Method::columns, ring, stages, steps.list));
 }
 
 Offer propose_lanes(const Ring& ring, Stages stages) {
@@ -54,6 +57,8 @@ Offer propose_transposed(const Ring& ring, Stages stages) {
   Proposal contiguous = cheapest(ring, restride(stages, 1, stage.stride));
   Recipe recipe = recipe_for(Method::transposed, ring, stages);
   recipe.parts.push_back(in_blocks(std::move(contiguous.recipes)));
+  // Enough columns for the part's lanes, from several spans if one has too few.
+  recipe.granule = round_up(recipe.parts[0].granule, recipe.span);
   return offer(CostModel(ring).transposed(contiguous.cost, stage.stride), std::move(recipe));
 }
 
