@@ -204,6 +204,7 @@ template <class Stored>
 std::uint64_t largest_magnitude(const std::byte* values, std::size_t count) {
   Stored low = 0;
   Stored high = 0;
+#pragma GCC unroll 4
   for (std::size_t i = 0; i < count; ++i) {
     const auto value = load<Stored>(values + i * sizeof(Stored));
     low = value < low ? value : low;

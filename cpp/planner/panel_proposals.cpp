@@ -45,7 +45,11 @@ Offer propose_lanes(const Ring& ring, Stages stages) {
     return one.is<Signs, Paley>() && !one.is_paired();
   };
   const bool pairs = extent.stride == item && std::ranges::any_of(stages, shares_look_ups);
-  const std::size_t spans = std::bit_ceil(divide_up(shortest_lane, length));
+  std::size_t spans = std::bit_ceil(divide_up(shortest_lane, length));
+  // A last square that overlaps the one before is partly wasted.
+  if (length * spans % (kernels.lanes / item) != 0 &&
+      2 * length * spans * kernels.vector_size <= level1_block)
+    spans *= 2;
   recipe.granule = length * std::max<std::size_t>(spans, pairs ? 2 : 1) * kernels.vector_size;
   return offer(CostModel(ring).lanes(steps.cost, length, item), std::move(recipe));
 }
