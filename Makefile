@@ -3,7 +3,7 @@ PYTHON ?= python3
 SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python -name '*.[ch]pp' -o -name '*.py' -o -name '*.pyi')
 CPP_FILES := $(shell find cpp tests -name '*.[ch]pp')
 
-.PHONY: run test test-slow bench lint format sanitize sanitize-quick platforms packages clean
+.PHONY: run test test-slow bench cliffs lint format sanitize sanitize-quick platforms packages clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -16,10 +16,19 @@ test: build/env-test/installed
 test-slow: build/env-test/installed
 	build/env-test/bin/python -m pytest -m slow
 
+BENCH := build/env-bench/bin/python -m pytest benchmarks -q --benchmark-max-time=0.3 \
+	--benchmark-columns=median,rounds
+
+# With AVX-512, the main tables are measured again as a processor with only AVX2 would run them.
 bench: build/env-bench/installed
-	build/env-bench/bin/python -m pytest benchmarks -q --benchmark-json=build/bench.json \
-		--benchmark-max-time=0.3 --benchmark-columns=median,rounds
-	build/env-bench/bin/python benchmarks/report.py build/bench.json
+	rm -f build/bench*.json
+	$(BENCH) -k 'not with_avx2' --benchmark-json=build/bench-1.json
+	if build/env-bench/bin/python -c 'import jacket; jacket.show_config()' | grep -q 'set: avx512'; then \
+		JACKET_ISA=avx2 OPENBLAS_CORETYPE=Haswell $(BENCH) -k with_avx2 --benchmark-json=build/bench-2.json; fi
+	build/env-bench/bin/python benchmarks/report.py build/bench-*.json
+
+cliffs: build/env-bench/installed
+	build/env-bench/bin/python benchmarks/cliffs.py
 
 lint: build/env-lint/ready
 	PATH="$(CURDIR)/build/env-lint/bin:$$PATH" scripts/lint $(CPP_FILES)

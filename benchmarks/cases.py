@@ -3,6 +3,7 @@
 from functools import partial
 
 import galois
+import ml_dtypes  # noqa: F401  It names bfloat16 for NumPy.
 import numpy as np
 import pyfftw
 import pyfwht
@@ -94,9 +95,27 @@ def product(dtype, batch, matrix):
     return {"jacket": ours, "BLAS route": blas_route(matrix, x), "one pass": one_pass(x)}
 
 
+def other_wht(dtype, ordering, shape):
+    """The peer has only floats in natural order. Zeros keep integers from overflowing."""
+    x = np.zeros(shape, dtype)
+    floats = np.zeros(shape, "f8" if dtype == "float64" else "f4")
+    ours = partial(jk.plan(S(shape[-1], ordering), dtype).forward, x, out=x, workers=1)
+    return {"jacket": ours, "fht-cpu": partial(fht, floats, num_threads=1)}
+
+
+def core(dtype, batch, matrix):
+    x, entries = signal((batch, matrix.order), dtype), matrix.T.dense(dtype)
+    out = np.empty_like(x)
+    require_close(jk.ght(x, matrix), x @ entries)
+    return {
+        "jacket": partial(jk.plan(matrix).forward, x, out=out, workers=1),
+        "dense": partial(np.matmul, x, entries, out=out),
+    }
+
+
 def wht_variants(shape):
     x, n = signal(shape, "f4"), shape[-1]
-    half, columns, out = x.astype("f2"), x.T.copy(), np.empty_like(x)
+    columns, out = x.T.copy(), np.empty_like(x)
     in_place = {"out": x, "workers": 1}
     return {
         "jacket": partial(jk.wht, x, **in_place),
@@ -105,8 +124,6 @@ def wht_variants(shape):
         "randomised": partial(jk.plan(jk.randomised(S(n), 1)).forward, x, **in_place),
         "out of place": partial(jk.wht, x, out=out, workers=1),
         "axis 0": partial(jk.wht, columns, axis=0, out=columns, workers=1),
-        "sequency": partial(jk.wht, x, ordering="sequency", **in_place),
-        "float16": partial(jk.wht, half, out=half, workers=1),
         "2 workers": partial(jk.wht, x, out=x, workers=2),
     }
 
@@ -224,6 +241,26 @@ TABLES = {
             ("f4", 64, jk.real_hadamard(11008)),
         ]
     },
+    "cores": {
+        f"{np.dtype(dtype)} {batch} × `{matrix}`": partial(core, dtype, batch, matrix)
+        for dtype, batch, matrix in [
+            *(("f4", 2**18 // n, jk.real_hadamard(n)) for n in (36, 100, 272, 1000, 2004)),
+            ("f8", 256, jk.kron(jk.real_hadamard(140), S(2))),
+        ]
+    },
+    "wht-kinds": {
+        f"{dtype} {label(shape)}, {ordering}": partial(other_wht, dtype, ordering, shape)
+        for dtype, ordering, shape in [
+            *(("float32", "sequency", shape) for shape in [(4096, 64), (64, 4096), (2**16,)]),
+            ("float64", "sequency", (2**20,)),
+            ("float32", "dyadic", (2**24,)),
+            *(
+                (dtype, "natural", shape)
+                for dtype in ("float16", "bfloat16", "int32")
+                for shape in [(2048, 128), (4096, 4096)]
+            ),
+        ]
+    },
     "wht-variants": {
         label(shape): partial(wht_variants, shape)
         for shape in [(4099, 64), (257, 1024), (3, 2**16), (1, 2**22)]
@@ -244,5 +281,8 @@ TABLES = {
         ),
     },
 }
+
+# These are measured again with AVX2 alone, beside their first peer.
+ALSO_WITH_AVX2 = ("wht", "wht-kinds", "dft", "products", "cores")
 
 FACTORISED = [MIXED, jk.kron(*[jk.k2(2)] * 5), jk.kron(MIXED, S(4)), jk.kron(*[jk.k4()] * 4)]

@@ -14,7 +14,7 @@ from jacket import _core
 
 DOCS = Path(__file__).parent.parent / "docs"
 PACKAGES = ["numpy", "scipy", "pyfftw", "fht-cpu", "galois", "pyfwht", "torch"]
-PEER_TABLES = ("wht", "dft", "products", "others")
+PEER_TABLES = ("wht", "wht-kinds", "dft", "products", "cores", "others")
 
 
 def duration(seconds):
@@ -54,7 +54,7 @@ def draw(groups, path):
     titles = {"wht": "WHT, in place († a different transform)", "dft": "DFT, out of place"}
     for axis, (group, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
         rows = groups[group]
-        for column, marker in zip(columns_of(rows), "os^Dv<>", strict=False):
+        for column, marker in zip(columns_of(rows), "oPs^Dv<>", strict=False):
             points = [
                 (row["cells"][column], k) for k, row in enumerate(rows) if column in row["cells"]
             ]
@@ -81,8 +81,7 @@ def draw(groups, path):
     figure.savefig(path, dpi=90)
 
 
-def main(results_path):
-    results = json.loads(Path(results_path).read_text())
+def groups_in(results):
     groups = defaultdict(list)
     for result in results["benchmarks"]:
         extra = result["extra_info"]
@@ -93,6 +92,21 @@ def main(results_path):
                 "cells": dict(extra["cells"]),
             }
         )
+    return groups
+
+
+def add_avx2_column(groups, narrow):
+    for group, rows in narrow.items():
+        for row, other in zip(groups[group], rows, strict=True):
+            ((peer, ratio),) = other["cells"].items()
+            row["cells"] = {peer: row["cells"][peer], f"{peer}, AVX2": ratio} | row["cells"]
+
+
+def main(results_path, avx2_path=None):
+    results = json.loads(Path(results_path).read_text())
+    groups = groups_in(results)
+    if avx2_path:
+        add_avx2_column(groups, groups_in(json.loads(Path(avx2_path).read_text())))
     machine = results["machine_info"]
     sections = {group: table(group, rows) for group, rows in groups.items()}
     sections["machine"] = (
@@ -113,4 +127,4 @@ def main(results_path):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

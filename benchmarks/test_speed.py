@@ -11,6 +11,7 @@ import pytest
 
 import cases
 import jacket as jk
+from jacket import _core
 
 TURNS = 15
 
@@ -33,6 +34,18 @@ def ratios(calls):
 )
 def test_beside_peers(benchmark, table, row):
     calls = cases.TABLES[table][row]()
+    benchmark.group = table
+    benchmark.extra_info.update(row=row, cells=list(ratios(calls).items())[1:])
+    benchmark(calls["jacket"])
+
+
+@pytest.mark.parametrize(
+    ("table", "row"),
+    [(table, row) for table in cases.ALSO_WITH_AVX2 for row in cases.TABLES[table]],
+)
+@pytest.mark.skipif(_core.instruction_set != "avx2", reason="needs JACKET_ISA=avx2")
+def test_with_avx2(benchmark, table, row):
+    calls = dict(list(cases.TABLES[table][row]().items())[:2])
     benchmark.group = table
     benchmark.extra_info.update(row=row, cells=list(ratios(calls).items())[1:])
     benchmark(calls["jacket"])
