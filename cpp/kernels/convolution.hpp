@@ -103,7 +103,7 @@ class Convolved {
 
   /// Of the values at even and at odd places, pairwise so that errors stay small.
   static Sums sums(const std::byte* x, std::size_t count) {
-    constexpr std::size_t ways = 2 * vector_bytes / sizeof(Value);
+    constexpr std::size_t ways = 2 * sizeof(Pack<Word>) / sizeof(Value);
     if (count > 64 * ways) {
       const std::size_t half = count / (2 * ways) * ways;
       const Sums low = sums(x, half);

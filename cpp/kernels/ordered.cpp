@@ -14,7 +14,7 @@ OrderedKernels ordered_kernels() {
     constexpr int levels = __builtin_ctz(Size);
     kernels.whole[levels] = OrderedRegisters<Arithmetic, Size, Gray, true>::run;
     // A longer signal has more than `held_vectors` elements in each of its rows.
-    if constexpr (Size > held_vectors || Size == held_vectors * lanes) {
+    if constexpr (Size >= (lanes == 1 ? held_vectors : 2 * held_vectors)) {
       kernels.first_levels[levels] = OrderedRegisters<Arithmetic, Size, Gray, false>::run;
     }
   });

@@ -230,6 +230,7 @@ struct LineMoves {
                    const std::ptrdiff_t* slots, Context&) = nullptr;
 };
 
+constexpr int widest_item = 3;  ///< as a power of two
 constexpr std::size_t largest_fixed_radix = 32;
 constexpr std::size_t largest_gray_radix = 16;
 
@@ -269,7 +270,7 @@ struct Kernels {
   void (*leave_convolution)(const Convolution&, const std::byte* x, std::byte* buffer,
                             std::byte* y) = nullptr;
 
-  LineMoves lines[4];  ///< for items of 1, 2, 4 or 8 elements
+  LineMoves lines[widest_item + 1];  ///< for items of 1, 2, 4 or 8 elements
   /// Writes bytes `first` to `last` of one vector of each row.
   void (*store_edge)(const std::byte* panel, const std::ptrdiff_t* slots, std::size_t rows,
                      std::byte* target, std::size_t pitch, std::size_t first,

@@ -10,7 +10,7 @@ template <class Arithmetic>
 RegisterKernel register_kernel(std::size_t distances, bool has_signs, std::size_t centre_distance) {
   constexpr int held = held_vectors * Arithmetic::lanes;
   RegisterKernel found = distances < held ? register_levels<Arithmetic, 0> : nullptr;
-  const auto offer = [&]<int First, int Span, bool Signs = false, int Centre = 0>() {
+  const auto offer = [&]<int First, int Span, bool Signs = false, int Centre = 0> {
     if (distances == Span - First && has_signs == Signs && centre_distance == Centre) {
       found = register_levels<Arithmetic, Span - First, Signs, Centre>;
     }
@@ -34,9 +34,10 @@ void add_walsh_kernels(Element element, Kernels& table) {
     if constexpr (Arithmetic::lanes > 1) table.register_kernel = register_kernel<Arithmetic>;
     for_each_power_of_two<1, held_vectors>([&]<int Radix>(Fixed<Radix>) {
       table.walsh[Radix] = fixed_step<Arithmetic, WalshButterfly, Radix>;
-      table.walsh_columns[0][2 * Radix] = walsh_columns<Arithmetic, 2 * Radix, false>;
-      if constexpr (2 * Radix <= largest_gray_radix) {
-        table.walsh_columns[1][2 * Radix] = walsh_columns<Arithmetic, 2 * Radix, true>;
+      constexpr int doubled = 2 * Radix;
+      table.walsh_columns[0][doubled] = walsh_columns<Arithmetic, doubled, false>;
+      if constexpr (doubled <= largest_gray_radix) {
+        table.walsh_columns[1][doubled] = walsh_columns<Arithmetic, doubled, true>;
       }
     });
   });

@@ -28,7 +28,7 @@ class LanePass final : public Pass {
  private:
   LanePass(const Ring& ring, const Recipe& recipe, Extent extent, std::size_t item)
       : Pass(ring, recipe),
-        moves_(kernels_.lines[std::countr_zero(item)]),
+        moves_(kernels_.lines[std::min(std::countr_zero(item), widest_item)]),
         rows_(extent.order()),
         unit_(span_ * (kernels_.lanes / item)),
         least_(unit_ * divide_up(kernels_.lanes, extent.span)),

@@ -31,7 +31,7 @@ Proposal floating_convolution(const Ring& ring, Stages stages) {
       stage.order / stage.terms() * axes.back().span() * complex.kernels().element_size;
   recipe.granule = recipe.span * divide_up(recipe.parts[0].granule, buffer);
   const double cost = CostModel(ring).convolution(fourier.cost, buffer, recipe.span);
-  return *offer(cost, std::move(recipe));
+  return {cost, {std::move(recipe)}};
 }
 
 /// An FFT correlation of n terms errs by less than 2^-43 n times its largest product, in double

@@ -80,7 +80,7 @@ class Ring {
 
   /// The same as `times_lanes` takes them, followed by a vector of ones.
   template <class Value>
-  Buffer factors(std::size_t count, Value value) const {
+  Buffer factors(std::size_t count, const Value& value) const {
     Buffer buffer = Buffer::uninitialised((count + kernels_.lanes) * kernels_.element_size);
     for (std::size_t i = 0; i < count + kernels_.lanes; ++i) {
       write_factor(i < count ? value(i) : Scalar{}, buffer.data() + i * kernels_.element_size);
