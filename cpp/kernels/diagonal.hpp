@@ -13,12 +13,12 @@ template <class Arithmetic>
   std::size_t at = 0;
   for (; at + sizeof(Vector) <= slice.size; at += sizeof(Vector)) {
     const auto x = load<Vector>(slice.source + at);
-    store(slice.target + at, math.times_lanes(x, load<Vector>(factors + at)));
+    store(slice.target + at, math.times_table(x, factors, at));
   }
   if (const std::size_t rest = slice.size - at; rest != 0) {
     const Part<Vector> part(0, rest);
     const Vector x = part.load(slice.source + at, math.zero());
-    part.store(slice.target + at, math.times_lanes(x, load<Vector>(factors + at)));
+    part.store(slice.target + at, math.times_table(x, factors, at));
   }
 }
 

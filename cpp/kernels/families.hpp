@@ -29,9 +29,6 @@ void with_arithmetic(Element element, Visit visit) {
 }
 
 template <class Arithmetic>
-constexpr bool is_floating = std::is_floating_point_v<WordOf<typename Arithmetic::Vector>>;
-
-template <class Arithmetic>
 constexpr bool has_roots =
     requires(Arithmetic math, typename Arithmetic::Vector x, typename Arithmetic::Constant root) {
       math.times_odd(x, root);

@@ -56,12 +56,12 @@ struct Mover {
     for (std::size_t i = 0; i < Squares; ++i) {
       JACKET_UNROLL
       for (std::size_t k = 0; k < lanes; ++k) {
-        if constexpr (!ToLanes) x[i][k] = load<Vector>(panel + slots[i * lanes + k]);
+        if constexpr (!ToLanes) x[i][k] = load<Vector>(panel + opaque(slots[i * lanes + k]));
       }
       transpose<Words>(x[i]);
       JACKET_UNROLL
       for (std::size_t k = 0; k < lanes; ++k) {
-        if constexpr (ToLanes) store(panel + slots[i * lanes + k], x[i][k]);
+        if constexpr (ToLanes) store(panel + opaque(slots[i * lanes + k]), x[i][k]);
       }
     }
     if constexpr (!ToLanes) each_in_lines([](Vector row, Lines* at) { store(at, row); });

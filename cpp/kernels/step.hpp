@@ -9,22 +9,25 @@ namespace jacket::JACKET_ISA {
 /// Half the registers hold data; the rest are left for constants and intermediate values.
 constexpr int held_vectors = vector_registers / 2;
 
-/// Holds the thread's lookahead in registers for the length of a kernel.
+template <class Arithmetic>
+constexpr bool is_floating = std::is_floating_point_v<WordOf<typename Arithmetic::Vector>>;
+
+/// Works through the thread's lookahead for the length of a kernel.
 class Prefetcher {
  public:
-  explicit Prefetcher(Context& context) : home_(context.lookahead), ahead_(context.lookahead) {}
+  explicit Prefetcher(Context& context) : ahead_(context.lookahead), next_(ahead_.next) {}
   Prefetcher(const Prefetcher&) = delete;
   Prefetcher& operator=(const Prefetcher&) = delete;
-  ~Prefetcher() { home_.next = ahead_.next; }
+  ~Prefetcher() { ahead_.next = next_; }
 
   /// Fetches half as much as was just worked on, as most blocks get two passes or more.
   template <std::size_t Worked>
   void advance() {
-    if (ahead_.next >= ahead_.end) return;
+    if (next_ >= ahead_.end) return;
     constexpr std::size_t lines = (Worked / 2 + cache_line - 1) / cache_line;
-    fetch<lines>(ahead_.next);
-    if (ahead_.to_target != 0) fetch<lines>(ahead_.next + ahead_.to_target);
-    ahead_.next += lines * cache_line;
+    fetch<lines>(next_);
+    if (ahead_.to_target != 0) fetch<lines>(next_ + ahead_.to_target);
+    next_ += lines * cache_line;
   }
 
  private:
@@ -37,26 +40,41 @@ class Prefetcher {
     }
   }
 
-  Lookahead& home_;
-  Lookahead ahead_;
+  Lookahead& ahead_;
+  std::uintptr_t next_;
 };
+
+/// `pointer + step`, as one addition. Left alone, compilers keep a pointer for every row and spill.
+template <class Byte>
+Byte* step_by(Byte* pointer, std::size_t step) {
+  return opaque(pointer + step);
+}
 
 /// Calls `visit(source, from, target, to, weights)` for each butterfly and column.
 template <class Arithmetic, class Visit>
-void for_each_butterfly(const Step step, std::size_t radix, const Tile tile, Visit visit) {
+void for_each_butterfly(const Step& step, std::size_t radix, const Tile& tile, Visit visit) {
   constexpr std::size_t size = sizeof(typename Arithmetic::Vector);
-  const auto* all_weights = static_cast<const typename Arithmetic::Constant*>(step.weights);
-  for (std::size_t block = 0; block < tile.repeats; ++block) {
-    const std::byte* source = tile.source + block * tile.source_pitch;
-    std::byte* target = tile.target + block * tile.target_pitch;
-    for (std::size_t i = 0; i < step.butterflies; ++i) {
-      const auto* weights =
-          i < step.unweighted ? nullptr : all_weights + (i - step.unweighted) * radix;
-      for (std::size_t column = 0; column < tile.vectors * size; column += size) {
-        visit(source + column, step.from + i * radix, target + column, step.to + i * radix,
-              weights);
-      }
-    }
+  const std::size_t width = tile.vectors * size;
+  if (width == 0 || step.butterflies == 0) return;
+  const std::byte* source = tile.source;
+  std::byte* target = tile.target;
+  for (std::size_t blocks = tile.repeats; blocks != 0; --blocks) {
+    const std::ptrdiff_t* from = step.from;
+    const std::ptrdiff_t* to = step.to;
+    const typename Arithmetic::Constant* weights = nullptr;
+    std::size_t i = 0;
+    do {
+      if (i == step.unweighted) weights = static_cast<decltype(weights)>(step.weights);
+      std::size_t column = 0;
+      do {
+        visit(source + column, from, target + column, to, weights);
+      } while ((column += size) != width);
+      from += radix;
+      to += radix;
+      if (weights != nullptr) weights += radix;
+    } while (++i != step.butterflies);
+    source += tile.source_pitch;
+    target += tile.target_pitch;
   }
 }
 
@@ -67,7 +85,6 @@ template <class Arithmetic, class Butterfly, int Radix>
   using Constant = typename Arithmetic::Constant;
   const Arithmetic math(context.ring);
   const auto* constants = static_cast<const Constant*>(step.constants);
-  const bool weighs_first_output = step.weighs_first_output;
   Prefetcher prefetcher(context);
   for_each_butterfly<Arithmetic>(
       step, Radix, tile,
@@ -75,16 +92,16 @@ template <class Arithmetic, class Butterfly, int Radix>
           const std::ptrdiff_t* to, const Constant* weights) {
         Vector x[Radix];
         JACKET_UNROLL
-        for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(source + from[k]);
+        for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(source + opaque(from[k]));
         prefetcher.advance<sizeof x>();
         Butterfly::apply(math, x, constants);
         if (weights != nullptr) {
-          if (weighs_first_output) x[0] = math.times(x[0], weights[0]);
+          if (step.weighs_first_output) x[0] = math.times(x[0], weights[0]);
           JACKET_UNROLL
           for (int k = 1; k < Radix; ++k) x[k] = math.times(x[k], weights[k]);
         }
         JACKET_UNROLL
-        for (int k = 0; k < Radix; ++k) store(target + to[k], x[k]);
+        for (int k = 0; k < Radix; ++k) store(target + opaque(to[k]), x[k]);
       });
 }
 
@@ -112,14 +129,6 @@ template <class Arithmetic, class Butterfly>
           prefetcher.advance<sizeof(Vector)>();
         }
       });
-}
-
-/// `pointer + step`, as one addition. Left alone, compilers keep a pointer for every row and spill.
-template <class Byte>
-Byte* step_by(Byte* pointer, std::size_t step) {
-  pointer += step;
-  asm("" : "+r"(pointer));
-  return pointer;
 }
 
 /// The addresses of rows that are `pitch` apart, asked for in order. Four rows share a pointer.

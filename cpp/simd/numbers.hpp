@@ -4,7 +4,8 @@
 //   Vector, lanes, words   a vector holds `lanes` elements of `words` words each
 //   zero, add, subtract
 //   times                  by one Constant, which the engine has prepared
-//   times_lanes            by a vector of factors
+//   times_lanes            by a vector of factors; with roots, each may serve `Repeats` lanes
+//   times_table            the same from memory, where another vector must be readable after it
 //   times_even, times_odd  by (w + 1/w)/2 and (w - 1/w)/2 for a root of unity w (Fourier only)
 #pragma once
 
@@ -33,6 +34,9 @@ struct Real : Numbers<Word, 1> {
   explicit Real(const RingData& /*ring*/) {}
   static Vector times(Vector x, const Constant& constant) { return x * constant; }
   static Vector times_lanes(Vector x, Vector factors) { return x * factors; }
+  static Vector times_table(Vector x, const std::byte* table, std::size_t at) {
+    return x * load<Vector>(table + at);
+  }
 };
 
 /// Interleaved complex numbers, as NumPy stores them.
@@ -53,9 +57,17 @@ struct Complex : Numbers<Word, 2> {
     return times_even(x, constant) + times_odd(x, constant);
   }
 
+  template <int Repeats = 1>
   static Vector times_lanes(Vector x, Vector factors) {
-    const Vector real = shuffle<1, [](int i) { return i & ~1; }>(factors, factors);
-    const Vector imaginary = shuffle<1, [](int i) { return i | 1; }>(factors, factors);
+    const Vector real = shuffle<1, [](int i) { return i / 2 / Repeats * 2; }>(factors, factors);
+    const Vector imaginary =
+        shuffle<1, [](int i) { return i / 2 / Repeats * 2 + 1; }>(factors, factors);
+    return multiply_alternate(x, real, flip<1, 1>(x) * imaginary);
+  }
+
+  static Vector times_table(Vector x, const std::byte* table, std::size_t at) {
+    const auto real = load_doubled<0, Vector>(table + at);
+    const auto imaginary = load_doubled<1, Vector>(opaque(table) + at);
     return multiply_alternate(x, real, flip<1, 1>(x) * imaginary);
   }
 };

@@ -16,7 +16,7 @@ struct Elements {
   static constexpr int lanes = word_count<Vector>;
 };
 
-/// In a finite ring the two parts of a root are constants like any other.
+/// What every finite ring does alike: the two parts of a root are constants like any other.
 template <class Ring>
 struct WithRoots : Ring {
   using Ring::Ring;
@@ -25,6 +25,13 @@ struct WithRoots : Ring {
 
   Vector times_even(Vector x, const Constant& constant) const { return this->times(x, constant); }
   Vector times_odd(Vector x, const Constant& constant) const { return this->times(x, constant); }
+  template <int Repeats = 1>
+  Vector times_lanes(Vector x, Vector factors) const {
+    return Ring::times_lanes(x, shuffle<1, [](int i) { return i / Repeats; }>(factors, factors));
+  }
+  Vector times_table(Vector x, const std::byte* table, std::size_t at) const {
+    return times_lanes(x, load<Vector>(table + at));
+  }
 };
 
 /// Z/m for odd m below 2^31.

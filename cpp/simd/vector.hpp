@@ -74,6 +74,13 @@ void store(void* address, Value value) {
   std::memcpy(address, &value, sizeof value);
 }
 
+/// The integer or pointer in a register, with its origin hidden from the optimiser.
+template <class Value>
+Value opaque(Value value) {
+  asm("" : "+r"(value));
+  return value;
+}
+
 /// Bytes `first` to `last` of a vector, in whole 32-bit words. No other byte is touched.
 template <class Vector>
 class Part {
@@ -175,6 +182,45 @@ Vector shuffle(Vector low, Vector high) {
   return [&]<int... I>(std::integer_sequence<int, I...>) -> Vector {
     return __builtin_shufflevector(low, high, (Rule(I / Words) * Words + I % Words)...);
   }(std::make_integer_sequence<int, word_count<Vector>>{});
+}
+
+template <class Vector>
+Vector load_halves(const std::byte* low, const std::byte* high) {
+  using Half = Pack<WordOf<Vector>, sizeof(Vector) / 2>;
+#ifdef __AVX512F__
+  return reinterpret<Vector>(_mm512_maskz_insertf64x4(
+      0xFF, _mm512_castpd256_pd512(reinterpret<__m256d>(load<Half>(low))), load<__m256d>(high), 1));
+#else
+  const Half halves[] = {load<Half>(low), load<Half>(high)};
+  return load<Vector>(halves);
+#endif
+}
+
+template <class Vector>
+void store_halves(std::byte* low, std::byte* high, Vector x) {
+  [&]<int... I>(std::integer_sequence<int, I...>) {
+    store(low, __builtin_shufflevector(x, x, I...));
+    store(high, __builtin_shufflevector(x, x, (I + sizeof...(I))...));
+  }(std::make_integer_sequence<int, word_count<Vector> / 2>{});
+}
+
+/// Loads every other word twice, from word `First` on. On x86 the load itself does that, if it is
+/// not shared with another; for doubles it then reads one word more.
+template <int First, class Vector>
+Vector load_doubled(const std::byte* address) {
+  [[maybe_unused]] constexpr bool single = sizeof(WordOf<Vector>) == 4;
+  [[maybe_unused]] const auto x = load<Vector>(address + (single ? 0 : 8 * First));
+#if defined(__AVX512F__)
+  if constexpr (!single) return _mm512_maskz_movedup_pd(0xFF, x);
+  if constexpr (single && First == 0) return _mm512_maskz_moveldup_ps(0xFFFF, x);
+  if constexpr (single && First == 1) return _mm512_maskz_movehdup_ps(0xFFFF, x);
+#elif defined(__AVX2__)
+  if constexpr (!single) return _mm256_movedup_pd(x);
+  if constexpr (single && First == 0) return _mm256_moveldup_ps(x);
+  if constexpr (single && First == 1) return _mm256_movehdup_ps(x);
+#else
+  return shuffle<1, [](int i) { return (i & ~1) + First; }>(load<Vector>(address), Vector{});
+#endif
 }
 
 /// Exchanges each lane i with lane i XOR `Mask`.
