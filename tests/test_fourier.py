@@ -1,5 +1,6 @@
 """`dft` against `numpy.fft`, and its accuracy against a long-double reference."""
 
+import itertools
 import math
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 import scipy.fft
 
 import jacket as jk
-from helpers import FLOATS, assert_close, relative_error, signal
+from helpers import FLOATS, assert_close, offset_copy, relative_error, signal
 
 LONG_LENGTHS = [
     1000,
@@ -66,3 +67,24 @@ def test_any_primitive_root(n):
 def test_long_double_keeps_its_precision_at_a_large_prime():
     x = signal((2, 2 * 521), np.clongdouble)
     assert_close(jk.dft(x), scipy.fft.fft(x), ulps=10)
+
+
+@pytest.mark.parametrize("n", [40, 60, 64, 96, 256, 360, 1024, 8 * 37, 16 * 23**2, 2**14])
+@pytest.mark.parametrize("dtype", [np.complex64, np.complex128])
+def test_every_batch_and_alignment_gives_the_same_bits(n, dtype):
+    x = signal((5, n), dtype)
+    want = jk.idft(x)
+    assert_close(want, np.fft.ifft(x.astype(complex)))
+    for count, offset in itertools.product([1, 2, 5], [0, 4, 16, 56]):
+        own = offset_copy(x[:count], offset)
+        np.testing.assert_array_equal(jk.idft(own, out=own), want[:count])
+
+
+@pytest.mark.parametrize("m", range(2, 11))
+@pytest.mark.parametrize("dtype", [np.complex64, np.complex128])
+def test_the_generalised_transform_at_every_r(m, dtype):
+    for r, shape in itertools.product(range(m), [(11, 2**m, 1), (2, 2**m, 3), (1, 2**m, 16)]):
+        matrix, x = jk.generalised(2**m, r), signal(shape, dtype)
+        want = matrix.dense() @ x
+        assert_close(jk.ght(x, matrix, 1, out=offset_copy(x, 16)), want)
+        assert_close(jk.ight(want.astype(dtype), matrix, 1), x)

@@ -33,13 +33,14 @@ CASES = [
     "f4: kron(k2(3), sylvester(256))",
     *(f"f4: real_hadamard({n})" for n in (36, 272, 1536, 2004, 11008, 14336)),
     "f8: kron(real_hadamard(140), sylvester(2))",
-    *(f"c8: fourier({n})" for n in (12, 64, 360, 1000, 1024, 2018, 2**16, 2**20)),
+    *(f"c8: fourier({n})" for n in (12, 60, 64, 360, 1000, 1024, 2018, 2**16, 2**20)),
     *(f"c16: fourier({n})" for n in (12, 64, 1000, 4096, 2**20)),
     "c8: fourier(1000), 77",
     "c8: fourier(1009), 8",
     "c8: fourier(512), fourier(512)",
     "c8: fourier_jacket(1024)",
     "c8: bifore(8)",
+    "c8: generalised(64, 4), 3",
     "c8: generalised(1024, 9)",
     "c8: kron(k4(), k4(), k4(), k4())",
     "c8: kron(sylvester(128), k6(2))",
@@ -60,7 +61,9 @@ def recipe(case):
             strides.append(stride)
             domain = domain_of(one)
         stride *= getattr(one, "order", one)
-    return _core.recipe(native.compile_stages(transforms, domain, np.dtype(dtype), print), strides)
+    return _core.recipe(
+        native.compile_stages(transforms, domain, np.dtype(dtype), print), strides
+    )
 
 
 def recipes():

@@ -1,6 +1,8 @@
 #include "kernels/fourier.hpp"
 
 #include "kernels/families.hpp"
+#include "kernels/short.hpp"
+#include "kernels/transposing.hpp"
 #include "kernels/twisted.hpp"
 
 namespace jacket::JACKET_ISA {
@@ -12,14 +14,29 @@ void add_radix(Kernels& table) {
   if constexpr (Radix <= vector_registers) {
     table.fourier[Radix] = fixed_step<Arithmetic, SmallFourier<Arithmetic, Radix>, Radix>;
   }
+  if constexpr (Arithmetic::lanes > 1 && Radix % Arithmetic::lanes == 0 && Radix <= held_vectors &&
+                (Radix & (Radix - 1)) == 0) {
+    table.transposing_fourier[Radix] = transposing_fourier<Arithmetic, Radix>;
+  }
   if constexpr (Arithmetic::lanes > 1 && Radix >= Arithmetic::lanes) {
-    table.short_fourier[Radix] = short_fourier<Arithmetic, Radix>;
+    table.short_fourier[Radix] =
+        short_transform<Arithmetic, SmallFourier<Arithmetic, Radix>, Radix>;
   }
 }
 
 template <class Arithmetic, int... Radix>
 void add_radices(Kernels& table) {
   (add_radix<Arithmetic, Radix>(table), ...);
+}
+
+template <class Arithmetic, int Radix, int... Columns>
+void add_register_fouriers(Kernels& table) {
+  const auto add = [&]<int Last>(Fixed<Last>) {
+    if constexpr (Radix / square_width<Arithmetic, Radix> * Last <= vector_registers) {
+      table.register_fourier[Radix / 8][Last] = register_fourier<Arithmetic, Radix, Last>;
+    }
+  };
+  (add(Fixed<Columns>{}), ...);
 }
 
 template <class Arithmetic>
@@ -35,6 +52,11 @@ void add_butterflies(Kernels& table) {
     add_radices<Arithmetic, 6, 9, 10, 12, 16>(table);
     if constexpr (vector_registers * vector_bytes >= 512) {
       add_radices<Arithmetic, 11, 13, 15, 20, 25, 32>(table);
+    }
+    if constexpr (Arithmetic::lanes >= 4) {
+      add_register_fouriers<Arithmetic, 4, 10, 12, 15>(table);
+      add_register_fouriers<Arithmetic, 8, 8, 10, 12, 15, 16>(table);
+      add_register_fouriers<Arithmetic, 16, 16>(table);
     }
   }
 }

@@ -31,8 +31,8 @@ class SmallFourier {
   using Constant = typename Arithmetic::Constant;
 
  public:
-  static void apply(const Arithmetic& math, Vector (&x)[Radix], const Constant* constants) {
-    SmallFourier(math, constants).transform<1>(x);
+  static void apply(const Arithmetic& math, Vector (&x)[Radix], const void* constants) {
+    SmallFourier(math, static_cast<const Constant*>(constants)).transform<1>(x);
   }
 
  private:
@@ -88,7 +88,13 @@ class SmallFourier {
     power %= Radix;
     if (power == 0) return x;
     const bool quarter_turn = 4 * power == Radix || 4 * power == 3 * Radix;
-    return quarter_turn ? math_.times_odd(x, odd_[power]) : math_.times(x, powers_[power]);
+    if (quarter_turn) return math_.times_odd(x, odd_[power]);
+    if (is_floating<Arithmetic> && 8 * power % Radix == 0 && 2 * power != Radix) {
+      // An eighth root is (1 + w²) times its even part, and that product fuses with the next sums.
+      const Vector turned = math_.add(x, math_.times_odd(x, odd_[2 * power % Radix]));
+      return math_.times_even(turned, even_[power]);
+    }
+    return math_.times(x, powers_[power]);
   }
 
   /// Outputs k and N - k share their products with the sums and differences of x_j and x_(N-j).
@@ -121,54 +127,6 @@ class SmallFourier {
   const Constant* even_;
   const Constant* odd_;
 };
-
-/// Whole transforms of length `Radix`, a signal in each lane, transposed in registers both ways.
-template <class Arithmetic, int Radix>
-[[gnu::flatten]] void short_fourier(const void* constants, const void* scale, Slice slice,
-                                    Context& context) {
-  using Vector = typename Arithmetic::Vector;
-  using Constant = typename Arithmetic::Constant;
-  constexpr int lanes = Arithmetic::lanes;
-  constexpr int squares = (Radix + lanes - 1) / lanes;
-  constexpr auto start = [](int square) {
-    return square + 1 < squares ? square * lanes : Radix - lanes;
-  };
-  constexpr auto offset = [](int signal, int index) {
-    return static_cast<std::size_t>(signal * Radix + index) * (sizeof(Vector) / lanes);
-  };
-  const Arithmetic math(context.ring);
-  Prefetcher prefetcher(context);
-  for (std::size_t at = 0; at < slice.size; at += Radix * sizeof(Vector)) {
-    Vector x[Radix];
-    Vector rows[squares][lanes];
-    JACKET_UNROLL
-    for (int i = 0; i < squares; ++i) {
-      JACKET_UNROLL
-      for (int k = 0; k < lanes; ++k)
-        rows[i][k] = load<Vector>(slice.source + at + offset(k, start(i)));
-      transpose<Arithmetic::words>(rows[i]);
-      JACKET_UNROLL
-      for (int k = 0; k < lanes; ++k) x[start(i) + k] = rows[i][k];
-    }
-    prefetcher.advance<2 * sizeof x>();
-    SmallFourier<Arithmetic, Radix>::apply(math, x, static_cast<const Constant*>(constants));
-    if (scale != nullptr) {
-      JACKET_UNROLL
-      for (int k = 0; k < Radix; ++k) x[k] = math.times(x[k], *static_cast<const Constant*>(scale));
-    }
-    JACKET_UNROLL
-    for (int i = 0; i < squares; ++i) {
-      JACKET_UNROLL
-      for (int k = 0; k < lanes; ++k) rows[i][k] = x[start(i) + k];
-      transpose<Arithmetic::words>(rows[i]);
-    }
-    JACKET_UNROLL
-    for (int k = 0; k < lanes; ++k) {
-      JACKET_UNROLL
-      for (int i = 0; i < squares; ++i) store(slice.target + at + offset(k, start(i)), rows[i][k]);
-    }
-  }
-}
 
 /// Any odd radix, with the same sharing as `SmallFourier::odd_prime`.
 struct OddFourierButterfly {
@@ -219,39 +177,5 @@ struct PlainFourierButterfly {
     }
   }
 };
-
-/// Rows are written in whole vectors, so the target's need padding.
-template <class Arithmetic>
-[[gnu::flatten]] void twiddled_transpose(const TwiddledTranspose& shared, Context& context) {
-  using Vector = typename Arithmetic::Vector;
-  constexpr std::size_t lanes = Arithmetic::lanes;
-  const Arithmetic math(context.ring);
-  const TwiddledTranspose job = shared;
-  const auto* constants = static_cast<const typename Arithmetic::Constant*>(job.row_constants);
-  Prefetcher prefetcher(context);
-  for (std::size_t column = 0; column < job.vectors; ++column) {
-    const std::byte* panel = job.panel + column * sizeof(Vector);
-    const std::byte* factors = job.factors + column * job.row_count * sizeof(Vector);
-    std::byte* target = job.target + column * lanes * job.target_pitch;
-    for (std::size_t row = 0; row < job.row_count; row += lanes) {
-      Vector x[lanes];
-      JACKET_UNROLL
-      for (std::size_t k = 0; k < lanes; ++k) {
-        x[k] = math.times_lanes(load<Vector>(panel + job.rows[row + k]),
-                                load<Vector>(factors + (row + k) * sizeof(Vector)));
-      }
-      if (constants != nullptr) {
-        JACKET_UNROLL
-        for (std::size_t k = 0; k < lanes; ++k) x[k] = math.times(x[k], constants[row + k]);
-      }
-      prefetcher.advance<sizeof x>();
-      transpose<Arithmetic::words>(x);
-      JACKET_UNROLL
-      for (std::size_t k = 0; k < lanes; ++k) {
-        store(target + k * job.target_pitch + row / lanes * sizeof(Vector), x[k]);
-      }
-    }
-  }
-}
 
 }  // namespace jacket::JACKET_ISA

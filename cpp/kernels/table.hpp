@@ -167,11 +167,22 @@ struct ReversingLevels {
 
 /// Levels of (GT)_r: block k, with halves u and v, becomes u ± w_k·v, and then its halves do.
 struct TwistedLevels {
-  std::size_t block = 0;    ///< the size of a block at the first of these levels
-  std::size_t blocks = 0;   ///< of that size in a signal
-  std::size_t twisted = 0;  ///< w_k is 1 from this k on
-  /// The w_k: constants for columns, and factors within pairs.
-  const void* twiddles = nullptr;
+  std::size_t block = 0;               ///< the size of a block at the first of these levels
+  std::size_t blocks = 0;              ///< of that size in a signal
+  std::size_t twisted = 0;             ///< w_k is 1 from this k on
+  const void* constants = nullptr;     ///< the w_k, for the levels between vectors
+  const std::byte* factors = nullptr;  ///< and for those within a pair of them
+  const void* scale = nullptr;
+};
+
+/// The first step of an FFT: butterflies down the columns of each signal of a tile, and twiddles.
+/// Each column becomes a row of the target.
+struct TransposingStep {
+  std::size_t columns = 0;                ///< at least a vector's worth
+  const std::ptrdiff_t* slots = nullptr;  ///< where each goes
+  const void* constants = nullptr;
+  const std::byte* factors = nullptr;  ///< a vector of twiddles for each row of each butterfly
+  bool weighs_first_output = false;
 };
 
 /// The middle of a four-step FFT: rows of a panel become columns of the target.
@@ -184,6 +195,17 @@ struct TwiddledTranspose {
   const void* row_constants = nullptr;  ///< further twiddles, one a row; may be null
   std::byte* target = nullptr;
   std::size_t target_pitch = 0;
+};
+
+/// Between the half spectrum of a real signal, and the spectrum of its pairs as complex numbers.
+/// With s = x_k + x*_(h-k) and d = x_k - x*_(h-k), output k is c·s + f_k·d.
+struct Untangling {
+  std::size_t pairs = 0;  ///< h; a half spectrum has one element more
+  std::size_t first = 1;  ///< the k to do, up to h/2; with 1 come the two ends
+  std::size_t last = 1;
+  bool from_half = false;
+  const void* scale = nullptr;         ///< c, which is real, as a constant
+  const std::byte* factors = nullptr;  ///< f_k, up to k = h/2
 };
 
 /// A back-circulant matrix, or Paley's, whose kind is the width of its border and the number of its
@@ -201,7 +223,22 @@ struct Rows {
   const std::ptrdiff_t* offsets = nullptr;
 };
 
+constexpr int widest_item = 3;  ///< as a power of two
+constexpr std::size_t largest_fixed_radix = 32;
+constexpr std::size_t largest_gray_radix = 16;
+
 using StepKernel = void (*)(const Step&, const Tile&, Context&);
+/// Meanwhile it brings as much as it reads from `wanted` into the first cache, unless that is null.
+using TransposingKernel = void (*)(const TransposingStep&, const Tile&, const std::byte* wanted,
+                                   Context&);
+
+using RegisterFourierKernel = void (*)(const TransposingStep&, const void* last_constants, Slice,
+                                       Context&);
+/// Takes whole groups of `lanes` signals. The scale may be null.
+using ShortKernel = void (*)(const void* constants, const void* scale, Slice, Context&);
+
+/// The source and the target do not overlap.
+using CopyKernel = void (*)(const std::byte* source, std::size_t count, std::byte* target);
 
 using RegisterKernel = void (*)(const RegisterLevels&, Slice, Context&);
 using ColumnKernel = void (*)(const WalshColumns&, Context&);
@@ -219,7 +256,9 @@ struct OrderedKernels {
 struct TwistedKernels {
   /// By the number of levels. Works on `vectors` columns of each block in the slice.
   void (*columns[4])(const TwistedLevels&, Slice, std::size_t vectors, Context&) = {};
-  void (*within_pairs)(const TwistedLevels&, Slice, Context&) = nullptr;
+  /// All the levels of a block, by its number of vectors, where there is a kernel.
+  void (*registers[largest_fixed_radix + 1])(const TwistedLevels&, Slice, Context&) = {};
+  ShortKernel whole[largest_fixed_radix + 1] = {};  ///< by order; its constants are the levels
 };
 
 /// Between lines of `length` items, as many as a vector has items, and a panel with a line in each.
@@ -229,10 +268,6 @@ struct LineMoves {
   void (*to_lines)(std::byte* lines, std::size_t length, const std::byte* panel,
                    const std::ptrdiff_t* slots, Context&) = nullptr;
 };
-
-constexpr int widest_item = 3;  ///< as a power of two
-constexpr std::size_t largest_fixed_radix = 32;
-constexpr std::size_t largest_gray_radix = 16;
 
 struct Kernels {
   std::size_t element_size = 0;
@@ -250,9 +285,10 @@ struct Kernels {
   StepKernel paired_signs = nullptr;  ///< Paley's second kind, from a matrix of half its order
   StepKernel fourier[largest_fixed_radix + 1] = {};  ///< by radix, where there is a kernel
   StepKernel odd_fourier = nullptr;
-  /// By length, where there is a kernel. Takes whole groups of `lanes` signals.
-  void (*short_fourier[largest_fixed_radix + 1])(const void* constants, const void* scale, Slice,
-                                                 Context&) = {};
+  TransposingKernel transposing_fourier[largest_fixed_radix + 1] = {};  ///< likewise
+  /// For a first radix of 4, 8 or 16, by the last radix.
+  RegisterFourierKernel register_fourier[3][largest_fixed_radix + 1] = {};
+  ShortKernel short_fourier[largest_fixed_radix + 1] = {};  ///< by length
 
   /// The kernel for such `RegisterLevels`, if there is one.
   RegisterKernel (*register_kernel)(std::size_t distances, bool has_signs,
@@ -264,6 +300,13 @@ struct Kernels {
 
   void (*multiply)(Slice, const std::byte* factors, Context&) = nullptr;
   void (*twiddled_transpose)(const TwiddledTranspose&, Context&) = nullptr;
+
+  /// For each of `count` lines. The source is the target only if there is one line.
+  void (*untangle)(const Untangling&, const std::byte* source, std::byte* target,
+                   std::size_t count) = nullptr;
+  CopyKernel mirror = nullptr;  ///< the conjugates, in reverse order
+  CopyKernel from_real_parts = nullptr;
+  CopyKernel to_real_parts = nullptr;
 
   void (*enter_convolution)(const Convolution&, const std::byte* x, std::byte* buffer) = nullptr;
   /// `y` is `x`, or does not overlap it.
@@ -287,7 +330,7 @@ struct Moves {
                     std::size_t columns, std::byte* target, std::size_t target_pitch) = nullptr;
   void (*gather)(const std::byte* source, const std::uint32_t* indices, std::size_t count,
                  std::byte* target) = nullptr;
-  void (*reverse)(const std::byte* source, std::size_t count, std::byte* target) = nullptr;
+  CopyKernel reverse = nullptr;
 };
 
 /// Converts `count` contiguous values between a Storage and an Element.

@@ -2,13 +2,14 @@
 // The transpose runs the levels in the other order, with the twiddle on the second output.
 #pragma once
 
-#include "kernels/walsh.hpp"
+#include "kernels/short.hpp"
 
 namespace jacket::JACKET_ISA {
 
 template <class Arithmetic, bool Transposed>
 struct TwistedButterflies {
   using Vector = typename Arithmetic::Vector;
+  using Constant = typename Arithmetic::Constant;
   static constexpr int lanes = Arithmetic::lanes;
   static constexpr int words = Arithmetic::words;
 
@@ -19,9 +20,12 @@ struct TwistedButterflies {
     constexpr int half = Count / 2;
     const auto twist = [&] {
       if (index == 0 || index >= job.twisted) return;
-      const auto& twiddle = static_cast<const typename Arithmetic::Constant*>(job.twiddles)[index];
+      const auto& twiddle = static_cast<const Constant*>(job.constants)[index];
       JACKET_UNROLL
-      for (int k = half; k < Count; ++k) x[k] = math.times(x[k], twiddle);
+      for (int k = half; k < Count; ++k) {  // w_1 is a quarter turn.
+        const bool quarter_turn = __builtin_constant_p(index) && index == 1;
+        x[k] = quarter_turn ? math.times_odd(x[k], twiddle) : math.times(x[k], twiddle);
+      }
     };
     if constexpr (!Transposed) twist();
     JACKET_UNROLL
@@ -53,90 +57,106 @@ struct TwistedButterflies {
       const std::size_t index = count++ & (job.blocks - 1);
       for (std::size_t at = start; at < start + vectors * sizeof(Vector); at += sizeof(Vector)) {
         Vector x[Radix];
+        RowWalker from(slice.source + at, pitch);
+        RowWalker to(slice.target + at, pitch);
         JACKET_UNROLL
-        for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(slice.source + at + k * pitch);
+        for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(from(k));
         prefetcher.advance<sizeof x>();
         levels<Radix>(math, x, index, job);
         JACKET_UNROLL
-        for (int k = 0; k < Radix; ++k) store(slice.target + at + k * pitch, x[k]);
+        for (int k = 0; k < Radix; ++k) store(to(k), x[k]);
       }
     }
   }
 
-  /// The level at `Distance` within a block of two vectors. Between the exchanges, lane i of the
-  /// pair holds both sides of butterfly i.
+  /// A whole transform, for `short_transform`.
+  template <int Order>
+  static void apply(const Arithmetic& math, Vector (&x)[Order], const void* job) {
+    levels<Order>(math, x, 0, *static_cast<const TwistedLevels*>(job));
+  }
+
+  /// The level at `Distance` within the pair of vectors that is block `pair` of its level. Between
+  /// the exchanges, lane i of the two holds both sides of butterfly i.
   template <int Distance>
-  static void lane_level(const Arithmetic& math, Vector (&x)[2], std::size_t block,
+  static void lane_level(const Arithmetic& math, Vector& a, Vector& b, std::size_t pair,
                          const TwistedLevels& job) {
     const auto twist = [&] {
-      const std::size_t index = block * (lanes / Distance);
+      const std::size_t index = pair * (lanes / Distance);
       if (index >= job.twisted) return;
-      const auto factors = load<Vector>(static_cast<const std::byte*>(job.twiddles) +
-                                        index * (sizeof(Vector) / lanes));
-      constexpr auto spread = [](int i) { return i / Distance; };
-      x[1] = math.times_lanes(x[1], shuffle<words, spread>(factors, factors));
+      const std::byte* factors = job.factors + index * (sizeof(Vector) / lanes);
+      b = Distance == 1 ? math.times_table(b, factors, 0)
+                        : math.template times_lanes<Distance>(b, load<Vector>(factors));
     };
-    if constexpr (!Transposed && Distance < lanes) exchange<words, Distance>(x[0], x[1]);
+    if constexpr (!Transposed) exchange<words, Distance>(a, b);
     if constexpr (!Transposed) twist();
-    butterfly(math, x[0], x[1]);
+    butterfly(math, a, b);
     if constexpr (Transposed) twist();
-    if constexpr (Transposed && Distance < lanes) exchange<words, Distance>(x[0], x[1]);
+    if constexpr (Transposed) exchange<words, Distance>(a, b);
   }
 
-  template <int Done = 1, int Pairs>
-  static void lane_levels(const Arithmetic& math, Vector (&x)[Pairs][2], std::size_t first,
-                          const TwistedLevels& job) {
+  /// The exchanges leave each pair's even elements in one vector and its odd ones in the other.
+  template <auto First, auto Second, int Count>
+  static void rearrange(Vector (&x)[Count]) {
     JACKET_UNROLL
-    for (int k = 0; k < Pairs; ++k) {
-      lane_level<Transposed ? Done : lanes / Done>(math, x[k], (first + k) & (job.blocks - 1), job);
+    for (int k = 0; k < Count; k += 2) {
+      const Vector first = shuffle<words, First>(x[k], x[k + 1]);
+      x[k + 1] = shuffle<words, Second>(x[k], x[k + 1]);
+      x[k] = first;
     }
-    if constexpr (Done < lanes) lane_levels<2 * Done>(math, x, first, job);
   }
 
-  template <int Pairs>
-  static void pairs(const Arithmetic& math, const TwistedLevels& job, const Slice& slice) {
-    constexpr auto evens = [](int i) { return 2 * i; };
-    constexpr auto odds = [](int i) { return 2 * i + 1; };
+  /// All the levels within vectors, of block `index`.
+  template <int Count>
+  static void lane_levels(const Arithmetic& math, Vector (&x)[Count], std::size_t index,
+                          const TwistedLevels& job) {
+    if constexpr (Transposed)
+      rearrange<[](int i) { return 2 * i; }, [](int i) { return 2 * i + 1; }>(x);
+    for_each_power_of_two<1, lanes / 2>([&]<int Done>(Fixed<Done>) {
+      constexpr int distance = Transposed ? Done : lanes / 2 / Done;
+      JACKET_UNROLL
+      for (int k = 0; k < Count / 2; ++k) {
+        lane_level<distance>(math, x[2 * k], x[2 * k + 1], index * (Count / 2) + k, job);
+      }
+    });
     constexpr auto low = [](int i) { return i / 2 + i % 2 * lanes; };
     constexpr auto high = [](int i) { return (lanes + i) / 2 + (lanes + i) % 2 * lanes; };
-    Vector x[Pairs][2];
-    JACKET_UNROLL
-    for (int k = 0; k < Pairs; ++k) {
-      const auto a = load<Vector>(slice.source + k * sizeof x[k]);
-      const auto b = load<Vector>(slice.source + k * sizeof x[k] + sizeof(Vector));
-      x[k][0] = Transposed ? shuffle<words, evens>(a, b) : a;
-      x[k][1] = Transposed ? shuffle<words, odds>(a, b) : b;
-    }
-    lane_levels(math, x, slice.position / sizeof x[0], job);
-    JACKET_UNROLL
-    for (int k = 0; k < Pairs; ++k) {
-      const auto& [a, b] = x[k];
-      store(slice.target + k * sizeof x[k], Transposed ? a : shuffle<words, low>(a, b));
-      store(slice.target + k * sizeof x[k] + sizeof a, Transposed ? b : shuffle<words, high>(a, b));
-    }
+    if constexpr (!Transposed) rearrange<low, high>(x);
   }
 
-  /// All the levels within blocks of two vectors.
-  [[gnu::flatten]] static void within_pairs(const TwistedLevels& shared, Slice slice,
-                                            Context& context) {
-    constexpr std::size_t pair = 2 * sizeof(Vector);
-    constexpr int together = held_vectors / 4;  // independent pairs hide each other's latency
+  template <int Count>
+  [[gnu::flatten]] static void registers(const TwistedLevels& shared, Slice slice,
+                                         Context& context) {
     const Arithmetic math(context.ring);
     const TwistedLevels job = shared;
-    const auto from = [&](std::size_t at) {
-      return Slice{slice.source + at, slice.target + at, slice.size - at, slice.position + at};
-    };
     Prefetcher prefetcher(context);
-    std::size_t at = 0;
-    for (; at + together * pair <= slice.size; at += together * pair) {
-      pairs<together>(math, job, from(at));
-      prefetcher.advance<together * pair>();
+    Vector x[Count];
+    for (std::size_t at = 0; at < slice.size; at += sizeof x) {
+      const std::size_t index = (slice.position + at) / sizeof x & (job.blocks - 1);
+      JACKET_UNROLL
+      for (int k = 0; k < Count; ++k) x[k] = load<Vector>(slice.source + at + k * sizeof(Vector));
+      prefetcher.advance<sizeof x>();
+      if constexpr (Transposed) lane_levels(math, x, index, job);
+      levels<Count>(math, x, index, job);
+      if constexpr (!Transposed) lane_levels(math, x, index, job);
+      if (job.scale != nullptr) scale_all(math, x, *static_cast<const Constant*>(job.scale));
+      JACKET_UNROLL
+      for (int k = 0; k < Count; ++k) store(slice.target + at + k * sizeof(Vector), x[k]);
     }
-    for (; at < slice.size; at += pair) pairs<1>(math, job, from(at));
   }
 
   static TwistedKernels kernels() {
-    return {{nullptr, columns<2>, columns<4>, columns<8>}, within_pairs};
+    TwistedKernels table{{nullptr, columns<2>, columns<4>, columns<8>}};
+    table.registers[held_vectors / 2] = registers<held_vectors / 2>;
+    if constexpr (is_floating<Arithmetic> && lanes > 1)
+      table.registers[held_vectors] = registers<held_vectors>;
+    if constexpr (lanes > 1) {
+      for_each_power_of_two<(lanes > 4 ? lanes : 4), held_vectors * lanes / 4>(
+          [&]<int Order>(Fixed<Order>) {
+            if constexpr (Order <= largest_fixed_radix)
+              table.whole[Order] = short_transform<Arithmetic, TwistedButterflies, Order>;
+          });
+    }
+    return table;
   }
 };
 

@@ -12,22 +12,34 @@ class BlockedPass final : public Pass {
       passes_.push_back(build(ring, part));
       scratch_ = larger_of(scratch_, passes_.back()->scratch());
     }
-    scratch_ = scratch_for_blocks(block_, scratch_);
+    // Rows that are written across cache lines, and far apart, are slow to bring into the cache.
+    const bool writes_rows =
+        passes_.size() > 1 && (recipe.parts[0].method == Method::columns ||
+                               recipe.parts[0].method == Method::twisted_columns);
+    if (writes_rows && block_ <= largest_buffered_block) buffer_size_ = block_;
+    scratch_ = scratch_for_blocks(block_, scratch_.holding(buffer_size_));
   }
 
   void run(Slice slice, Team team) const override {
-    for_each_block(slice, block_, team, [this](Slice block, const Team& own) {
+    for_each_block(slice, block_, team, [this](Slice block, Team own) {
+      std::byte* const target = block.target;
+      const bool misaligned = reinterpret_cast<std::uintptr_t>(target) % cache_line != 0;
+      std::byte* const between = buffer_size_ != 0 && misaligned && block.source != target
+                                     ? own.take(buffer_size_)
+                                     : target;
       for (const PassPointer& pass : passes_) {
+        block.target = &pass == &passes_.back() ? target : between;
         pass->run(block, own);
         block.source = block.target;
       }
-      if (block.source != block.target) std::memcpy(block.target, block.source, block.size);
+      if (block.source != target) std::memcpy(target, block.source, block.size);
     });
   }
 
  private:
   std::vector<PassPointer> passes_;
   std::size_t block_;
+  std::size_t buffer_size_ = 0;  ///< for what lies between the passes
 };
 
 }  // namespace

@@ -6,11 +6,18 @@ namespace jacket {
 
 std::size_t panel_vectors(const Kernels& kernels, std::size_t rows, std::size_t row_vectors) {
   // A panel in the first cache is best, but not at the price of short rows.
+  const bool is_far =
+      rows >= tall_panel_rows || rows * row_vectors * kernels.vector_size > level2_block;
   const std::size_t shortest_row =
-      std::min(rows < tall_panel_rows ? shortest_tile_row : tall_panel_row, level2_block / rows);
+      std::min(is_far ? far_tile_row : shortest_tile_row, level2_block / rows);
   const std::size_t row_size = std::max({level1_block / rows, shortest_row, cache_line});
   const std::size_t tiles = divide_up(row_vectors, row_size / kernels.vector_size);
   return divide_up(row_vectors, tiles);
+}
+
+std::size_t padded_pitch(const Kernels& kernels, std::size_t elements) {
+  const std::size_t size = round_up(elements, kernels.lanes) * kernels.element_size;
+  return size % (8 * cache_line) == 0 ? size + cache_line : size;
 }
 
 ColumnTiles::ColumnTiles(const Ring& ring, const Recipe& recipe, std::size_t source_pitch)

@@ -9,6 +9,9 @@ namespace jacket {
 /// How many vectors wide a panel of so many rows should be.
 std::size_t panel_vectors(const Kernels& kernels, std::size_t rows, std::size_t row_vectors);
 
+/// For rows of so many elements in scratch. A line more spreads a column over the cache sets.
+std::size_t padded_pitch(const Kernels& kernels, std::size_t elements);
+
 class ColumnTiles {
  public:
   /// The target's rows are contiguous; the source's are `source_pitch` apart.

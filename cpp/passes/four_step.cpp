@@ -9,12 +9,6 @@
 namespace jacket {
 namespace {
 
-/// An odd number of cache lines, which spreads a column over all the cache sets.
-std::size_t padded_pitch(const Kernels& kernels, std::size_t elements) {
-  const std::size_t size = round_up(elements, kernels.lanes) * kernels.element_size;
-  return size % (8 * cache_line) == 0 ? size + cache_line : size;
-}
-
 /// From the signal to the transposed matrix in the middle.
 class FirstHalf {
  public:

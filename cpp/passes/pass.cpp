@@ -15,11 +15,14 @@ PassPointer build(const Ring& ring, const Recipe& recipe) {
     case Method::lanes: return build_lanes(ring, recipe);
     case Method::transposed: return build_transposed(ring, recipe);
     case Method::twisted_columns:
-    case Method::twisted_lanes: return build_twisted(ring, recipe);
+    case Method::twisted_registers:
+    case Method::short_twisted: return build_twisted(ring, recipe);
     case Method::diagonal: return build_diagonal(ring, recipe);
     case Method::gather: return build_gather(ring, recipe);
     case Method::runs: return build_runs(ring, recipe);
     case Method::short_fourier: return build_short_fourier(ring, recipe);
+    case Method::register_fourier:
+    case Method::mixed_radix: return build_mixed_radix(ring, recipe);
     case Method::four_step: return build_four_step(ring, recipe);
     case Method::bluestein: return build_bluestein(ring, recipe);
     case Method::convolution: return build_convolution(ring, recipe);

@@ -48,6 +48,7 @@ PassPointer build_diagonal(const Ring& ring, const Recipe& recipe);
 PassPointer build_gather(const Ring& ring, const Recipe& recipe);
 PassPointer build_runs(const Ring& ring, const Recipe& recipe);
 PassPointer build_short_fourier(const Ring& ring, const Recipe& recipe);
+PassPointer build_mixed_radix(const Ring& ring, const Recipe& recipe);
 PassPointer build_four_step(const Ring& ring, const Recipe& recipe);
 PassPointer build_bluestein(const Ring& ring, const Recipe& recipe);
 PassPointer build_convolution(const Ring& ring, const Recipe& recipe);

@@ -112,7 +112,7 @@ class RowProgrammer {
               },
               [&](const Signs&) { add_signs(stage); }, [&](const Paley&) { add_signs(stage); },
               [&](const Fourier&) { add_fourier(stage, radices); },
-              [&](const Twisted&) { add_twisted(stage); },
+              [&](const Twisted&) { add_twisted(stage, radices); },
               [&](const auto&) { add_walsh(radices, stage.stride); }},
         stage.factor);
   }
@@ -199,12 +199,9 @@ class RowProgrammer {
     std::size_t length = stage.order;
     for (const std::size_t radix : radices) {
       const std::size_t rest = length / radix;
-      Buffer constants = fourier_constants(ring_, roots, radix);
-      if (radix <= largest_fixed_radix && kernels_.fourier[radix] != nullptr) {
-        add_step(kernels_.fourier[radix], radix, rest * stage.stride, std::move(constants));
-      } else {
-        add_general_step(kernels_.odd_fourier, radix, rest * stage.stride, std::move(constants));
-      }
+      RowStep step = fourier_step(ring_, roots, radix);
+      add_step(step.kernel, radix, rest * stage.stride, std::move(step.constants)).scratch =
+          step.scratch;
       const std::size_t done = sources.size();
       if (rest > 1) {
         weigh(length, stage.stride,
@@ -218,21 +215,30 @@ class RowProgrammer {
     rename(sources, stage.stride);
   }
 
-  void add_twisted(const Stage& stage) {
-    const bool transposed = stage.as<Twisted>().transposed;
-    const auto twiddles = twisted_twiddles(ring_, stage.as<Twisted>(), stage.order);
+  /// The first r + 1 levels are a DFT whose outputs are in bit-reversed order.
+  void add_twisted(const Stage& stage, std::span<const std::size_t> radices) {
+    const auto& twisted = stage.as<Twisted>();
+    const std::size_t blocks = std::size_t{2} << twisted.r;
+    const std::size_t rest = stage.order / blocks;
+    const Stage fourier{Fourier{twisted.root}, blocks, rest * stage.stride};
+    const auto reversal = Stage{BitReversal{}, blocks}.sources();
+    const auto twiddles = twisted_twiddles(ring_, twisted, stage.order);
     const auto twist = [&](std::size_t half) {
-      if (2 * half == stage.order) return;
       weigh(stage.order / half, half * stage.stride, [&](std::size_t i) {
         return i % 2 == 1 && i / 2 < twiddles.size() ? twiddles[i / 2] : Scalar{};
       });
     };
-    for (std::size_t done = 1; done < stage.order; done *= 2) {
-      const std::size_t half = transposed ? done : stage.order / 2 / done;
-      if (!transposed) twist(half);
+    radices = radices.first(radices.size() - std::countr_zero(rest));
+    if (!twisted.transposed) add_fourier(fourier, radices);
+    if (!twisted.transposed) rename(*reversal, fourier.stride);
+    for (std::size_t done = 1; done < rest; done *= 2) {
+      const std::size_t half = twisted.transposed ? done : rest / 2 / done;
+      if (!twisted.transposed) twist(half);
       add_step(kernels_.walsh[2], 2, half * stage.stride);
-      if (transposed) twist(half);
+      if (twisted.transposed) twist(half);
     }
+    if (twisted.transposed) rename(*reversal, fourier.stride);
+    if (twisted.transposed) add_fourier(fourier, radices);
   }
 
   const Ring& ring_;
@@ -252,6 +258,17 @@ Buffer fourier_constants(const Ring& ring, const Roots& roots, std::size_t radix
     const Scalar inverse = roots((radix - i % radix) * step);
     return ring.mean(power, i < 2 * radix ? inverse : ring.negate(inverse));
   });
+}
+
+RowStep fourier_step(const Ring& ring, const Roots& roots, std::size_t radix) {
+  const Kernels& kernels = ring.kernels();
+  const bool fixed = radix <= largest_fixed_radix && kernels.fourier[radix] != nullptr;
+  return {fixed ? kernels.fourier[radix] : kernels.odd_fourier,
+          radix,
+          fixed ? 0 : step_scratch_vectors(radix) * kernels.vector_size,
+          fourier_constants(ring, roots, radix),
+          {},
+          {}};
 }
 
 RowProgram row_program(const Ring& ring, const Recipe& recipe, std::size_t rows) {

@@ -27,6 +27,9 @@ struct RowProgram {
 /// The three lists that the Fourier butterflies take.
 Buffer fourier_constants(const Ring& ring, const Roots& roots, std::size_t radix);
 
+/// The butterfly of one radix of the FFT with these roots, on no rows as yet.
+RowStep fourier_step(const Ring& ring, const Roots& roots, std::size_t radix);
+
 /// A row is the recipe's common stride, and `rows` is whole spans of it.
 RowProgram row_program(const Ring& ring, const Recipe& recipe, std::size_t rows);
 

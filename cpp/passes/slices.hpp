@@ -36,20 +36,29 @@ inline Lookahead lookahead_to(const Slice& next) {
           reinterpret_cast<std::uintptr_t>(next.target) - source};
 }
 
-/// Calls `visit(block, team)` on each block, and has the kernels prefetch the next meanwhile.
-template <class Visit>
-void for_each_block(const Slice& slice, std::size_t block, const Team& team, const Visit& visit) {
+/// Calls `visit(index, team)` for each of `count` blocks, and has the kernels prefetch the next
+/// meanwhile, which is the slice `place(index + 1)`.
+template <class Place, class Visit>
+void for_each_index(std::size_t count, std::size_t block, const Team& team, const Place& place,
+                    const Visit& visit) {
   const auto visit_range = [&](std::size_t first, std::size_t last, const Team& own) {
     Lookahead& lookahead = own.context().lookahead;
     const Lookahead outer = lookahead;
     const bool prefetches = own.context().prefetches && block <= level2_block;
     for (std::size_t i = first; i < last; ++i) {
-      lookahead =
-          prefetches && i + 1 < last ? lookahead_to(part_of(slice, (i + 1) * block, block)) : outer;
-      visit(part_of(slice, i * block, block), own);
+      lookahead = prefetches && i + 1 < last ? lookahead_to(place(i + 1)) : outer;
+      visit(i, own);
     }
   };
-  share_blocks(divide_up(slice.size, block), block, team, visit_range);
+  share_blocks(count, block, team, visit_range);
+}
+
+/// The same with `visit(block, team)`, on the blocks of a slice.
+template <class Visit>
+void for_each_block(const Slice& slice, std::size_t block, const Team& team, const Visit& visit) {
+  const auto place = [&](std::size_t i) { return part_of(slice, i * block, block); };
+  for_each_index(divide_up(slice.size, block), block, team, place,
+                 [&](std::size_t i, const Team& own) { visit(place(i), own); });
 }
 
 /// Calls `visit(slice, team)` on whole units: the slice's own, then a padded copy of the rest.

@@ -9,41 +9,53 @@ class TwistedPass final : public Pass {
  public:
   TwistedPass(const Ring& ring, const Recipe& recipe)
       : Pass(ring, recipe),
-        in_lanes_(recipe.method == Method::twisted_lanes),
-        levels_(std::countr_zero(recipe.radices[0])) {
+        method_(recipe.method),
+        radix_(recipe.radices[0]),
+        scale_(scale_constant(ring, recipe.stages)) {
     const Stage& stage = recipe.stages[0];
     const auto& twisted = stage.as<Twisted>();
-    direction_ = twisted.transposed ? kernels_.twisted_transposed : kernels_.twisted;
-    job_.block = span_;
-    job_.blocks = stage.span() * kernels_.element_size / span_;
-    const auto values = twisted_twiddles(ring, twisted, job_.blocks << (levels_ - 1));
+    direction_ = twisted.transposed ? &kernels_.twisted_transposed : &kernels_.twisted;
+    const std::size_t blocks = stage.span() * kernels_.element_size / span_;
+    const auto values = twisted_twiddles(ring, twisted, blocks * radix_ / 2);
     const auto value = [&](std::size_t k) { return values[k]; };
-    twiddles_ =
-        in_lanes_ ? ring.factors(values.size(), value) : ring.constants(values.size(), value);
-    job_.twisted = values.size();
-    job_.twiddles = twiddles_.data();
+    const bool in_registers = method_ == Method::twisted_registers;
+    const std::size_t rows = in_registers ? radix_ / kernels_.lanes : radix_;
+    constants_ = ring.constants(std::min(values.size(), blocks * rows / 2), value);
+    if (in_registers) factors_ = ring.factors(values.size(), value);
+    job_ = {span_, blocks, values.size(), constants_.data(), factors_.data(), scale_.data()};
+    if (method_ == Method::short_twisted) scratch_ = ScratchSize::each(granule_);
   }
 
   void run(Slice slice, Team team) const override {
-    if (in_lanes_) {
-      direction_.within_pairs(job_, slice, team.context());
-      return;
+    if (method_ == Method::twisted_registers) {
+      direction_->registers[divide_down(radix_, kernels_.lanes)](job_, slice, team.context());
+    } else if (method_ == Method::short_twisted) {
+      in_whole_units(slice, granule_, team, [this](const Slice& signals, const Team& own) {
+        direction_->whole[radix_](&job_, job_.scale, signals, own.context());
+      });
+    } else {
+      run_columns(slice, team);
     }
-    const std::size_t vector = kernels_.vector_size;
-    const auto run_columns = [&](std::size_t first, std::size_t last, const Team& own) {
-      const Slice shifted{slice.source + first * vector, slice.target + first * vector, slice.size,
-                          slice.position};
-      direction_.columns[levels_](job_, shifted, last - first, own.context());
-    };
-    team.share(divide_down(span_ >> levels_, vector), run_columns);
   }
 
  private:
-  bool in_lanes_;
-  int levels_;
-  TwistedKernels direction_;
+  void run_columns(const Slice& slice, const Team& team) const {
+    const std::size_t vector = kernels_.vector_size;
+    const auto run_range = [&](std::size_t first, std::size_t last, const Team& own) {
+      const Slice shifted{slice.source + first * vector, slice.target + first * vector, slice.size,
+                          slice.position};
+      direction_->columns[std::countr_zero(radix_)](job_, shifted, last - first, own.context());
+    };
+    team.share(divide_down(span_, radix_ * vector), run_range);
+  }
+
+  Method method_;
+  std::size_t radix_;
+  Buffer scale_;
+  const TwistedKernels* direction_ = nullptr;
   TwistedLevels job_;
-  Buffer twiddles_;
+  Buffer constants_;
+  Buffer factors_;
 };
 
 }  // namespace

@@ -39,14 +39,15 @@ constexpr std::size_t smallest_prefetched = 2 * level2_block;
 
 /// Shorter rows defeat the processor's prefetcher. Timed.
 constexpr std::size_t shortest_tile_row = 4 * cache_line;
-/// A tall panel is of a long signal, which comes from far away and needs longer rows. Timed.
+/// A matrix that is tall, or is beyond the second cache, needs longer rows. Timed.
 constexpr std::size_t tall_panel_rows = 256;
-constexpr std::size_t tall_panel_row = kibibyte;
+constexpr std::size_t far_tile_row = kibibyte;
 /// With more rows, even one cache line wide, a panel falls out of the second cache.
 constexpr std::size_t most_panel_rows = level2_block / cache_line;
 /// From these row sizes, vectors that start on cache lines repay the ragged ends. Timed.
 constexpr std::size_t shortest_aligned_row = 2 * kibibyte;
 constexpr std::size_t fewest_aligned_walsh_vectors = 8;
+constexpr std::size_t fewest_aligned_fourier_vectors = 16;
 /// Eight such rows stay in the first cache between two Walsh steps.
 constexpr std::size_t walsh_tile_row = level1_block / level1_ways;
 /// A reordered WHT takes short signals through a panel of the first size, and swaps tiles beyond
@@ -65,6 +66,19 @@ constexpr std::size_t transposed_tile_row = 2 * cache_line;
 constexpr std::size_t shortest_diagonal = 1024;
 /// Signs are multiplied by while their table shares the first cache, and are bits beyond. Timed.
 constexpr std::size_t largest_sign_table = level1_block / 2;
+/// A mixed-radix FFT takes short signals in groups of the first size. Beyond the second, its panel
+/// and twiddles crowd the second cache. Timed.
+constexpr std::size_t mixed_radix_group = 8 * kibibyte;
+constexpr std::size_t largest_mixed_radix = level2_block;
+/// Up to this size, an aligned buffer between two passes repays the cache that it takes. Timed.
+constexpr std::size_t largest_buffered_block = level2_block / 4;
+/// Real lines are taken in groups of this size, timed, and threads share a long one's untangling in
+/// pieces of so many elements, chosen.
+constexpr std::size_t real_lines_group = 8 * kibibyte;
+constexpr std::size_t untangled_piece = 4096;
+/// A shorter real signal is quicker widened to complex numbers, if its whole spectrum is wanted.
+/// Timed.
+constexpr std::size_t shortest_mirrored = 128;
 /// Beyond this, a four-step FFT's twiddles would be as far away as the signal. Timed.
 constexpr std::size_t largest_twiddle_table = level2_block / 2;
 /// A permutation is copied in runs if they have this many elements on average. Timed.
@@ -181,6 +195,12 @@ class CostModel {
   // Fourier transforms whose steps cost `steps`. Timed.
 
   static double short_fourier(double steps) { return steps + 2; }
+  /// `steps` follow the first. The last has no twiddles, but loses by writing to many rows at once.
+  double mixed_radix(std::size_t first, std::size_t columns, double steps, std::size_t last) const {
+    const double transposing = fourier_step(first) + std::log2(lanes_) / 2 + lanes_ / real(first);
+    const double streams = columns == last ? 0 : real(last) / 16;
+    return transposing * idle_lanes(columns) + steps - product() + streams;
+  }
   double four_step_half(double steps, std::size_t rows, std::size_t columns) const {
     const double levels = std::log2(real(rows));
     const double tall_panel = real(rows) / 128 + levels * levels / 100;

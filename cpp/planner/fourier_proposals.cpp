@@ -73,6 +73,55 @@ Offer propose_short_fourier(const Ring& ring, Stages stages) {
   return offer(CostModel::short_fourier(fourier_radices(ring, order).cost), std::move(recipe));
 }
 
+Offer propose_register_fourier(const Ring& ring, Stages stages) {
+  const Kernels& kernels = ring.kernels();
+  for (std::size_t k = 0; k < std::size(kernels.register_fourier); ++k) {
+    const std::size_t first = std::size_t{4} << k;
+    const std::size_t last = stages[0].order / first;
+    if (is_contiguous_fourier(stages) && first * last == stages[0].order &&
+        last <= largest_fixed_radix && kernels.register_fourier[k][last] != nullptr) {
+      Recipe recipe = recipe_for(Method::register_fourier, ring, stages, {first, last});
+      recipe.granule = recipe.span * divide_up(kernels.lanes, first);
+      return offer(CostModel::short_fourier(CostModel(ring).fourier_step(last)), std::move(recipe));
+    }
+  }
+  return {};
+}
+
+Offer propose_mixed_radix(const Ring& ring, Stages stages) {
+  const Kernels& kernels = ring.kernels();
+  const std::size_t order = stages[0].order;
+  const std::size_t size = order * kernels.element_size;
+  if (!is_contiguous_fourier(stages) || needs_bluestein(ring, stages[0]) ||
+      size > largest_mixed_radix) {
+    return {};
+  }
+  const CostModel costs(ring);
+  Offer best;
+  for (std::size_t first = kernels.lanes; first <= largest_fixed_radix; first += kernels.lanes) {
+    const std::size_t columns = order / first;
+    if (kernels.transposing_fourier[first] == nullptr || order % first != 0 ||
+        columns < std::max<std::size_t>(kernels.lanes, 2)) {
+      continue;
+    }
+    for (const std::size_t last : divisors(columns)) {
+      const Radices final = fourier_radices(ring, last);
+      if (final.list.size() != 1) continue;
+      // The largest radices come where their rows are nearest.
+      Radices steps = fourier_radices(ring, columns / last);
+      steps.list.push_back(first);
+      std::ranges::reverse(steps.list);
+      const double cost = costs.mixed_radix(first, columns, steps.cost + final.cost, last);
+      if (best && best->cost <= cost) continue;
+      Recipe recipe = recipe_for(Method::mixed_radix, ring, stages, steps.list);
+      recipe.granule = size * std::max<std::size_t>(1, mixed_radix_group / size);
+      recipe.radices.push_back(last);
+      best = offer(cost, std::move(recipe));
+    }
+  }
+  return best;
+}
+
 Offer propose_four_step(const Ring& ring, Stages stages) {
   const bool reflects = stages.size() > 2;
   const Stages fourier = reflects ? stages.subspan(1, stages.size() - 2) : stages;

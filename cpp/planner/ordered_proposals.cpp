@@ -44,7 +44,7 @@ Offer propose_ordered(const Ring& ring, Stages stages) {
   Recipe recipe = recipe_for(Method::ordered, ring, stages, {lanes});
   if (recipe.span > largest_ordered_panel) {
     // The farther away the signal is, the longer the rows in which it should be fetched.
-    const std::size_t row = recipe.span > level3_block ? tall_panel_row : shortest_tile_row;
+    const std::size_t row = recipe.span > level3_block ? far_tile_row : shortest_tile_row;
     recipe.radices = {std::min(level1_ways, row / kernels.vector_size), lanes};
   }
   // With one lane there are no last levels, and the first would take a second signal for odd.

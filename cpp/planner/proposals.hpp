@@ -32,6 +32,8 @@ Offer propose_diagonal(const Ring& ring, Stages stages);
 Offer propose_permutation(const Ring& ring, Stages stages);
 
 Offer propose_short_fourier(const Ring& ring, Stages stages);
+Offer propose_register_fourier(const Ring& ring, Stages stages);
+Offer propose_mixed_radix(const Ring& ring, Stages stages);
 Offer propose_four_step(const Ring& ring, Stages stages);
 Offer propose_bluestein(const Ring& ring, Stages stages);
 

@@ -42,9 +42,14 @@ Radices stage_radices(const Ring& ring, const Stage& stage) {
             [&](const Signs&) { return one_step(costs.sign_step(order)); },
             [&](const Paley&) { return one_step(costs.sign_step(stage.terms())); },
             [&](const Fourier&) { return fourier_radices(ring, order); },
-            [&](const Twisted&) {
-              const int levels = std::countr_zero(order);
-              return Radices{even_radices(levels, 1), levels * costs.twisted_step()};
+            [&](const Twisted& twisted) {
+              // Its first r + 1 levels are a DFT.
+              const std::size_t fourier = std::size_t{2} << twisted.r;
+              const int levels = std::countr_zero(order / fourier);
+              Radices steps = fourier_radices(ring, fourier);
+              steps.list.insert(steps.list.end(), levels, 2);
+              steps.cost += levels * costs.twisted_step();
+              return steps;
             },
             [&](const auto&) { return Radices{{}, stage.is_diagonal() ? costs.weights() : 0}; }},
       stage.factor);

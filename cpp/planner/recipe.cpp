@@ -16,11 +16,14 @@ const char* name_of(Method method) {
     case Method::lanes: return "lanes";
     case Method::transposed: return "transposed";
     case Method::twisted_columns: return "twisted columns";
-    case Method::twisted_lanes: return "twisted lanes";
+    case Method::twisted_registers: return "twisted registers";
+    case Method::short_twisted: return "short twisted";
     case Method::diagonal: return "diagonal";
     case Method::gather: return "gather";
     case Method::runs: return "runs";
     case Method::short_fourier: return "short FFT";
+    case Method::mixed_radix: return "mixed-radix FFT";
+    case Method::register_fourier: return "FFT in registers";
     case Method::four_step: return "four-step FFT";
     case Method::bluestein: return "Bluestein FFT";
     case Method::convolution: return "convolution";

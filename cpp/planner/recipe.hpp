@@ -19,16 +19,19 @@ enum class Method : std::uint8_t {
   columns,     ///< any stages whose stride is a vector or more, as a chain
   lanes,       ///< any stages of a small stride, with another signal in each lane
   transposed,  ///< the one part, on copies in which its stage is contiguous
-  twisted_columns,  ///< some levels of (GT)_r, from the one whose blocks are a span
-  twisted_lanes,    ///< the levels of (GT)_r within two vectors
+  twisted_columns,    ///< some levels of (GT)_r, from the one whose blocks are a span
+  twisted_registers,  ///< its levels within blocks that the registers hold
+  short_twisted,      ///< all its levels, with another signal in each lane
   diagonal,
   gather,
-  runs,           ///< a permutation that keeps neighbours together
-  short_fourier,  ///< a DFT that is one butterfly
-  four_step,      ///< a DFT as a matrix; the parts do its columns and its rows
-  bluestein,      ///< a DFT as a correlation; the parts are its FFT, in each ring that it uses
-  convolution,    ///< a matrix that is made from one sequence; the part is its FFT
-  limbs,          ///< the same exactly, from the part in double precision; the radix is a limb's
+  runs,              ///< a permutation that keeps neighbours together
+  short_fourier,     ///< a DFT that is one butterfly
+  mixed_radix,       ///< a DFT in a panel, whose first step transposes
+  register_fourier,  ///< the same in two steps, with the registers for a panel
+  four_step,         ///< a DFT as a matrix; the parts do its columns and its rows
+  bluestein,         ///< a DFT as a correlation; the parts are its FFT, in each ring that it uses
+  convolution,  ///< a matrix that is made from one sequence; the part is its FFT
+  limbs,        ///< the same exactly, from the part in double precision; the radix is a limb's
 };
 
 struct Recipe {

@@ -68,22 +68,32 @@ Offer propose_walsh_columns(const Ring& ring, Stages stages) {
 
 Offer propose_twisted(const Ring& ring, Stages stages) {
   const Stage& stage = stages[0];
-  const std::size_t lanes = ring.kernels().lanes;
-  if (stages.size() != 1 || !stage.is<Twisted>()) return {};
-  const bool ends_in_lanes = stage.stride % lanes != 0;
-  if (ends_in_lanes && (stage.stride != 1 || stage.order < 2 * lanes)) return {};
-
+  const Kernels& kernels = ring.kernels();
+  if (!stage.is<Twisted>() || !is_one_stage(stages)) return {};
   Proposal proposal{CostModel(ring).twisted(std::countr_zero(stage.order)), {}};
-  std::size_t span = stage.span() * ring.kernels().element_size;
-  const auto add = [&](Method method, std::size_t radix) {
-    proposal.recipes.push_back(recipe_for(method, ring, stages, {radix}));
-    proposal.recipes.back().span = std::exchange(span, span / radix);
+  std::size_t span = stage.span() * kernels.element_size;
+  const auto add = [&](Method method, std::size_t radix, Stages own) -> Recipe& {
+    Recipe& recipe = proposal.recipes.emplace_back(recipe_for(method, ring, own, {radix}));
+    recipe.span = std::exchange(span, span / radix);
+    return recipe;
   };
-  const std::size_t rows = ends_in_lanes ? stage.order / (2 * lanes) : stage.order;
-  for (const std::size_t radix : even_radices(std::countr_zero(rows), most_distant_levels)) {
-    add(Method::twisted_columns, radix);
+  if (stage.stride == 1 && stage.order <= largest_fixed_radix &&
+      kernels.twisted.whole[stage.order] != nullptr) {
+    add(Method::short_twisted, stage.order, stages).granule = stage.order * kernels.vector_size;
+    return proposal;
   }
-  if (ends_in_lanes) add(Method::twisted_lanes, 2 * lanes);
+
+  // The scale commutes with the levels, and only the kernel in registers takes one.
+  const bool holds_all = kernels.twisted.registers[kernels.held_vectors] != nullptr &&
+                         stage.order >= kernels.held_vectors * kernels.lanes;
+  const std::size_t held = kernels.held_vectors / (holds_all ? 1 : 2) * kernels.lanes;
+  const bool in_registers = stage.stride == 1 && stage.order >= held;
+  if (!in_registers && (stage.stride % kernels.lanes != 0 || stages.size() > 1)) return {};
+  const std::size_t rows = in_registers ? stage.order / held : stage.order;
+  for (const std::size_t radix : even_radices(std::countr_zero(rows), most_distant_levels)) {
+    add(Method::twisted_columns, radix, stages.first(1));
+  }
+  if (in_registers) add(Method::twisted_registers, held, stages);
   if (stage.as<Twisted>().transposed) std::ranges::reverse(proposal.recipes);
   return proposal;
 }
