@@ -8,32 +8,35 @@
 namespace jacket::python {
 namespace {
 
-py::capsule compile(const py::dict& ring_fields, const py::list& axes, py::object on_growth) {
+py::capsule compile(const py::dict& ring_fields, const py::list& axes, py::object on_growth,
+                    const HalfName& half) {
   const MemoryMeter meter;
   auto ring = ring_from(ring_fields);
   auto transforms = transforms_from(axes, *ring);
-  auto program = std::make_unique<Program>(std::move(ring), std::move(transforms));
+  auto program = std::make_unique<Program>(std::move(ring), std::move(transforms), half_from(half));
   return {new Compiled{std::move(program), meter.bytes(), std::move(on_growth)}, Compiled::name,
           [](void* owned) { delete static_cast<Compiled*>(owned); }};
 }
 
 py::tuple geometry(const std::vector<std::ptrdiff_t>& shape, py::handle axis, py::handle n,
-                   py::handle block) {
+                   py::handle block, const HalfName& half) {
   if (shape.size() > most_dimensions) throw py::value_error("the input has over 64 dimensions");
-  const Geometry found(shape, axis, n, block);
+  const Geometry found(shape, axis, n, block, half_from(half));
   py::list axes;
   for (const SignalAxis& one : found.axes) axes.append(py::make_tuple(one.axis, one.order));
   return py::make_tuple(py::tuple(axes), tuple(found.shape));
 }
 
 void define_programs(py::module_& module) {
-  module.def("compile", compile);
+  module.def("compile", compile, py::arg(), py::arg(), py::arg(), py::arg("half") = py::none());
   module.def("bind", [](const py::capsule& program, const py::dtype& result,
                         std::optional<std::uint64_t> limit) {
     return fast_function<run, run_arguments>("run", py::make_tuple(program, result, limit));
   });
-  module.def("router", [](const py::function& resolve, const py::function& convert) {
-    return fast_function<route, route_arguments>("route", py::make_tuple(resolve, convert));
+  module.def("router", [](const py::function& resolve, const py::function& convert,
+                          py::handle from_half, py::handle to_half) {
+    return fast_function<route, route_arguments>(
+        "route", py::make_tuple(resolve, convert, from_half, to_half));
   });
   module.def("recipe", [](const py::capsule& program, const std::vector<std::size_t>& strides) {
     return describe(Compiled::in(program).program->recipe(strides));

@@ -38,7 +38,9 @@ def growths(monkeypatch):
     """A list that gains an item whenever the engine builds a pass."""
     seen, compile_program = [], _core.compile
     monkeypatch.setattr(
-        _core, "compile", lambda ring, axes, _: compile_program(ring, axes, lambda: seen.append(1))
+        _core,
+        "compile",
+        lambda ring, axes, _, half: compile_program(ring, axes, lambda: seen.append(1), half),
     )
     return seen
 

@@ -184,3 +184,17 @@ def test_the_batch_size_may_be_unknown(chunks, n):
     lazy = da.from_array(x, chunks)
     kept = lazy[lazy[:, 0] > 0]
     assert_close(jk.wht(kept, n).compute(), jk.wht(x[x[:, 0] > 0], n))
+
+
+@pytest.mark.parametrize("dtype", ["f2", "f4", "i2", "c16"])
+@pytest.mark.parametrize(("n", "axis"), [(None, -1), (9, 0), ((5, 24), (2, 1)), (None, (0, 2))])
+def test_real_transforms(dtype, n, axis):
+    x = signal((6, 20, 7), dtype)
+    for function in [jk.irdft] + [jk.rdft] * (dtype != "c16"):
+        lazy, want = (
+            function(da.from_array(x, (4, 6, 3)), n, axis, "ortho"),
+            function(x, n, axis, "ortho"),
+        )
+        got = lazy.compute()
+        assert (lazy.shape, lazy.dtype, got.dtype) == (want.shape, want.dtype, want.dtype)
+        assert_close(got, want)

@@ -62,7 +62,7 @@ def recipe(case):
             domain = domain_of(one)
         stride *= getattr(one, "order", one)
     return _core.recipe(
-        native.compile_stages(transforms, domain, np.dtype(dtype), print), strides
+        native.compile_stages(transforms, domain, np.dtype(dtype), print, None), strides
     )
 
 

@@ -1,6 +1,7 @@
 #include "kernels/fourier.hpp"
 
 #include "kernels/families.hpp"
+#include "kernels/real.hpp"
 #include "kernels/short.hpp"
 #include "kernels/transposing.hpp"
 #include "kernels/twisted.hpp"
@@ -71,6 +72,13 @@ void add_fourier_kernels(Element element, Kernels& table) {
       table.twiddled_transpose = twiddled_transpose<Arithmetic>;
       table.twisted = TwistedButterflies<Arithmetic, false>::kernels();
       table.twisted_transposed = TwistedButterflies<Arithmetic, true>::kernels();
+      if constexpr (is_floating<Arithmetic>) {
+        using Spectra = HalfSpectra<WordOf<typename Arithmetic::Vector>>;
+        table.untangle = Spectra::untangle;
+        table.mirror = Spectra::mirror;
+        table.from_real_parts = Spectra::from_real_parts;
+        table.to_real_parts = Spectra::to_real_parts;
+      }
     }
   });
 }

@@ -25,6 +25,9 @@ PassPointer build(const Ring& ring, const Recipe& recipe) {
     case Method::mixed_radix: return build_mixed_radix(ring, recipe);
     case Method::four_step: return build_four_step(ring, recipe);
     case Method::bluestein: return build_bluestein(ring, recipe);
+    case Method::real_to_half:
+    case Method::real_to_whole:
+    case Method::half_to_real: return build_real(ring, recipe);
     case Method::convolution: return build_convolution(ring, recipe);
     case Method::limbs: return build_limbs(ring, recipe);
   }

@@ -51,6 +51,7 @@ PassPointer build_short_fourier(const Ring& ring, const Recipe& recipe);
 PassPointer build_mixed_radix(const Ring& ring, const Recipe& recipe);
 PassPointer build_four_step(const Ring& ring, const Recipe& recipe);
 PassPointer build_bluestein(const Ring& ring, const Recipe& recipe);
+PassPointer build_real(const Ring& ring, const Recipe& recipe);
 PassPointer build_convolution(const Ring& ring, const Recipe& recipe);
 PassPointer build_limbs(const Ring& ring, const Recipe& recipe);
 

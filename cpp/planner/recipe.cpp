@@ -26,6 +26,9 @@ const char* name_of(Method method) {
     case Method::register_fourier: return "FFT in registers";
     case Method::four_step: return "four-step FFT";
     case Method::bluestein: return "Bluestein FFT";
+    case Method::real_to_half: return "real to half";
+    case Method::real_to_whole: return "real to whole";
+    case Method::half_to_real: return "half to real";
     case Method::convolution: return "convolution";
     case Method::limbs: return "limbs";
   }

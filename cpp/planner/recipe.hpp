@@ -30,6 +30,9 @@ enum class Method : std::uint8_t {
   register_fourier,  ///< the same in two steps, with the registers for a panel
   four_step,         ///< a DFT as a matrix; the parts do its columns and its rows
   bluestein,         ///< a DFT as a correlation; the parts are its FFT, in each ring that it uses
+  real_to_half,   ///< a DFT of real signals, with the axes' orders for radices; the parts are the
+  real_to_whole,  ///< complex FFT of one line, and any other axes
+  half_to_real,
   convolution,  ///< a matrix that is made from one sequence; the part is its FFT
   limbs,        ///< the same exactly, from the part in double precision; the radix is a limb's
 };
@@ -46,6 +49,11 @@ struct Recipe {
 
 /// The cheapest way to carry out the stages on contiguous elements.
 Recipe choose(const Ring& ring, Stages stages);
+
+/// Whether it is one DFT, and perhaps a real scale.
+bool is_fourier(const Transform& transform);
+/// For such transforms, of which the first is contiguous and the others follow in turn.
+Recipe choose_real(const Ring& ring, Method method, std::span<const Transform> transforms);
 
 /// All that was chosen, on one line. Two recipes for the same stages are equal if these are.
 std::string describe(const Recipe& recipe);

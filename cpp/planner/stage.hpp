@@ -152,6 +152,12 @@ struct Stage {
 
 using Stages = std::span<const Stage>;
 
+/// The stages along one axis.
+struct Transform {
+  std::size_t order = 1;
+  std::vector<Stage> stages;
+};
+
 /// The extent of some stages: together they are I ⊗ G ⊗ I_stride with G of order span/stride.
 struct Extent {
   std::size_t stride = 1;

@@ -8,6 +8,7 @@
 #include "planner/cost_model.hpp"
 #include "python/arrays.hpp"
 #include "runtime/pool.hpp"
+#include "runtime/program.hpp"
 
 namespace jacket::python {
 
@@ -78,14 +79,24 @@ inline Integers checked_axes(py::handle axis, std::ptrdiff_t rank) {
 
 /// Where the signals of a call lie, and the shape of its result.
 struct Geometry {
-  /// The last first, which is the order in which they are transformed in every layout.
+  /// The last first, which is the order in which they are transformed in every layout. An axis of
+  /// half spectra, which is the last that was given, comes before them all.
   SmallList<SignalAxis> axes;
   SmallList<std::ptrdiff_t> shape;
 
-  Geometry(std::span<const std::ptrdiff_t> input, py::handle axis, py::handle n, py::handle block) {
+  Geometry(std::span<const std::ptrdiff_t> input, py::handle axis, py::handle n, py::handle block,
+           Half half) {
     for (const std::ptrdiff_t length : input) shape.push_back(length);
     const Integers given = checked_axes(axis, std::ssize(input));
-    if (!n.is_none()) resize(given, Integers(n, "n"));
+    const std::size_t halved =
+        half == Half::neither || given.empty() ? most_dimensions : given[given.size() - 1];
+    if (half != Half::neither && !block.is_none())
+      throw py::value_error("a real DFT takes no block");
+    if (!n.is_none()) {
+      resize(given, Integers(n, "n"));
+    } else if (half == Half::source && !given.empty()) {
+      shape[halved] = even_length(halved);
+    }
     for (std::size_t k = 0; k < given.size(); ++k) {
       const std::ptrdiff_t length = shape[given[k]];
       if (length == 0 && block.is_none()) {
@@ -95,12 +106,21 @@ struct Geometry {
       const std::ptrdiff_t order =
           block.is_none() ? length : Integers(block, "block").for_axis(k, given.size(), "block");
       if (!block.is_none()) require_blocks(given[k], length, order);
-      axes.insert_sorted({static_cast<std::size_t>(given[k]), static_cast<std::size_t>(order)},
-                         [](SignalAxis a, SignalAxis b) { return a.axis > b.axis; });
+      axes.insert_sorted(
+          {static_cast<std::size_t>(given[k]), static_cast<std::size_t>(order)},
+          [&](SignalAxis a, SignalAxis b) { return a.axis == halved || a.axis > b.axis; });
     }
+    if (half == Half::target && !given.empty()) shape[halved] = shape[halved] / 2 + 1;
   }
 
  private:
+  /// Of a real signal whose half spectrum lies along this axis.
+  std::ptrdiff_t even_length(std::size_t axis) const {
+    if (shape[axis] > 1) return 2 * (shape[axis] - 1);
+    throw py::value_error("a half spectrum of length " + text(shape[axis]) + " along axis " +
+                          std::to_string(axis) + " is of no signal of even length; pass n");
+  }
+
   void resize(const Integers& given, const Integers& lengths) {
     if (given.empty()) lengths.for_axis(0, 0, "n");
     for (std::size_t k = 0; k < given.size(); ++k) {

@@ -119,20 +119,29 @@ inline PyObject* run_program(PyObject* bound, py::handle x, const Geometry& geom
 constexpr Py_ssize_t run_arguments = 6;
 inline PyObject* run(PyObject* bound, PyObject* const* arguments) {
   const Geometry geometry(layout_of(arguments[0], "the input").shape, arguments[1], arguments[2],
-                          arguments[3]);
+                          arguments[3], Compiled::in(PyTuple_GET_ITEM(bound, 0)).program->half());
   return run_program(bound, arguments[0], geometry, arguments[4], arguments[5]);
 }
 
+inline Half half_of(PyObject* hooks, PyObject* source) {
+  if (!PyTuple_Check(source) || PyTuple_GET_SIZE(source) == 0) return Half::neither;
+  const PyObject* const family = PyTuple_GET_ITEM(source, 0);
+  if (family == PyTuple_GET_ITEM(hooks, 2)) return Half::source;
+  return family == PyTuple_GET_ITEM(hooks, 3) ? Half::target : Half::neither;
+}
+
 /// `route(known, source, inverse, norm, x, axis, n, block, out, workers)` looks a call up and runs
-/// it. `hooks` is Python's `resolve(slots, key, *arguments)`, for a call that is not known, and its
-/// `convert(*arguments)`, for an `out` that is not a plain array.
+/// it. `hooks` is Python's `resolve(slots, key, *arguments)`, for a call that is not known; its
+/// `convert(*arguments)`, for an `out` that is not a plain array; and the two families whose
+/// source or target is half spectra.
 constexpr Py_ssize_t route_arguments = 4 + run_arguments;
 inline PyObject* route(PyObject* hooks, PyObject* const* arguments) {
   PyObject* const* const call = arguments + route_arguments - run_arguments;
   if (call[4] != Py_None && Py_TYPE(call[4]) != array_type) {
     return PyObject_Vectorcall(PyTuple_GET_ITEM(hooks, 1), arguments, route_arguments, nullptr);
   }
-  const Geometry geometry(layout_of(call[0], "the input").shape, call[1], call[2], call[3]);
+  const Geometry geometry(layout_of(call[0], "the input").shape, call[1], call[2], call[3],
+                          half_of(hooks, arguments[1]));
   const CallKey key(arguments[1], arguments[2], arguments[3], call[0], call[4], geometry);
   PyObject* found = key.find_in(arguments[0], key.slot_by_identity());
   if (found == nullptr) found = key.find_in(arguments[0], key.slot_by_value());

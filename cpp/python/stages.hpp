@@ -72,6 +72,14 @@ inline Factor factor_from(const py::dict& fields, const Ring& ring) {
   throw py::value_error("invalid stage: unknown kind");
 }
 
+using HalfName = std::optional<std::string>;
+
+inline Half half_from(const HalfName& name) {
+  if (!name) return Half::neither;
+  if (name != "input" && name != "result") throw py::value_error("no such half");
+  return name == "input" ? Half::source : Half::target;
+}
+
 /// From an order and a list of stages for each axis.
 inline std::vector<Transform> transforms_from(const py::list& axes, const Ring& ring) {
   std::vector<Transform> transforms;

@@ -118,14 +118,18 @@ void Copier::copy(const std::byte* source, std::byte* target, Loops loops, const
 /// Puts the best loops innermost, and says whether the last two are a transpose.
 bool Copier::arrange(Loops& loops) const {
   if (loops.size() == 1) return false;
-  const Loop last = loops.back();
-  auto* const across = std::ranges::find(loops, dense_stride(from_), &Loop::source_stride);
-  if (only_moves() && across < loops.end() - 1 && last.target_stride == dense_stride(to_) &&
-      last.source_stride > 0 && across->target_stride > 0 && moves_for(from_.size()) != nullptr) {
-    std::swap(*across, loops[loops.size() - 2]);
+  const auto dense_in = [&](Format format, std::ptrdiff_t Loop::* stride) {
+    return std::ranges::find(loops, dense_stride(format), stride);
+  };
+  Loop* const across = dense_in(from_, &Loop::source_stride);
+  Loop* const along = dense_in(to_, &Loop::target_stride);
+  if (only_moves() && across != along && std::max(across, along) != loops.end() &&
+      along->source_stride > 0 && across->target_stride > 0 && moves_for(from_.size()) != nullptr) {
+    std::swap(*along, loops.back());
+    std::swap(across == &loops.back() ? *along : *across, loops[loops.size() - 2]);
     return true;
   }
-  if (last.count < shortest_copied_row) {
+  if (loops.back().count < shortest_copied_row) {
     std::swap(*std::ranges::max_element(loops, {}, &Loop::count), loops.back());
   }
   return false;

@@ -2,6 +2,7 @@
 
 #include <bitset>
 #include <stdexcept>
+#include <utility>
 
 #include "planner/cost_model.hpp"
 #include "runtime/executor.hpp"
@@ -56,8 +57,8 @@ class SourceCopy {
 
 }  // namespace
 
-Program::Program(std::unique_ptr<const Ring> ring, std::vector<Transform> transforms)
-    : ring_(std::move(ring)), transforms_(std::move(transforms)) {
+Program::Program(std::unique_ptr<const Ring> ring, std::vector<Transform> transforms, Half half)
+    : ring_(std::move(ring)), transforms_(std::move(transforms)), half_(half) {
   require(transforms_.size() <= most_dimensions, "there are more transforms than axes can be");
   bool real = true;
   for (const auto& [order, stages] : transforms_) {
@@ -65,7 +66,11 @@ Program::Program(std::unique_ptr<const Ring> ring, std::vector<Transform> transf
     for (const Stage& stage : stages) validate(stage, *ring_, order);
     real = real && std::ranges::all_of(stages, &Stage::is_real);
   }
-  if (real && ring_->is_complex()) {
+  is_fourier_ =
+      ring_->is_complex() && !transforms_.empty() && std::ranges::all_of(transforms_, is_fourier);
+  require(is_fourier_ || half_ == Half::neither, "only a complex DFT has a half spectrum");
+  parts_are_signals_ = real && ring_->is_complex() && half_ == Half::neither;
+  if (parts_are_signals_ || is_fourier_) {
     const bool single = ring_->element() == Element::complex64;
     real_ring_ = std::make_unique<Ring>(single ? Element::float32 : Element::float64);
   }
@@ -80,7 +85,11 @@ void Program::check(const Array& source, const Array& target,
   std::bitset<most_dimensions> taken;
   for (std::size_t k = 0; k < axes.size(); ++k) {
     require(axes[k] < rank && !taken[axes[k]], "the axes must differ, and be the arrays'");
-    require(remainder_of(target.shape[axes[k]], transforms_[k].order) == 0,
+    const auto length = static_cast<std::size_t>(target.shape[axes[k]]);
+    const std::size_t order = transforms_[k].order;
+    require(half_ == Half::neither
+                ? remainder_of(length, order) == 0
+                : length == (half_ == Half::target && k == 0 ? order / 2 + 1 : order),
             "an axis must hold whole signals");
     taken[axes[k]] = true;
   }
@@ -90,12 +99,18 @@ bool Program::run(const Array& source, const Array& target, std::span<const std:
                   std::size_t workers, Guard guard) {
   check(source, target, axes);
   if (target.count() == 0) return true;
-  if (!are_same_values(source, target) && may_overlap(source, target)) {
-    return run(SourceCopy(source, target).array(), target, axes, workers, guard);
+  const bool is_real = half_ != Half::neither || gains_as_real(source, target, axes);
+  if ((is_real || !are_same_values(source, target)) && may_overlap(source, target)) {
+    return run(SourceCopy(source, is_real ? source : target).array(), target, axes, workers, guard);
   }
   SmallList<SignalAxis> signal_axes;
   for (std::size_t k = 0; k < axes.size(); ++k) {
     signal_axes.push_back({axes[k], transforms_[k].order});
+  }
+  if (is_real) {
+    if (half_ == Half::target) signal_axes[0].order = transforms_[0].order / 2 + 1;
+    run_real(source, target, signal_axes, workers);
+    return true;
   }
   Walk walk(*ring_, source, target, signal_axes);
   if (guard.limit != Guard::none) {
@@ -119,6 +134,32 @@ bool Program::run(const Array& source, const Array& target, std::span<const std:
   Executor(ring_->data(), walk.scratch(), workers, footprint(source, target))
       .run([&](const Team& team) { walk.run(team); });
   return true;
+}
+
+/// Down the columns of an array, the transposes that a real transform needs would cost its gain.
+bool Program::gains_as_real(const Array& source, const Array& target,
+                            std::span<const std::size_t> axes) const {
+  if (!is_fourier_ || parts_are_signals_ || source.format.is_complex()) return false;
+  auto size = static_cast<std::ptrdiff_t>(target.item_size);
+  for (std::size_t k = 0; k < axes.size(); ++k) {
+    const std::ptrdiff_t length = target.shape[axes[k]];
+    const bool pads_blocks =
+        source.shape[axes[k]] < length && std::cmp_not_equal(length, transforms_[k].order);
+    if (target.strides[axes[k]] != size || pads_blocks) return false;
+    size *= length;
+  }
+  return transforms_[0].order % 2 == 0 && transforms_[0].order >= shortest_mirrored;
+}
+
+void Program::run_real(const Array& source, const Array& target, std::span<const SignalAxis> axes,
+                       std::size_t workers) {
+  const std::size_t order = transforms_[0].order;
+  const bool from_half = half_ == Half::source;
+  const Intake intake{from_half ? *ring_ : *real_ring_, from_half ? order / 2 + 1 : order};
+  Walk walk(from_half ? *real_ring_ : *ring_, source, target, axes, &intake);
+  walk.use(pass_for(0, {}));
+  Executor(ring_->data(), walk.scratch(), workers, footprint(source, target))
+      .run([&](const Team& team) { walk.run(team); });
 }
 
 std::size_t Program::square() const {
@@ -158,7 +199,12 @@ Recipe Program::recipe(std::span<const std::size_t> strides) const {
 }
 
 Recipe Program::recipe(std::size_t first, std::span<const std::size_t> strides) const {
-  const std::size_t parts = real_ring_ != nullptr ? 2 : 1;
+  if (half_ != Half::neither || (is_fourier_ && strides.empty())) {
+    constexpr Method methods[] = {Method::real_to_whole, Method::half_to_real,
+                                  Method::real_to_half};
+    return choose_real(*ring_, methods[static_cast<std::size_t>(half_)], transforms_);
+  }
+  const std::size_t parts = parts_are_signals_ ? 2 : 1;
   std::vector<Stage> stages;
   for (std::size_t k = 0; k < strides.size(); ++k) {
     const auto own = restride(transforms_[first + k].stages, parts * strides[k]);

@@ -9,11 +9,8 @@
 
 namespace jacket {
 
-/// The stages along one axis.
-struct Transform {
-  std::size_t order = 1;
-  std::vector<Stage> stages;
-};
+/// Which array, if either, holds half spectra along the first transform's axis. The other is real.
+enum class Half : std::uint8_t { neither, source, target };
 
 /// The largest magnitude of integers that may be transformed, if there is one.
 struct Guard {
@@ -27,7 +24,8 @@ struct Guard {
 class Program {
  public:
   /// Throws std::invalid_argument unless the stages are safe to run. They run in this order.
-  Program(std::unique_ptr<const Ring> ring, std::vector<Transform> transforms);
+  Program(std::unique_ptr<const Ring> ring, std::vector<Transform> transforms,
+          Half half = Half::neither);
 
   /// Transform k acts along `axes[k]`, on each run of its order. The source is cut, or padded with
   /// zeros, to the target's shape, and may overlap it in any way. Nothing is written unless all is.
@@ -38,12 +36,13 @@ class Program {
   /// The recipe for transforms whose signals' values lie these numbers of elements apart.
   Recipe recipe(std::span<const std::size_t> strides) const;
 
+  Half half() const { return half_; }
   std::span<const Transform> transforms() const { return transforms_; }
   /// What the passes that are kept take.
   std::size_t pass_bytes() const { return pass_bytes_; }
 
  private:
-  /// Of the transforms from `first` on, one for each stride.
+  /// Of the transforms from `first` on, one for each stride. A real pass has no strides.
   struct KeptPass {
     std::size_t first;
     std::vector<std::size_t> strides;
@@ -56,15 +55,21 @@ class Program {
   std::size_t square() const;
   void run_apart(const Array& source, const Array& target, std::span<const SignalAxis> axes,
                  std::size_t workers);
-  const Ring& arithmetic() const { return real_ring_ != nullptr ? *real_ring_ : *ring_; }
+  bool gains_as_real(const Array& source, const Array& target,
+                     std::span<const std::size_t> axes) const;
+  void run_real(const Array& source, const Array& target, std::span<const SignalAxis> axes,
+                std::size_t workers);
+  const Ring& arithmetic() const { return parts_are_signals_ ? *real_ring_ : *ring_; }
   Recipe recipe(std::size_t first, std::span<const std::size_t> strides) const;
   std::shared_ptr<const Pass> pass_for(std::size_t first, std::span<const std::size_t> strides);
 
   std::unique_ptr<const Ring> ring_;
-  /// Where complex elements meet only real stages, their two parts are run as real signals.
-  std::unique_ptr<const Ring> real_ring_;
+  std::unique_ptr<const Ring> real_ring_;  ///< of the parts of complex elements
   std::vector<Transform> transforms_;
-  std::vector<KeptPass> passes_;  ///< the latest last
+  Half half_;
+  bool is_fourier_ = false;         ///< of complex elements, on every axis
+  bool parts_are_signals_ = false;  ///< as complex elements meet only real stages
+  std::vector<KeptPass> passes_;    ///< the latest last
   std::atomic<std::size_t> pass_bytes_ = 0;
 };
 

@@ -57,15 +57,17 @@ Copier writer_of(const Ring& ring, Format format) {
 }  // namespace
 
 [[gnu::flatten]] Walk::Walk(const Ring& ring, const Array& source, const Array& target,
-                            std::span<const SignalAxis> axes)
+                            std::span<const SignalAxis> axes, const Intake* intake)
     : ring_(ring),
+      intake_(intake),
+      source_ring_(intake != nullptr ? intake->ring : ring),
       element_(ring.kernels().element_size),
       source_(source.data),
       target_(target.data),
       target_size_(target.count() * target.item_size),
       source_format_(source.format),
       target_format_(target.format),
-      reader_(reader_of(ring, source.format)),
+      reader_(reader_of(source_ring_, source.format)),
       writer_(writer_of(ring, target.format)),
       signal_size_(element_) {
   describe(source, target, axes);
@@ -90,16 +92,19 @@ void Walk::describe(const Array& source, const Array& target, std::span<const Si
   bool empty = false;
   const auto add = [&](Dimension dimension) {
     dimension.tile = dimension.signal == batch ? 1 : dimension.length;
-    padded_ = padded_ || dimension.source_length < dimension.length;
-    if (dimension.length == 1 && (dimension.source_length == 1 || empty)) return;
+    const std::size_t wanted = taken(dimension, dimension.length);
+    dimension.source_length = std::min(dimension.source_length, wanted);
+    padded_ = padded_ || dimension.source_length < wanted;
+    if (dimension.length == 1 && wanted == 1 && (dimension.source_length == 1 || empty)) return;
     empty = empty || dimension.source_length == 0;
-    dimensions_.insert_sorted(dimension, [](const Dimension& a, const Dimension& b) {
+    dimensions_.insert_sorted(dimension, [this](const Dimension& a, const Dimension& b) {
+      if (intake_ != nullptr && a.signal != b.signal) return a.signal > b.signal;
       return std::abs(a.target_stride) > std::abs(b.target_stride);
     });
   };
   for (std::size_t axis = 0; axis < target.shape.size(); ++axis) {
     const auto length = static_cast<std::size_t>(target.shape[axis]);
-    const auto stored = std::min(length, static_cast<std::size_t>(source.shape[axis]));
+    const auto stored = static_cast<std::size_t>(source.shape[axis]);
     const std::ptrdiff_t from = source.strides[axis];
     const std::ptrdiff_t to = target.strides[axis];
     const auto found = std::ranges::find(axes, axis, &SignalAxis::axis);
@@ -135,14 +140,17 @@ void Walk::merge_batches() {
 
 /// Takes as a block all that is contiguous in both arrays, if it is whole signals and not small.
 bool Walk::take_contiguous_blocks() {
-  if (padded_ || !holds_elements(ring_, source_format_) || !holds_elements(ring_, target_format_)) {
+  if (padded_ || !holds_elements(source_ring_, source_format_) ||
+      !holds_elements(ring_, target_format_)) {
     return false;
   }
   std::size_t first = dimensions_.size();
   auto size = static_cast<std::ptrdiff_t>(element_);
-  for (; first > 0; size = offset(dimensions_[--first].length, size)) {
+  for (auto read = static_cast<std::ptrdiff_t>(source_format_.size()); first > 0; --first) {
     const Dimension& next = dimensions_[first - 1];
-    if (next.source_stride != size || next.target_stride != size) break;
+    if (next.source_stride != read || next.target_stride != size) break;
+    read = offset(taken(next, next.length), read);
+    size = offset(next.length, size);
   }
   if (first > outer_ || (first > 0 && static_cast<std::size_t>(size) < smallest_direct_block)) {
     return false;
@@ -163,15 +171,11 @@ std::size_t Walk::inner_budget() const {
 
 /// Adds batch dimensions to the block, those whose neighbours are nearest first.
 void Walk::widen_tiles(std::size_t first, std::size_t last, std::size_t budget) {
-  const auto nearness = [](const Dimension* one) {
-    const std::ptrdiff_t to = std::abs(one->target_stride);
-    return one->source_stride == 0 ? to : std::min(std::abs(one->source_stride), to);
-  };
   SmallList<Dimension*> batches;
   for (std::size_t k = first; k < last; ++k) {
     if (dimensions_[k].signal != batch) continue;
-    batches.insert_sorted(&dimensions_[k], [&](const Dimension* a, const Dimension* b) {
-      return nearness(a) < nearness(b);
+    batches.insert_sorted(&dimensions_[k], [](const Dimension* a, const Dimension* b) {
+      return a->nearness() < b->nearness();
     });
   }
   for (Dimension* dimension : batches) {
@@ -191,8 +195,10 @@ bool Walk::is_contiguous(std::ptrdiff_t Dimension::* stride, std::size_t value_s
   for (std::size_t k = dimensions_.size(); k-- > 0;) {
     const Dimension& dimension = dimensions_[k];
     const bool ragged = k >= outer_ && remainder_of(dimension.length, dimension.tile) != 0;
-    if (ragged || (dimension.tile > 1 && dimension.*stride != size)) return false;
-    size = offset(dimension.tile, size);
+    const std::size_t tile =
+        stride == &Dimension::source_stride ? taken(dimension, dimension.tile) : dimension.tile;
+    if (ragged || (tile > 1 && dimension.*stride != size)) return false;
+    size = offset(tile, size);
   }
   return true;
 }
@@ -201,24 +207,27 @@ void Walk::use(std::shared_ptr<const Pass> pass) {
   pass_ = std::move(pass);
   if (!from_source_) {
     const auto is_within_signals = [this](const Dimension& outer) {
-      return outer.source_stride != 0 &&
-             std::abs(outer.source_stride) < static_cast<std::ptrdiff_t>(cache_line) &&
+      return outer.nearness() < static_cast<std::ptrdiff_t>(cache_line) &&
              signal_size_ >= cache_line;
     };
     const bool transposes =
         std::any_of(dimensions_.begin(), dimensions_.begin() + outer_, is_within_signals);
     widen_tiles(0, outer_, std::max(transposes ? inner_budget() : level1_block, pass_->granule()));
     in_target_ = in_target_ && is_contiguous(&Dimension::target_stride, element_);
-    from_source_ = !padded_ && holds_elements(ring_, source_format_) &&
-                   is_contiguous(&Dimension::source_stride, element_);
+    from_source_ = !padded_ && holds_elements(source_ring_, source_format_) &&
+                   is_contiguous(&Dimension::source_stride, source_format_.size());
   }
+  source_block_size_ = source_ring_.kernels().element_size;
   for (const Dimension& dimension : dimensions_) {
+    source_block_size_ *= taken(dimension, dimension.tile);
     if (dimension.tile < dimension.length) blocks_ *= divide_up(dimension.length, dimension.tile);
   }
 }
 
 ScratchSize Walk::scratch() const {
-  const ScratchSize one = pass_->scratch().holding(in_target_ ? 0 : block_size_);
+  const ScratchSize one = pass_->scratch()
+                              .holding(in_target_ ? 0 : block_size_)
+                              .holding(intake_ == nullptr || from_source_ ? 0 : source_block_size_);
   return blocks_ == 1 ? one : scratch_for_blocks(block_size_, one);
 }
 
@@ -233,7 +242,9 @@ ScratchSize Walk::scratch() const {
       if (index + 1 < last) locate(index + 1, next);
       if (prefetches && index + 1 < last) {
         const bool alike = source_format_.size() == target_format_.size();
-        const std::size_t size = divide_down(block_size_, element_) * source_format_.size();
+        const std::size_t size =
+            divide_down(source_block_size_, source_ring_.kernels().element_size) *
+            source_format_.size();
         own.context().lookahead = lookahead_to({next.source, next.target, size, 0});
         if (!alike) own.context().lookahead.to_target = 0;
       }
@@ -257,38 +268,51 @@ void Walk::locate(std::size_t index, Block& block) const {
       index = divide_down(index, tiles);
     }
     const std::size_t stored = dimension.source_length - std::min(start, dimension.source_length);
-    block.read[k] = std::min(dimension.tile, stored);
+    block.read[k] = std::min(taken(dimension, dimension.tile), stored);
     block.written[k] = std::min(dimension.tile, dimension.length - start);
     if (stored != 0) block.source += offset(start, dimension.source_stride);
     block.target += offset(start, dimension.target_stride);
   }
 }
 
-void Walk::run_block(const Block& block, Team team) const {
-  // The bytes within each dimension. Those inside the signals keep their width in a last tile.
-  std::size_t sizes[most_dimensions + 1];
-  const std::size_t rank = dimensions_.size();
-  sizes[rank] = element_;
-  for (std::size_t k = rank; k-- > 0;) {
-    sizes[k] = sizes[k + 1] * (k < outer_ ? block.written[k] : dimensions_[k].tile);
+/// The bytes within each dimension. Those inside the signals keep their width in a last tile.
+void Walk::measure(const Block& block, bool as_read, std::size_t* sizes) const {
+  sizes[dimensions_.size()] = as_read ? source_ring_.kernels().element_size : element_;
+  for (std::size_t k = dimensions_.size(); k-- > 0;) {
+    const std::size_t written = k < outer_ ? block.written[k] : dimensions_[k].tile;
+    sizes[k] = sizes[k + 1] * (as_read ? taken(dimensions_[k], written) : written);
   }
-  const auto pitch = [&](std::size_t k) { return static_cast<std::ptrdiff_t>(sizes[k + 1]); };
+}
 
-  std::byte* elements = in_target_ ? block.target : team.take(block_size_);
-  if (!from_source_) {
-    Loops loops;
-    std::size_t count = 1;
-    for (std::size_t k = 0; k < rank; count *= block.read[k++]) {
-      loops.add({block.read[k], dimensions_[k].source_stride, pitch(k)});
-    }
-    if (count != 0) reader_.copy(block.source, elements, loops, team);
-    if (count * element_ != sizes[0]) pad(elements, block, sizes, 0);
+void Walk::read(const Block& block, std::byte* elements, const Team& team) const {
+  std::size_t sizes[most_dimensions + 1];
+  measure(block, true, sizes);
+  Loops loops;
+  std::size_t size = sizes[dimensions_.size()];
+  for (std::size_t k = 0; k < dimensions_.size(); size *= block.read[k++]) {
+    loops.add(
+        {block.read[k], dimensions_[k].source_stride, static_cast<std::ptrdiff_t>(sizes[k + 1])});
   }
-  pass_->run({from_source_ ? block.source : elements, elements, sizes[0], 0}, team);
+  if (size != 0) reader_.copy(block.source, elements, loops, team);
+  if (size != sizes[0]) pad(elements, block, sizes, 0);
+}
+
+void Walk::run_block(const Block& block, Team team) const {
+  std::size_t sizes[most_dimensions + 1];
+  measure(block, false, sizes);
+  std::byte* const elements = in_target_ ? block.target : team.take(block_size_);
+  const std::byte* source = block.source;
+  if (!from_source_) {
+    std::byte* const copy = intake_ != nullptr ? team.take(source_block_size_) : elements;
+    read(block, copy, team);
+    source = copy;
+  }
+  pass_->run({source, elements, sizes[0], 0}, team);
   if (in_target_) return;
   Loops loops;
-  for (std::size_t k = 0; k < rank; ++k) {
-    loops.add({block.written[k], pitch(k), dimensions_[k].target_stride});
+  for (std::size_t k = 0; k < dimensions_.size(); ++k) {
+    loops.add({block.written[k], static_cast<std::ptrdiff_t>(sizes[k + 1]),
+               dimensions_[k].target_stride});
   }
   writer_.copy(elements, block.target, loops, team);
 }
@@ -297,7 +321,7 @@ void Walk::run_block(const Block& block, Team team) const {
 void Walk::pad(std::byte* elements, const Block& block, const std::size_t* sizes,
                std::size_t dimension) const {
   const std::size_t read = block.read[dimension] * sizes[dimension + 1];
-  ring_.write_zeros(elements + read, sizes[dimension] - read);
+  source_ring_.write_zeros(elements + read, sizes[dimension] - read);
   for (std::size_t at = 0; dimension + 1 < dimensions_.size() && at < read;) {
     pad(elements + at, block, sizes, dimension + 1);
     at += sizes[dimension + 1];

@@ -19,11 +19,18 @@ struct SignalAxis {
 /// For each SignalAxis, how many elements apart a signal's values lie in a block.
 using SignalStrides = SmallList<std::size_t>;
 
+/// What a pass reads, where that is not what it writes: other elements, and along the first of the
+/// axes another number of them. Its signals are then contiguous, with that axis innermost.
+struct Intake {
+  const Ring& ring;
+  std::size_t length;
+};
+
 class Walk {
  public:
   /// The target is not empty. It is the same values as the source, or does not overlap it.
-  Walk(const Ring& ring, const Array& source, const Array& target,
-       std::span<const SignalAxis> axes);
+  Walk(const Ring& ring, const Array& source, const Array& target, std::span<const SignalAxis> axes,
+       const Intake* intake = nullptr);
 
   const SignalStrides& signal_strides() const { return signal_strides_; }
   /// The bytes of the elements that one transform on all the axes takes.
@@ -44,11 +51,17 @@ class Walk {
 
   struct Dimension {
     std::size_t length;
-    std::size_t source_length;  ///< no more than `length`; the rest is zeros
+    std::size_t source_length;  ///< as much as is read; the rest is zeros
     std::ptrdiff_t source_stride;
     std::ptrdiff_t target_stride;
     std::size_t signal;  ///< which SignalAxis it is, or `batch`
     std::size_t tile;    ///< how much of it a block has
+
+    /// How near its neighbours are, in the array where they are nearer.
+    std::ptrdiff_t nearness() const {
+      const std::ptrdiff_t to = std::abs(target_stride);
+      return source_stride == 0 ? to : std::min(std::abs(source_stride), to);
+    }
   };
 
   /// A block's place: where it starts, and how much of each dimension the two arrays have of it.
@@ -64,14 +77,22 @@ class Walk {
   bool take_contiguous_blocks();
   void widen_tiles(std::size_t first, std::size_t last, std::size_t budget);
   std::size_t inner_budget() const;
+  /// How much of a dimension the pass reads, to write so much of it.
+  std::size_t taken(const Dimension& dimension, std::size_t written) const {
+    return intake_ != nullptr && dimension.signal == 0 ? intake_->length : written;
+  }
   bool is_contiguous(std::ptrdiff_t Dimension::* stride, std::size_t value_size) const;
 
   void locate(std::size_t index, Block& block) const;
+  void measure(const Block& block, bool as_read, std::size_t* sizes) const;
+  void read(const Block& block, std::byte* elements, const Team& team) const;
   void run_block(const Block& block, Team team) const;
   void pad(std::byte* elements, const Block& block, const std::size_t* sizes,
            std::size_t dimension) const;
 
   const Ring& ring_;
+  const Intake* intake_;
+  const Ring& source_ring_;
   std::size_t element_;
   const std::byte* source_;
   std::byte* target_;
@@ -85,6 +106,7 @@ class Walk {
   SignalStrides signal_strides_;
   std::size_t signal_size_;
   std::size_t block_size_;
+  std::size_t source_block_size_ = 0;
   std::size_t blocks_ = 1;
   bool padded_ = false;
   bool from_source_ = false;

@@ -29,7 +29,7 @@ from jacket.planning.cache import clear_cache
 from jacket.planning.plan import Plan, plan
 from jacket.planning.verification import VerificationError
 from jacket.rings import Zmod
-from jacket.transforms import dft, ght, idft, ight, irjt, iwht, rjt, wht
+from jacket.transforms import dft, ght, idft, ight, irdft, irjt, iwht, rdft, rjt, wht
 
 if _typing.TYPE_CHECKING:
     from jacket.analysis.budget import SearchBudgetError
@@ -102,6 +102,7 @@ __all__ = [
     "hadamard",
     "idft",
     "ight",
+    "irdft",
     "irjt",
     "is_gbh",
     "is_jacket",
@@ -118,6 +119,7 @@ __all__ = [
     "normalise",
     "plan",
     "randomised",
+    "rdft",
     "real_hadamard",
     "rearranged",
     "reverse_jacket",

@@ -1,7 +1,7 @@
 """The C++ engine. `axis`, `n`, `block`, `out` and `workers` are as a user gave them."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +13,16 @@ compiler: str
 class Program: ...  # a capsule
 
 _Fields: TypeAlias = dict[str, Any]
+_Half: TypeAlias = Literal["input", "result"] | None
 
 # An order and stages for each axis, the last first. `on_growth` is called when tables were added.
+# With `half`, the input or the result is half spectra along the first axis, and the other is real.
 def compile(  # noqa: A001
-    ring: _Fields, axes: list[tuple[int, list[_Fields]]], on_growth: Callable[[], None], /
+    ring: _Fields,
+    axes: list[tuple[int, list[_Fields]]],
+    on_growth: Callable[[], None],
+    /,
+    half: _Half = None,
 ) -> Program: ...
 
 # run(x, axis, n, block, out, workers), whose new results have this dtype. If x holds an integer of
@@ -34,11 +40,14 @@ def return_freed_memory() -> None: ...
 # the call's run from known[slot] = key, run, …; or else returns resolve(slots, key, *arguments).
 # The key is the source's items, inverse, norm, the dtypes of x and of out or None, and the orders.
 # An `out` that is not a plain array is left to convert(*arguments).
-def router(resolve: Callable[..., Any], convert: Callable[..., Any], /) -> Callable[..., Any]: ...
+# `from_half` and `to_half` are the families whose input or result is half spectra.
+def router(
+    resolve: Callable[..., Any], convert: Callable[..., Any], from_half: Any, to_half: Any, /
+) -> Callable[..., Any]: ...
 
-# Each axis with its order, the last first, and the shape of the result.
+# Each axis with its order, the halved one and then the last first, and the shape of the result.
 def geometry(
-    shape: Sequence[int], axis: Any, n: Any, block: Any, /
+    shape: Sequence[int], axis: Any, n: Any, block: Any, half: _Half, /
 ) -> tuple[tuple[tuple[int, int], ...], tuple[int, ...]]: ...
 def checked_axes(axis: Any, rank: int, /) -> tuple[int, ...]: ...
 def check_out(out: Any, shape: Sequence[int], /) -> None: ...

@@ -12,6 +12,9 @@ Integers = SupportsIndex | Sequence[SupportsIndex] | NDArray[np.integer[Any]]
 Norm = Literal["backward", "ortho", "forward"] | None
 Ordering = Literal["natural", "sequency", "dyadic"]
 
+Half = Literal["input", "result"] | None
+"""Which side of a DFT, if either, is half spectra along one axis. The other side is real."""
+
 Signals = ArrayLike | Sequence[Any]
 """What gives a NumPy array. Sequences may hold the elements of any ring."""
 

@@ -16,8 +16,10 @@ from jacket.planning.route import FORWARD, INVERSE, convert_and_run, route_for
 from jacket.planning.sources import (
     Source,
     fourier_family,
+    from_half_family,
     jacket_source,
     matrix_source,
+    to_half_family,
     walsh_family,
 )
 from jacket.rings import Ring, field_of
@@ -185,6 +187,54 @@ def idft(
     source = fourier_family, ring, None
     route = route_for(type(x), convert_and_run)
     return route(calls, source, INVERSE, norm, x, axis, n, block, out, workers)
+
+
+@public
+@array_to_array
+def rdft(
+    x: Any,
+    n: Integers | None = None,
+    axis: Integers = -1,
+    norm: Norm = None,
+    *,
+    out: Any = None,
+    workers: int | None = None,
+) -> Any:
+    """The DFT of real signals, of any length n: y[j] for j up to n // 2.
+
+    The rest are their conjugates. It agrees with `numpy.fft.rfft`. With a sequence of axes it is
+    `rfftn`, and the last of them is the one that is halved. See `wht` for the arguments.
+
+    >>> jk.rdft([1, 2, 3, 4])
+    array([10.+0.j, -2.+2.j, -2.+0.j])
+    """
+    source = to_half_family, None, None
+    route = route_for(type(x), convert_and_run)
+    return route(calls, source, FORWARD, norm, x, axis, n, None, out, workers)
+
+
+@public
+@array_to_array
+def irdft(
+    x: Any,
+    n: Integers | None = None,
+    axis: Integers = -1,
+    norm: Norm = None,
+    *,
+    out: Any = None,
+    workers: int | None = None,
+) -> Any:
+    """The inverse of `rdft`, which agrees with `numpy.fft.irfft` and `irfftn`.
+
+    `n` is the length of the real result. For m values it is 2(m - 1) by default, so a signal of odd
+    length needs it. The imaginary parts of y[0], and of y[n/2] for an even n, are ignored.
+
+    >>> jk.irdft([10, -2 + 2j, -2])
+    array([1., 2., 3., 4.])
+    """
+    source = from_half_family, None, None
+    route = route_for(type(x), convert_and_run)
+    return route(calls, source, INVERSE, norm, x, axis, n, None, out, workers)
 
 
 def _source_for(x: Any, matrix: Any) -> Source:

@@ -19,8 +19,10 @@ from jacket.matrices.interface import before_signs, domain_of, node_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.products import is_product, kron, random_signs, rearranged
 from jacket.planning.dtypes import DType, is_half
+from jacket.planning.namespace import taken_shape
 from jacket.planning.plan import Plan, plan
 from jacket.planning.route import Call
+from jacket.planning.sources import half_of
 from jacket.rings import field_of
 from jacket.rings.finite import FiniteDomain
 
@@ -125,6 +127,13 @@ class _Graph:
         dtype = task(np.empty((0,) * x.ndim, x.dtype)).dtype
         return _mapped(self._in_runs(x, axis, matrix.order), task, dtype)
 
+    def real_dft(self, x: Any, axis: int, order: int, length: int) -> Any:
+        """Its result has this length along the axis."""
+        x = self._in_runs(x, axis, x.shape[axis]).rechunk({axis: -1})
+        task = self.call._replace(axis=axis, n=order).run
+        chunks = (*x.chunks[:axis], (length,), *x.chunks[axis + 1 :])
+        return _mapped(x, task, self.dtype, chunks=chunks)
+
     def by_factors(self, x: Any, factors: list[Matrix], axis: int) -> Any:
         """The last factors act within a chunk. The rest act along a new axis, after a rechunk."""
         cut = len(factors) - 1
@@ -183,19 +192,25 @@ def run(call: Call, x: Any, out: Any) -> Any:
     call = call.in_field_of(x)._replace(workers=1 if call.workers is None else call.workers)
     given = _core.checked_axes(call.axis, x.ndim)
     shape = _known_shape(x, given)
-    axes, resized = _core.geometry(shape, given, call.n, call.block)
+    axes, resized = call.geometry(shape)
     # An empty batch gives the dtype, and raises now what a task would later.
     empty = call._replace(axis=[axis + 1 for axis in given]).run(np.empty((0, *shape), x.dtype))
     matrices = call.matrices([order for _, order in axes], x.ndim)
 
+    half = half_of(call.source) if axes else None
     working = np.dtype(np.float32) if is_half(empty.dtype) else empty.dtype
     graph = _Graph(call, working, max(math.prod(_chunk_sizes(x)), 2))
     x = _mapped(x, partial(as_array, name="the input"), x.dtype)
     if is_half(empty.dtype) and x.dtype.kind in "biu":  # It is half precision that must hold them.
         x = replace(graph, dtype=empty.dtype).whole(x, sylvester(1), 0)
+    taken = taken_shape(resized, axes, half)
     for axis, _ in axes:
-        x = _resized(x, axis, resized[axis])
-    for (axis, _), matrix in zip(axes, matrices, strict=True):
+        x = _resized(x, axis, taken[axis])
+    if half == "result":
+        x = graph.real_dft(x, *axes[0], resized[axes[0][0]])
+    for (axis, _), matrix in list(zip(axes, matrices, strict=True))[bool(half) :]:
         x = graph.along(x, matrix, axis)
+    if half == "input":
+        x = graph.real_dft(x, *axes[0], resized[axes[0][0]])
     finish = partial(_finished, dtype=empty.dtype, field=field_of(empty))
     return x.map_blocks(finish, dtype=empty.dtype, meta=finish(np.empty((0,) * x.ndim, x.dtype)))

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from jacket._checks import Array, row_blocks
+from jacket._types import Half
 from jacket.matrices.cores import paley
 from jacket.matrices.nodes import Quadriphase, natural_rows, reverse_bits
 from jacket.planning.stages import Stage
@@ -18,6 +19,19 @@ from jacket.rings import Domain, Root
 from jacket.rings.primes import prime_factors
 
 _LARGEST_DIRECT_PRIME = 127
+
+
+Axes = Sequence[tuple[int, int]]
+"""Each axis with its order, any that is halved first."""
+
+
+def taken_shape(result: Sequence[int], axes: Axes, half: Half) -> list[int]:
+    """What the input is cut or padded to, for a result of this shape."""
+    shape = list(result)
+    if half:
+        axis, order = axes[0]
+        shape[axis] = order // 2 + 1 if half == "input" else order
+    return shape
 
 
 class Namespace:
@@ -64,6 +78,29 @@ class Namespace:
             rows = signals.reshape(spans, stage.order, -1).swapaxes(0, 1).reshape(stage.order, -1)
             signals = self._apply(stage, rows).reshape(stage.order, spans, -1).swapaxes(0, 1)
         return self.library.moveaxis(signals.reshape(shape), 0, axis)
+
+    def run_axes(self, stages: Sequence[Sequence[Stage]], x: Any, axes: Axes, half: Half) -> Any:
+        """With the stages of each axis. Of a real DFT, even the real side comes as complex."""
+        if half == "input":
+            x = self.run_axes(stages[1:], x, axes[1:], None)
+            return self.run(
+                stages[0], self._with_real_ends(x, *axes[0], whole=True), axes[0][0]
+            ).real
+        for (axis, order), own in zip(axes, stages, strict=True):
+            x = self.run(own, x, axis)
+            if half and axis == axes[0][0]:
+                x = self._with_real_ends(x, axis, order)
+        return x
+
+    def _with_real_ends(self, spectra: Any, axis: int, order: int, *, whole: bool = False) -> Any:
+        """Half spectra, or whole ones, from the first halves of these."""
+        x = self.library.moveaxis(spectra, axis, 0)[: order // 2 + 1]
+        paired = np.arange(1, (order + 1) // 2)
+        real = self.from_parts(x.real, self.library.zeros_like(x.real))
+        parts = [real[:1], self.take(x, paired), real[len(paired) + 1 :]]
+        if whole:
+            parts.append(self.take(x, paired[::-1].copy()).conj())
+        return self.library.moveaxis(self.library.concatenate(parts), 0, axis)
 
     # Each of these transforms the first axis of a 2-D array.
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from jacket import _core
 from jacket._checks import packed
+from jacket._types import Half
 from jacket.planning.dtypes import DType, is_long, require_constants_fit
 from jacket.planning.stages import Stage
 from jacket.rings import Domain, Field, Residues
@@ -62,6 +63,7 @@ def compile_stages(
     domain: Domain,
     dtype: DType,
     on_growth: Callable[[], None],
+    half: Half,
 ) -> _core.Program:
     """From the order and the stages along each axis."""
     for _, stages in axes:
@@ -69,4 +71,4 @@ def compile_stages(
             if stage.has_constants and np.issubdtype(dtype, np.inexact):
                 require_constants_fit(stage.values, dtype)
     fields = [(order, list(map(_stage_fields, stages))) for order, stages in axes]
-    return _core.compile(_ring_fields(domain, dtype), fields, on_growth)
+    return _core.compile(_ring_fields(domain, dtype), fields, on_growth, half)

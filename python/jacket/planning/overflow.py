@@ -49,7 +49,7 @@ def _guarded(
     def guarded(x: Array, axis: Any, n: Any, block: Any, out: Any, workers: Any) -> Array:
         if (done := run_within(x, axis, n, block, out, workers)) is not None:
             return done
-        axes, shape = _core.geometry(x.shape, axis, n, block)
+        axes, shape = _core.geometry(x.shape, axis, n, block, None)
         kept = x[tuple(map(slice, shape))]
         for piece in _pieces(kept.shape, dict(axes)):
             if _core.largest_magnitude(kept[piece]) > limit:

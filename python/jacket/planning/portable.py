@@ -11,9 +11,10 @@ import numpy as np
 from jacket import _core
 from jacket._checks import Array
 from jacket._limits import require_memory
+from jacket._types import Half
 from jacket.planning.cache import Run
 from jacket.planning.dtypes import DType
-from jacket.planning.namespace import Namespace
+from jacket.planning.namespace import Namespace, taken_shape
 from jacket.planning.stages import Stage
 from jacket.rings import OBJECTS, Domain
 
@@ -33,17 +34,18 @@ def function(
     dtype: DType,
     result: DType,
     divisor: Array | None,
+    half: Half,
 ) -> Run:
     """As the engine's, from the stages along each axis. Objects are divided by `divisor`."""
 
     def run(x: Array, axis: Any, n: Any, block: Any, out: Any, workers: Any) -> Array:
-        axes, shape = _core.geometry(x.shape, axis, n, block)
+        axes, shape = _core.geometry(x.shape, axis, n, block, half)
         _core.check_workers(workers)
         require_memory(dtype.itemsize * math.prod(shape), "the result", "pass a smaller n")
-        kept, signals = x[tuple(map(slice, shape))], np.zeros(shape, dtype)
+        taken = taken_shape(shape, axes, half)
+        kept, signals = x[tuple(map(slice, taken))], np.zeros(taken, dtype)
         signals[tuple(map(slice, kept.shape))] = kept
-        for (one, _), own in zip(axes, stages, strict=True):
-            signals = Namespace(domain).run(own, signals, one)
+        signals = Namespace(domain).run_axes(stages, signals, axes, half)
         if domain is OBJECTS:
             signals = (
                 OBJECTS.export(signals) if divisor is None else OBJECTS.divide(signals, divisor)

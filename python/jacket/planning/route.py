@@ -18,7 +18,7 @@ from jacket.matrices.matrix import Matrix
 from jacket.planning import cache, foreign, rules
 from jacket.planning.dtypes import DType
 from jacket.planning.runner import Runner, division_for, runner_for
-from jacket.planning.sources import Source
+from jacket.planning.sources import Source, from_half_family, half_of, to_half_family
 from jacket.rings import domain_for, field_of
 
 FORWARD, INVERSE = False, True
@@ -40,8 +40,12 @@ class Call(NamedTuple):
         route = route_for(type(x), convert_and_run)
         return route(known, source, inverse, norm, x, axis, n, block, out, workers)
 
+    def geometry(self, shape: Sequence[int]) -> tuple[tuple[tuple[int, int], ...], tuple[int, ...]]:
+        """Each axis with its order, as `matrices` has them, and the shape of the result."""
+        return _core.geometry(shape, self.axis, self.n, self.block, half_of(self.source))
+
     def matrices(self, orders: Sequence[int], rank: int) -> tuple[Matrix, ...]:
-        """One for each axis, the last first."""
+        """One for each axis: any that is halved, and then the last first."""
         family, ring, _, *options = self.source
         try:
             matrices = tuple(family(order, ring, *options) for order in orders)
@@ -57,7 +61,8 @@ class Call(NamedTuple):
 
     def runner(self, orders: Sequence[int], rank: int) -> Runner:
         division = division_for(self.norm, inverse=self.inverse)
-        return runner_for(self.matrices(orders, rank), star=self.inverse, division=division)
+        matrices, half = self.matrices(orders, rank), half_of(self.source)
+        return runner_for(matrices, star=self.inverse, division=division, half=half)
 
     def resolve(
         self, orders: Sequence[int], rank: int, given: DType, wanted: DType | None
@@ -116,6 +121,6 @@ def convert_and_run(*arguments: Any) -> Any:
 
 
 _routes: dict[type, Callable[..., Any]] = {
-    np.ndarray: _core.router(_resolve_and_run, convert_and_run)
+    np.ndarray: _core.router(_resolve_and_run, convert_and_run, from_half_family, to_half_family)
 }
 route_for: Callable[[type, Callable[..., Any]], Callable[..., Any]] = _routes.get

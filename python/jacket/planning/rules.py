@@ -18,6 +18,8 @@ from jacket.rings.finite import FiniteDomain
 
 def checked_run(runner: Runner, planned: DType | None, given: DType, wanted: DType | None) -> Run:
     """For a plan's dtype, the input's and that of `out`."""
+    if runner.half:
+        return _on_halves(runner, given, wanted)
     if isinstance(runner.domain, FiniteDomain):
         return _in_finite_ring(runner, runner.domain, planned, given, wanted)
     if needs_objects(runner, planned, given):
@@ -46,6 +48,28 @@ def _on_numbers(runner: Runner, planned: DType | None, given: DType, wanted: DTy
     if given.kind in "biu" and planned is not None and planned.kind != "i":
         return overflow.refusing_rounding(runner, given, planned, dtype)
     return runner.function(dtype, dtype)
+
+
+def _on_halves(runner: Runner, given: DType, wanted: DType | None) -> Run:
+    """The dtypes are those of `numpy.fft.rfft` and `irfft`."""
+    if given.kind == "O":
+        raise TypeError("a real DFT takes no objects; convert them with .astype, or use dft")
+    if given.kind == "c" and runner.half == "result":
+        raise TypeError(f"a real DFT takes real signals, not {given}; use dft, or pass x.real")
+    result = dtypes.result_dtype(given, None, is_complex=runner.half == "result", exact=False)
+    if runner.half == "input" and result.kind == "c":
+        result = np.finfo(result).dtype
+    if wanted is not None:
+        result = dtypes.dtype_for_out(result, wanted)
+    working = dtypes.result_dtype(result, None, is_complex=True, exact=False)
+    if runner.half == "result" or result.kind != "c":
+        return runner.function(working, result)
+    to_real = runner.function(working, np.finfo(result).dtype)
+
+    def run(x: Array, axis: Any, n: Any, block: Any, out: Any, workers: Any) -> Array:
+        return portable.delivered(to_real(x, axis, n, block, None, workers), result, out)
+
+    return run
 
 
 def _on_objects(runner: Runner, wanted: DType | None) -> Run:

@@ -11,6 +11,7 @@ import numpy as np
 
 from jacket import _core
 from jacket._checks import Array
+from jacket._types import Half
 from jacket.matrices.interface import domain_of, stored_bytes
 from jacket.matrices.matrix import Matrix
 from jacket.planning import cache, dtypes, native, portable
@@ -32,16 +33,20 @@ def division_for(norm: Any, *, inverse: bool) -> float:
     return 0.5 if norm == "ortho" else float(inverse != (norm == "forward"))
 
 
-def runner_for(matrices: tuple[Matrix, ...], *, star: bool, division: float) -> Runner:
-    return cache.find(
-        (matrices, star, division), lambda: Runner(matrices, star=star, division=division)
-    )
+def runner_for(
+    matrices: tuple[Matrix, ...], *, star: bool, division: float, half: Half = None
+) -> Runner:
+    make = partial(Runner, matrices, star=star, division=division, half=half)
+    return cache.find((matrices, star, division, half), make)
 
 
 class Runner:
     """M, or M*, along each of some axes, divided by n to the power `division`."""
 
-    def __init__(self, matrices: tuple[Matrix, ...], *, star: bool, division: float) -> None:
+    def __init__(
+        self, matrices: tuple[Matrix, ...], *, star: bool, division: float, half: Half
+    ) -> None:
+        self.half = half
         self.domain = domain_of(matrices[0])
         self._matrices = matrices
         self._orders = [matrix.order for matrix in matrices]
@@ -118,8 +123,10 @@ class Runner:
         if working not in self._programs:
             domain = self._domain_for(working)
             axes = list(zip(self._orders, self.stages(domain), strict=True))
-            on_growth = partial(cache.trim, (self._matrices, self._star, self._division))
-            self._programs[working] = native.compile_stages(axes, domain, working, on_growth)
+            on_growth = partial(cache.trim, (self._matrices, self._star, self._division, self.half))
+            self._programs[working] = native.compile_stages(
+                axes, domain, working, on_growth, self.half
+            )
         return self._programs[working]
 
     def function(self, dtype: DType, result: DType) -> cache.Run:
@@ -128,7 +135,7 @@ class Runner:
             return _core.bind(self._program(dtype), result, None)
         domain = self._domain_for(dtype)
         divisor = self._divisor(domain) if self._division and domain is OBJECTS else None
-        return portable.function(self.stages(domain), domain, dtype, result, divisor)
+        return portable.function(self.stages(domain), domain, dtype, result, divisor, self.half)
 
     def function_within(
         self, limit: int, dtype: DType, result: DType

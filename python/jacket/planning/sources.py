@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from jacket._checks import as_order, is_power_of_two
+from jacket._types import Half
 from jacket.matrices.families import fourier, reverse_jacket, sylvester
 from jacket.matrices.interface import identity_of
 from jacket.matrices.matrix import Matrix
@@ -35,6 +36,26 @@ def walsh_family(order: int, ring: Ring, ordering: Any) -> Matrix:
 
 def fourier_family(order: int, ring: Ring) -> Matrix:
     return fourier(order, ring=ring)
+
+
+def to_half_family(order: int, ring: Ring) -> Matrix:
+    """The DFT from real signals to half spectra."""
+    if ring is not None:
+        raise TypeError(
+            f"a real DFT takes real or complex numbers, not {domain_for(ring)}; use dft"
+        )
+    return fourier(order)
+
+
+def from_half_family(order: int, ring: Ring) -> Matrix:
+    """The DFT from half spectra to real signals."""
+    return to_half_family(order, ring)
+
+
+def half_of(source: Source) -> Half:
+    if source[0] is to_half_family:
+        return "result"
+    return "input" if source[0] is from_half_family else None
 
 
 def jacket_family(order: int, ring: Ring, weight: Any, dft_order: int | None, *_: Any) -> Matrix:

@@ -28,6 +28,8 @@ SCHEMA = (
 _FAMILIES: dict[str, Callable[..., Matrix]] = {
     "walsh": sources.walsh_family,
     "fourier": sources.fourier_family,
+    "to half": sources.to_half_family,
+    "from half": sources.from_half_family,
     "jacket": sources.jacket_family,
     "given": sources.given_family,
 }
@@ -65,7 +67,7 @@ def _matrix_text(matrix: Matrix) -> str:
     return text
 
 
-def _listed(value: Any, count: int, name: str) -> list[Any] | None:
+def listed(value: Any, count: int, name: str) -> list[Any] | None:
     if value is None:
         return None
     is_sequence = not isinstance(value, int) and (
@@ -89,15 +91,15 @@ def encoded(call: Call) -> tuple[Any, ...]:
     if torch.compiler.is_compiling():  # A weight that has varied must still be a constant.
         guard_scalar = torch.fx.experimental.symbolic_shapes.guard_scalar
         options = [guard_scalar(one) if type(one) in (int, float) else one for one in options]
-    axis = _listed(call.axis, 1, "axis") or []
+    axis = listed(call.axis, 1, "axis") or []
     return (
         _family_text(family, ring.modulus if isinstance(ring, Zmod) else ring, dtype, *options),
         matrix,
         call.inverse,
         call.norm,
         axis,
-        _listed(call.n, len(axis), "n"),
-        _listed(call.block, len(axis), "block"),
+        listed(call.n, len(axis), "n"),
+        listed(call.block, len(axis), "block"),
         None if call.workers is None else as_integer(call.workers, "workers"),
     )
 

@@ -10,8 +10,9 @@ import torch
 from jacket import _core
 from jacket._checks import Array
 from jacket.planning.dtypes import RAW_BFLOAT16, DType, is_bfloat16
-from jacket.planning.namespace import Namespace
+from jacket.planning.namespace import Namespace, taken_shape
 from jacket.planning.route import Call
+from jacket.planning.sources import half_of
 from jacket.rings import NUMBERS
 
 _NAMES = "bool int8 int16 int32 int64 uint8 uint16 uint32 uint64 float16 float32 float64"
@@ -65,7 +66,7 @@ def without_values(x: Any, call: Call, dtype: Any = None) -> Any:
     axes = _core.checked_axes(call.axis, x.ndim)
     n = None if call.n is None else list(map(_example, call.n))
     sizes = [_example(size) if axis in axes else 1 for axis, size in enumerate(x.shape)]
-    _, lengths = _core.geometry(sizes, axes, n, call.block)
+    _, lengths = call._replace(n=n).geometry(sizes)
     out = None if dtype is None else np.empty((0, *lengths), _numpy_dtype(dtype))
     batch = np.empty((0, *sizes), _numpy_dtype(x.dtype))
     empty = call._replace(axis=[axis + 1 for axis in axes], n=n).run(batch, out)
@@ -73,6 +74,10 @@ def without_values(x: Any, call: Call, dtype: Any = None) -> Any:
     shape = list(x.shape)
     for axis, length in zip(axes, call.n or (), strict=False):
         shape[axis] = shape[axis] if _example(length) == -1 else length
+    if axes and (half := half_of(call.source)):
+        length = shape[axes[-1]]
+        doubled = 2 * (length - 1) if call.n is None else length
+        shape[axes[-1]] = length // 2 + 1 if half == "result" else doubled
     # As the engine does: axes that show an order take it, and the others keep their places.
     distances = [_example(x.stride(k)) * (_example(x.shape[k]) > 1) for k in range(x.ndim)]
     ordered = iter(sorted(np.flatnonzero(distances).tolist(), key=lambda k: -distances[k]))
@@ -118,14 +123,16 @@ def resized(x: Any, shape: Any) -> Any:
 def on_any_device(x: Any, call: Call, dtype: Any = None) -> Any:
     """The plan's stages as PyTorch's operations. Integers go to the CPU, which checks them."""
     result = without_values(x, call, dtype)
-    axes, _ = _core.geometry(x.shape, call.axis, call.n, call.block)
+    axes, _ = call.geometry(x.shape)
     if not axes:
         return result.copy_(x)
     if not (x.is_floating_point() or x.is_complex()):
         return result.copy_(on_cpu(x.cpu(), call, dtype))
     runner = call.runner([order for _, order in axes], x.ndim)
     working = torch.float32 if result.element_size() == 2 else result.dtype
-    signals = resized(x.to(working), result.shape)
-    for (axis, _), stages in zip(axes, runner.stages(NUMBERS), strict=True):
-        signals = _Tensors(NUMBERS).run(stages, signals, axis)
-    return result.copy_(signals)
+    if runner.half:
+        working = torch.promote_types(working, torch.complex64)
+    signals = resized(x.to(working), taken_shape(result.shape, axes, runner.half))
+    return result.copy_(
+        _Tensors(NUMBERS).run_axes(runner.stages(NUMBERS), signals, axes, runner.half)
+    )

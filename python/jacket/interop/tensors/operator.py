@@ -20,9 +20,9 @@ from torch.autograd.function import _SingleLevelFunction
 
 from jacket import _core
 from jacket.interop.tensors import kernels
-from jacket.interop.tensors.encoding import SCHEMA, decoded, encoded
+from jacket.interop.tensors.encoding import SCHEMA, decoded, encoded, listed
 from jacket.planning.route import Call
-from jacket.planning.sources import transposed_source
+from jacket.planning.sources import from_half_family, half_of, to_half_family, transposed_source
 
 _library = torch.library.Library("jacket", "DEF")
 _library.define(
@@ -45,8 +45,12 @@ class _Linear(_SingleLevelFunction):  # type: ignore[misc]
     @staticmethod
     def backward(ctx: Any, gradient: Any) -> tuple[Any, None, None]:
         """The conjugate transpose, which is not the inverse when entries are off the circle."""
-        transposed = ctx.call._replace(source=transposed_source(ctx.call.source), n=None)
-        result = run(transposed, gradient.conj(), None).conj()
+        half = half_of(ctx.call.source)
+        if half:
+            result = _real_adjoint(ctx.call, gradient, ctx.shape)
+        else:
+            transposed = ctx.call._replace(source=transposed_source(ctx.call.source), n=None)
+            result = run(transposed, gradient.conj(), None).conj()
         if ctx.call.n is not None:
             result = kernels.resized(result, ctx.shape)
         return (result if ctx.dtype.is_complex else result.real).to(ctx.dtype), None, None
@@ -54,6 +58,31 @@ class _Linear(_SingleLevelFunction):  # type: ignore[misc]
     @staticmethod
     def jvp(ctx: Any, tangent: Any, *_: None) -> Any:
         return run(ctx.call, tangent, None)
+
+
+def _real_adjoint(call: Call, gradient: Any, input_shape: Any) -> Any:
+    """The opposite real DFT at the same scale. A value with a conjugate stands for both."""
+    axes = _core.checked_axes(call.axis, gradient.ndim)
+    if not axes:
+        return gradient
+    last, lengths = axes[-1], [gradient.shape[axis] for axis in axes]
+    is_half = half_of(call.source) == "result"
+    if is_half:
+        given = (listed(call.n, len(axes), "n") or [-1])[-1]
+        lengths[-1] = input_shape[last] if given == -1 else given
+    k = torch.arange(lengths[-1] // 2 + 1, device=gradient.device)
+    counts = (1 + ((k > 0) & (2 * k < lengths[-1]))).reshape(-1, *[1] * (gradient.ndim - last - 1))
+    opposite = call._replace(
+        source=(from_half_family if is_half else to_half_family, None, None),
+        inverse=not call.inverse,
+        norm={"forward": "backward", "ortho": "ortho"}.get(call.norm, "forward"),
+        n=lengths,
+    )
+    return (
+        run(opposite, gradient / counts, None)
+        if is_half
+        else run(opposite, gradient, None) * counts
+    )
 
 
 def _is_differentiated(x: Any) -> bool:
