@@ -6,7 +6,7 @@ import soundfile
 from PIL import Image
 
 import jacket as jk
-from commands import jacket
+from commands import jacket, refusal
 from helpers import assert_close, dense_product, shuffled, signal
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
@@ -126,3 +126,34 @@ def test_the_examples_in_the_help_work(tmp_path):
     assert len(examples) >= 8
     for example in examples:
         jacket(example.split("<")[0], stdin=bytes(100))
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("axes", [(2,), (0,), (0, 1), (2, 0)])
+def test_the_real_dft(order, axes):
+    x = np.asarray(signal((6, 4, 10)), order=order)
+    np.save("x.npy", x)
+    options = f"--family rdft --norm ortho --axis {','.join(map(str, axes))}"
+    jacket(f"transform x.npy y.npy {options}")
+    assert_close(np.load("y.npy"), np.fft.rfftn(x, axes=axes, norm="ortho"))
+    jacket(f"transform y.npy z.npy {options} --inverse")
+    assert_close(np.load("z.npy"), x)
+
+    jacket(f"transform x.npy y.npy {options} --frame 3 --pad")
+    padded = np.pad(x, [(0, -n % 3 * (k in axes)) for k, n in enumerate(x.shape)])
+    want = np.fft.rfftn(x[tuple(slice(3 if k in axes else None) for k in range(3))], axes=axes)
+    first_frame = np.load("y.npy")[tuple(map(slice, want.shape))]
+    assert_close(first_frame, want / np.sqrt(3 ** len(axes)))
+    jacket(f"transform y.npy z.npy {options} --frame 3 --inverse")
+    assert_close(np.load("z.npy"), padded)
+
+
+def test_the_real_dft_of_a_stream():
+    x, options = signal(21, "f4"), "transform - - --family rdft --frame 8"
+    halves = jacket(f"{options} --pad", x.tobytes()).stdout
+    assert_close(np.frombuffer(halves, "c8"), np.fft.rfft(np.pad(x, (0, 3)).reshape(3, 8)).ravel())
+    back = jacket(f"{options} --inverse --dtype complex64", halves).stdout
+    assert_close(np.frombuffer(back, "f4")[:21], x)
+    assert "real signals, not complex64" in refusal("- - --family rdft --frame 5 --dtype complex64")
+    assert "not Zmod(17)" in refusal("- - --family rdft --frame 8 --modulus 17")
+    assert "--weight does not apply" in refusal("- - --family rdft --frame 8 --weight 2")

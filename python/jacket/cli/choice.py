@@ -15,6 +15,7 @@ from jacket.matrices.constructors import CONSTRUCTORS
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.real import real_hadamard
 from jacket.matrices.tables import asmatrix
+from jacket.planning.sources import Source, from_half_family, to_half_family
 from jacket.rings import Ring, Zmod
 
 FAMILIES: dict[str, Callable[..., Matrix]] = {
@@ -26,6 +27,9 @@ FAMILIES: dict[str, Callable[..., Matrix]] = {
     "generalised": families.generalised,
     "real-hadamard": real_hadamard,
 }
+
+REAL_DFT = "rdft"
+"""A family of transforms, though not of square matrices."""
 
 
 def ring_of(options: Namespace) -> Ring:
@@ -70,6 +74,11 @@ def _family_options(options: Namespace, accepted: Any) -> dict[str, Any]:
         if given["weight"] is None:
             raise ValueError(f"--weight must be a number such as 2 or 1j, not {options.weight!r}")
     return given
+
+
+def real_dft_source(options: Namespace) -> Source:
+    _family_options(options, set())
+    return from_half_family if options.inverse else to_half_family, ring_of(options), None
 
 
 def fixed_matrix(options: Namespace) -> Matrix | None:

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from jacket.cli import inspect, transform
-from jacket.cli.choice import FAMILIES
+from jacket.cli.choice import FAMILIES, REAL_DFT
 from jacket.config import __version__
 from jacket.files.formats import READ
 from jacket.matrices.families import ORDERINGS
@@ -26,6 +26,7 @@ examples:
   jacket transform signals.npy spectra.npy --norm ortho
   jacket transform spectra.npy signals.npy --norm ortho --inverse
   jacket transform speech.wav spectra.csv --frame 256 --pad --ordering sequency
+  jacket transform speech.wav spectra.npy --family rdft --frame 512 --pad
   jacket transform photo.png out.npy --family rjt --weight 2 --frame 8
   jacket transform signals.npy out.npy --matrix hadamard.txt
   jacket transform signals.npy out.npy --expression "kron(k2(3), sylvester(16))"
@@ -82,7 +83,11 @@ def _add_transform(parser: argparse.ArgumentParser) -> None:
     add("--format", choices=READ, help="of IN (default: what its first bytes or its name show)")
     add("--name", help="the variable of a .npz or .mat file that has several")
     choice = parser.add_mutually_exclusive_group().add_argument
-    choice("--family", choices=FAMILIES, help="a matrix of the signal's length (default: wht)")
+    choice(
+        "--family",
+        choices=[*FAMILIES, REAL_DFT],
+        help="a matrix of the signal's length (default: wht)",
+    )
     choice("--matrix", metavar="FILE", help="a GBH matrix, in any format that `inspect` reads")
     choice("--expression", metavar="CALL", help="a call of the library's matrix constructors")
     add("--ordering", choices=ORDERINGS, help="for wht")
@@ -98,7 +103,12 @@ def _add_transform(parser: argparse.ArgumentParser) -> None:
         metavar="K[,K]",
         help="one or several (default: time for audio, 0,1 for a picture, and else the last)",
     )
-    add("--frame", type=_positive, metavar="N", help="transform each run of N along the axis")
+    add(
+        "--frame",
+        type=_positive,
+        metavar="N",
+        help="transform each run of N along the axis; for rdft, N is the real length both ways",
+    )
     add("--rate", type=_positive, metavar="HZ", help="of a .wav OUT (default: IN's, or 44100)")
     add("--dtype", help="of raw samples, such as int16, complex64 or '>f8' (default: float32)")
     add("--pad", action="store_true", help="fill a short last frame with zeros")

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import os
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import IO
 
 import numpy as np
@@ -14,12 +15,13 @@ import numpy as np
 from jacket import _core
 from jacket._checks import Array
 from jacket._limits import require_memory
-from jacket.cli.choice import fixed_matrix, matrix_of_length, ring_of
+from jacket.cli.choice import REAL_DFT, fixed_matrix, matrix_of_length, real_dft_source, ring_of
 from jacket.cli.progress import Progress
 from jacket.cli.signal_files import read_signals, write_raw, writer_for
 from jacket.cli.streams import complete_file
 from jacket.files.npy import npy_header, write_npy
 from jacket.files.signals import BLOCK_SIZE, Signals, as_bytes
+from jacket.matrices.matrix import Matrix
 from jacket.planning.route import Call
 
 _LARGEST_UNIT_READ_WHOLE = 8 * BLOCK_SIZE
@@ -29,12 +31,14 @@ _LARGEST_UNIT_READ_WHOLE = 8 * BLOCK_SIZE
 class _Job:
     """The samples as a run of units, each of which is transformed by itself."""
 
-    call: Call
+    run: Callable[..., Array]
     """For an array of units."""
     unit: tuple[int, ...]
     shape: tuple[int, ...]
     """Of the whole result."""
     pads: bool
+    keeps_columns: bool
+    """Whether each column of a unit becomes one of the same length, by itself."""
 
 
 def _axes(options: Namespace, signals: Signals) -> tuple[int, ...]:
@@ -49,29 +53,63 @@ def _axes(options: Namespace, signals: Signals) -> tuple[int, ...]:
     return _core.checked_axes(options.axis or signals.axes or -1, rank)
 
 
-def _job(options: Namespace, signals: Signals) -> _Job:
-    shape, fixed = list(signals.shape), fixed_matrix(options)
-    axes = sorted(len(shape) - 1 - k if signals.fortran else k for k in signals.axes or ())
-    frame = options.frame
-    if frame is None and (shape[0] < 0 or signals.rate is not None):  # a stream, or a recording
-        frame = fixed and fixed.order
-    if frame is None and shape[0] < 0:
+def _frame(options: Namespace, signals: Signals, fixed: Matrix | None) -> int | None:
+    frame: int | None = options.frame
+    if frame is None and (signals.shape[0] < 0 or signals.rate is not None):
+        frame = None if fixed is None else fixed.order  # for a stream, or a recording
+    if frame is None and signals.shape[0] < 0:
         raise ValueError("raw samples need --frame, the length of each transform")
     if frame is None and options.pad:
         raise ValueError("--pad fills a short last frame, so it needs --frame")
-    for axis in axes if frame else ():
-        if shape[axis] > 0 and shape[axis] % frame and not options.pad:
-            raise ValueError(_short_frame(shape[axis] % frame, frame))
-        shape[axis] = -(-shape[axis] // frame) * frame if shape[axis] > 0 else shape[axis]
+    return frame
 
-    matrices = {n: matrix_of_length(options, n, fixed) for n in (frame or shape[k] for k in axes)}
-    unit, lengths = list(signals.shape[axes[0] :]), [shape[axis] for axis in axes]
+
+def _job(options: Namespace, signals: Signals) -> _Job:
+    shape, fixed = list(signals.shape), fixed_matrix(options)
+    given = [len(shape) - 1 - k if signals.fortran else k for k in signals.axes or ()]
+    axes, frame = sorted(given), _frame(options, signals, fixed)
+    # The lengths of a frame along each axis, before and after.
+    taken = {axis: frame or shape[axis] for axis in axes}
+    made = dict(taken)
+    if is_real := options.family == REAL_DFT:
+        halved = given[-1]
+        order = frame or (2 * (shape[halved] - 1) if options.inverse else shape[halved])
+        lengths = order, order // 2 + 1
+        taken[halved], made[halved] = lengths[::-1] if options.inverse else lengths
+    for axis in axes if frame else ():
+        if shape[axis] > 0 and shape[axis] % taken[axis] and not options.pad:
+            raise ValueError(_short_frame(shape[axis] % taken[axis], taken[axis]))
+    for axis in axes:
+        if shape[axis] > 0:
+            shape[axis] = -(-shape[axis] // taken[axis]) * made[axis]
+
+    unit, lengths_after = list(signals.shape[axes[0] :]), [shape[axis] for axis in axes]
     if frame and axes[0] == 0:  # The frames of the first axis follow one another.
-        unit[0] = lengths[0] = frame
-    source = (lambda order, _ring: matrices[order]), ring_of(options), None
-    unit_axes = [1 + axis - axes[0] for axis in axes]
-    call = Call(source, options.inverse, options.norm, unit_axes, lengths, frame, options.workers)
-    return _Job(call, tuple(unit), tuple(shape), options.pad)
+        unit[0], lengths_after[0] = taken[0], made[0]
+    call = Call((), options.inverse, options.norm, workers=options.workers)
+    if is_real:
+        frames = {1 + axis - axes[0]: taken[axis] for axis in given}
+        call = call._replace(source=real_dft_source(options), n=frame)
+        run: Callable[..., Array] = partial(_real_frames, call, frames)
+    else:
+        matrices = {n: matrix_of_length(options, n, fixed) for n in taken.values()}
+        source = (lambda order, _ring: matrices[order]), ring_of(options), None
+        unit_axes = [1 + axis - axes[0] for axis in axes]
+        run = call._replace(source=source, axis=unit_axes, n=lengths_after, block=frame).run
+    return _Job(run, tuple(unit), tuple(shape), options.pad, len(axes) == 1 and not is_real)
+
+
+def _real_frames(call: Call, frames: dict[int, int], units: Array) -> Array:
+    """A frame changes its length, so it gets an axis of its own. The last of `frames` is halved."""
+    missing = [(0, -length % (frames.get(k) or 1)) for k, length in enumerate(units.shape)]
+    if any(count for _, count in missing):
+        units = np.pad(units, missing)
+    split = [
+        (length // (frames.get(k) or 1), frames.get(k, 1)) for k, length in enumerate(units.shape)
+    ]
+    axes = [2 * axis + 1 for axis in frames]
+    result = call._replace(axis=axes).run(units.reshape([n for pair in split for n in pair]))
+    return np.reshape(result, np.multiply(result.shape[::2], result.shape[1::2]))
 
 
 def _short_frame(count: int, frame: int) -> str:
@@ -104,7 +142,7 @@ def _units(signals: Signals, job: _Job) -> Iterator[Array]:
 
 def _transformed(signals: Signals, job: _Job, progress: Progress) -> Iterator[Array]:
     for units in _units(signals, job):
-        yield as_bytes(job.call.run(units))
+        yield as_bytes(job.run(units))
         progress.advance(units.nbytes)
 
 
@@ -126,14 +164,14 @@ def _by_columns(
     for unit in range(shape[0]):
         for column in range(0, columns, width):
             strip = np.s_[unit : unit + 1, :, column : column + width]
-            job.call.run(given[strip], result[strip])
+            job.run(given[strip], result[strip])
             progress.advance(given[strip].nbytes)
     result.flush()
 
 
 def _lies_across(x: Signals, job: _Job) -> bool:
     size = math.prod(job.unit) * x.dtype.itemsize
-    has_columns = job.call.axis == [1] and math.prod(job.unit[1:]) > 1
+    has_columns = job.keeps_columns and math.prod(job.unit[1:]) > 1
     return has_columns and size > _LARGEST_UNIT_READ_WHOLE and job.shape == x.shape
 
 
@@ -142,7 +180,7 @@ def run(options: Namespace) -> int:
     with read_signals(options) as (found, source, signals):
         x = replace(signals, axes=_axes(options, signals))
         job = _job(options, x)
-        dtype = job.call.run(np.empty((0, *job.unit), x.dtype)).dtype
+        dtype = job.run(np.empty((0, *job.unit), x.dtype)).dtype
         if dtype.hasobject:
             raise TypeError("the result would be Python objects, which no file of samples can hold")
         stored = os.fstat(source.fileno()).st_size if source.seekable() else None
