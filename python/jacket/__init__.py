@@ -32,6 +32,7 @@ from jacket.rings import Zmod
 from jacket.transforms import dft, ght, idft, ight, irdft, irjt, iwht, rdft, rjt, wht
 
 if _typing.TYPE_CHECKING:
+    from jacket import scipy_fft
     from jacket.analysis.budget import SearchBudgetError
     from jacket.analysis.equivalence import equivalent
     from jacket.analysis.factors import Decomposition, decompose, factorise, is_primary
@@ -63,6 +64,8 @@ _DEFERRED = {
 
 
 def __getattr__(name: str) -> object:
+    if name == "scipy_fft":
+        return _importlib.import_module("jacket.scipy_fft")
     for module, names in _DEFERRED.items():
         if name in names:
             return getattr(_importlib.import_module(f"jacket.{module}"), name)
@@ -124,6 +127,7 @@ __all__ = [
     "rearranged",
     "reverse_jacket",
     "rjt",
+    "scipy_fft",
     "show_config",
     "sylvester",
     "to_jacket",

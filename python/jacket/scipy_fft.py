@@ -1,0 +1,112 @@
+"""A backend for `scipy.fft`, and so for all of SciPy that is built on it.
+
+It serves the `fft`, `rfft` and `hfft` families in one, two and n dimensions, with SciPy's dtypes,
+layout and workers. SciPy keeps the rest: other transforms, long double, the arrays of other
+libraries, and the wording of errors.
+
+>>> import scipy.fft
+>>> with scipy.fft.set_backend(jk.scipy_fft):
+...     scipy.fft.rfft([1, 2, 3, 4])
+array([10.+0.j, -2.+2.j, -2.+0.j])
+"""
+
+from __future__ import annotations
+
+import operator
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from jacket._checks import Array
+from jacket.planning.route import FORWARD, INVERSE, Call
+from jacket.planning.sources import fourier_family, from_half_family, half_of, to_half_family
+
+__all__ = ["__ua_domain__", "__ua_function__"]
+
+__ua_domain__ = "numpy.scipy.fft"
+
+# The family and the direction of each. `hfft` is the forward transform of a half spectrum.
+_KINDS = {
+    "fft": (fourier_family, FORWARD),
+    "ifft": (fourier_family, INVERSE),
+    "rfft": (to_half_family, FORWARD),
+    "irfft": (from_half_family, INVERSE),
+    "hfft": (from_half_family, FORWARD),
+    "ihfft": (to_half_family, INVERSE),
+}
+
+
+def _listed(value: Any) -> list[int]:
+    return list(map(operator.index, value if np.ndim(value) else [value]))
+
+
+def _in_one(x: Any, n: Any = None, axis: Any = -1, *rest: Any, **more: Any) -> tuple[Any, ...]:
+    return x, n if n is None else operator.index(n), operator.index(axis), *_options(*rest, **more)
+
+
+def _in_two(
+    x: Any, s: Any = None, axes: Any = (-2, -1), *rest: Any, **more: Any
+) -> tuple[Any, ...]:
+    return _in_any(x, s, axes, *rest, **more)
+
+
+def _in_any(x: Any, s: Any = None, axes: Any = None, *rest: Any, **more: Any) -> tuple[Any, ...]:
+    n = s if s is None else _listed(s)
+    axis = _listed(range(-(np.ndim(x) if n is None else len(n)), 0) if axes is None else axes)
+    return x, n, axis, *_options(*rest, **more)
+
+
+def _options(
+    norm: Any = None, overwrite_x: Any = None, workers: Any = None, *, plan: Any = None
+) -> tuple[Any, ...]:
+    return norm, overwrite_x, workers, plan
+
+
+_SERVED = {
+    name + suffix: (*kind, arguments)
+    for name, kind in _KINDS.items()
+    for suffix, arguments in {"": _in_one, "2": _in_two, "n": _in_any}.items()
+}
+
+
+def _out_for(call: Call, x: Array, *, overwrite: bool) -> Array | None:
+    """SciPy's results are in C order, where jacket's follow the input."""
+    half = half_of(call.source)
+    if x.flags.c_contiguous:
+        fits = x.dtype.kind == "c" and x.dtype.isnative and call.n is None and not half
+        return x if overwrite and fits and x.flags.writeable else None
+    dtype = np.result_type(x.dtype if x.dtype.kind in "fc" else float, np.complex64)
+    return np.empty(call.geometry(x.shape)[1], np.finfo(dtype).dtype if half == "input" else dtype)
+
+
+def _serve(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Array | None:
+    family, inverse, arguments = _SERVED[name]
+    x, n, axis, norm, overwrite_x, workers, plan = arguments(*args, **kwargs)
+    if plan is not None or axis == [] or not isinstance(x, (np.ndarray, list, tuple)):
+        return None
+    x = np.asarray(x)
+    if x.dtype.char not in "?bBhHiIlLqQefdFD":
+        return None
+    if x.dtype.char == "e":
+        x = x.astype(np.float32)
+    if workers is None:
+        workers = sys.modules["scipy.fft"].get_workers()
+    call = Call((family, None, None), inverse, norm, axis, n, None, workers)
+    result: Array = call.run(x, _out_for(call, x, overwrite=overwrite_x))
+    return result
+
+
+def __ua_function__(  # noqa: N807
+    method: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]
+) -> Any:
+    """As the global backend this replaces SciPy's own, so it calls that for what it leaves."""
+    try:
+        result = _serve(method.__name__, args, kwargs) if method.__name__ in _SERVED else None
+    except (TypeError, ValueError):  # Nothing was written, and callers expect SciPy's error.
+        result = None
+    if result is not None:
+        return result
+    with sys.modules["scipy.fft"].set_backend("scipy", only=True):
+        return method(*args, **kwargs)
