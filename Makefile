@@ -24,7 +24,7 @@ bench: build/env-bench/installed
 	rm -f build/bench*.json
 	$(BENCH) -k 'not with_avx2' --benchmark-json=build/bench-1.json
 	if build/env-bench/bin/python -c 'import jacket; jacket.show_config()' | grep -q 'set: avx512'; then \
-		JACKET_ISA=avx2 OPENBLAS_CORETYPE=Haswell $(BENCH) -k with_avx2 --benchmark-json=build/bench-2.json; fi
+		JACKET_ISA=avx2 OPENBLAS_CORETYPE=Haswell MKL_ENABLE_INSTRUCTIONS=AVX2 $(BENCH) -k with_avx2 --benchmark-json=build/bench-2.json; fi
 	build/env-bench/bin/python benchmarks/report.py build/bench-*.json
 
 cliffs: build/env-bench/installed

@@ -1,5 +1,6 @@
 """What is measured. A case builds jacket's call and its peers' calls, on the same data."""
 
+import importlib
 from functools import partial
 
 import galois
@@ -9,10 +10,14 @@ import pyfftw
 import pyfwht
 import scipy.fft
 import scipy.linalg
+import scipy.signal
 import torch
 from fht_cpu import fht
 
 import jacket as jk
+
+# MKL exports FFTW's functions, and takes its place if it is loaded first.
+mkl_fft = importlib.import_module("mkl_fft")
 
 S = jk.sylvester
 
@@ -82,11 +87,48 @@ def dft(dtype, shape):
     require_close(jk.dft(x), np.fft.fft(x))
     return {
         "jacket": lambda: jk.dft(x, out=out, workers=1),
+        "MKL": partial(mkl_fft.fft, x, out=out),
         "FFTW": fftw.execute,
         "scipy.fft": partial(scipy.fft.fft, x),
         "numpy.fft": partial(np.fft.fft, x, out=out),
         "one pass": one_pass(x),
     }
+
+
+def grid(dtype, shape):
+    x = signal(shape, dtype)
+    out = np.empty_like(x)
+    require_close(jk.dft(x, axis=range(x.ndim)), np.fft.fftn(x))
+    return {
+        "jacket": partial(jk.dft, x, axis=range(x.ndim), out=out, workers=1),
+        "MKL": partial(mkl_fft.fftn, x, out=out),
+        "scipy.fft": partial(scipy.fft.fftn, x),
+    }
+
+
+def rdft(dtype, shape):
+    """There and back."""
+    x, n = signal(shape, dtype), shape[-1]
+    half, back = np.fft.rfft(x), np.empty_like(x)
+    require_close(jk.rdft(x), half)
+    require_close(jk.irdft(half, n), x)
+    return {
+        "jacket": lambda: jk.irdft(jk.rdft(x, out=half, workers=1), n, out=back, workers=1),
+        "MKL": lambda: mkl_fft.irfft(mkl_fft.rfft(x, out=half), n, out=back),
+        "scipy.fft": lambda: scipy.fft.irfft(scipy.fft.rfft(x), n),
+        "numpy.fft": lambda: np.fft.irfft(np.fft.rfft(x, out=half), n, out=back),
+    }
+
+
+def as_backend(function, *shapes, dtype="f8"):
+    call = partial(function, *(signal(shape, dtype) for shape in shapes))
+
+    def served():
+        with scipy.fft.set_backend(jk.scipy_fft):
+            return call()
+
+    require_close(served(), call())
+    return {"jacket": served, "SciPy alone": call}
 
 
 def product(dtype, batch, matrix):
@@ -227,8 +269,24 @@ TABLES = {
     "dft": sizes(
         dft,
         ["c8", "c16"],
-        [(4096, 12), (1024, 64), (64, 1000), (64, 1024), (16, 2018), (2**16,), (2**20,)],
+        [(4096, 12), (512, 64), (32, 1000), (32, 1024), (16, 2018), (8, 4096), (2**16,), (2**20,)],
     ),
+    "grids": sizes(grid, ["c8", "c16"], [(512, 512), (1080, 1920), (64, 64, 64)]),
+    "rdft": sizes(rdft, ["f4", "f8"], [(512, 64), (64, 1000), (32, 1001), (8, 4096), (2**20,)]),
+    "backend": {
+        "`welch`, 2^20 samples in segments of 1024": partial(
+            as_backend, lambda x: scipy.signal.welch(x, nperseg=1024)[1], (2**20,)
+        ),
+        "`fftconvolve`, 480000 by 48000": partial(
+            as_backend, scipy.signal.fftconvolve, (480000,), (48000,)
+        ),
+        "`fftconvolve`, float32 1080 × 1920 by 31 × 31": partial(
+            as_backend, scipy.signal.fftconvolve, (1080, 1920), (31, 31), dtype="f4"
+        ),
+        "`ShortTimeFFT.stft`, 2 × 2^18 samples in windows of 2048": partial(
+            as_backend, scipy.signal.ShortTimeFFT(np.hanning(2048), 512, 1).stft, (2, 2**18)
+        ),
+    },
     "products": {
         f"{np.dtype(dtype)} {batch} × `{matrix}`": partial(product, dtype, batch, matrix)
         for dtype, batch, matrix in [
@@ -265,7 +323,9 @@ TABLES = {
         label(shape): partial(wht_variants, shape)
         for shape in [(4099, 64), (257, 1024), (3, 2**16), (1, 2**22)]
     },
-    "dft-variants": sizes(dft_variants, ["c8", "c16"], [(1024, 64), (64, 1024), (2**20,)]),
+    "dft-variants": sizes(
+        dft_variants, ["c8", "c16"], [(2048, 16), (512, 64), (32, 1024), (2**20,)]
+    ),
     "others": {
         "NTT mod 998244353, length 1024, against galois": partial(ntt, 998244353, 2**10),
         "NTT mod 998244353, length 2^16, against galois": partial(ntt, 998244353, 2**16),
@@ -283,6 +343,6 @@ TABLES = {
 }
 
 # These are measured again with AVX2 alone, beside their first peer.
-ALSO_WITH_AVX2 = ("wht", "wht-kinds", "dft", "products", "cores")
+ALSO_WITH_AVX2 = ("wht", "wht-kinds", "dft", "rdft", "products", "cores")
 
 FACTORISED = [MIXED, jk.kron(*[jk.k2(2)] * 5), jk.kron(MIXED, S(4)), jk.kron(*[jk.k4()] * 4)]

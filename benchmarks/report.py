@@ -13,8 +13,8 @@ from matplotlib.ticker import NullFormatter
 from jacket import _core
 
 DOCS = Path(__file__).parent.parent / "docs"
-PACKAGES = ["numpy", "scipy", "pyfftw", "fht-cpu", "galois", "pyfwht", "torch"]
-PEER_TABLES = ("wht", "wht-kinds", "dft", "products", "cores", "others")
+PACKAGES = ["numpy", "scipy", "mkl-fft", "pyfftw", "fht-cpu", "galois", "pyfwht", "torch"]
+PEER_TABLES = ("wht", "wht-kinds", "dft", "grids", "rdft", "backend", "products", "cores", "others")
 
 
 def duration(seconds):

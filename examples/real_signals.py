@@ -34,8 +34,15 @@ def demonstrate(title, matrix, x):
     y = plan.forward(x)
     check(x, y, x @ matrix.dense().T, plan.inverse(y))
     ours = throughput(lambda: plan.forward(x, workers=1), x)
-    name = "fft" if y.dtype.kind == "c" else "rfft"
-    report(ours, name, x, same=matrix == jk.fourier(matrix.order))
+    report(ours, "fft" if y.dtype.kind == "c" else "rfft", x, same=False)
+
+
+def demonstrate_real_dft(title, x):
+    n = x.shape[1]
+    print(f"\n{title}, {len(x)} x {n} {x.dtype}: rdft, the first half of fourier({n})")
+    y = jk.rdft(x)
+    check(x, y, x @ jk.fourier(n).dense()[: n // 2 + 1].T, jk.irdft(y, n))
+    report(throughput(lambda: jk.rdft(x, workers=1), x), "rfft", x, same=True)
 
 
 def demonstrate_in_two_dimensions(title, picture):
@@ -58,7 +65,7 @@ grey = photograph.mean(axis=2, dtype=np.float32)
 demonstrate(
     "Membrane potential", jk.sylvester(1024, "sequency"), recording[:11264].reshape(-1, 1024)
 )
-demonstrate("Membrane potential", jk.fourier(1000), recording.reshape(-1, 1000))
+demonstrate_real_dft("Membrane potential", recording.reshape(-1, 1000))
 demonstrate("Rows of the photograph", jk.reverse_jacket(512, weight=2), grey)
 demonstrate("Columns of the photograph", jk.kron(jk.k6(2), jk.fourier(50)), grey.T.copy())
 demonstrate_in_two_dimensions("The photograph", grey[:512])
