@@ -54,7 +54,7 @@ def test_cycling_through_batch_widths_builds_each_pass_once(growths):
 
 def test_forms_of_a_call_share_their_tables(growths):
     x = signal((3, 1000), np.complex64)
-    jk.dft(x.real)
+    jk.dft(np.asfortranarray(x)[:1])
     jk.dft(x, out=x)
     jk.dft(x[0, :5], n=1000, norm="backward")
     jk.plan(jk.fourier(1000), np.complex64).forward(x)
