@@ -125,8 +125,8 @@ struct RegisterLevels {
   std::size_t centre_distance = 0;  ///< K2 acts first, at this distance; 0 for none
   const void* centre_factors = nullptr;
   const std::byte* signs = nullptr;    ///< a vector a block: bit j from the top negates vector j
-  const std::byte* factors = nullptr;  ///< instead of signs: a multiplier for each element
-  std::size_t period = 1;              ///< of either, in blocks
+  const std::byte* factors = nullptr;  ///< instead: a multiplier for each element, and a block more
+  std::size_t period = 0;              ///< the bytes of data after which either repeats
   const void* scale = nullptr;
 };
 
@@ -183,6 +183,7 @@ struct TransposingStep {
   const void* constants = nullptr;
   const std::byte* factors = nullptr;  ///< a vector of twiddles for each row of each butterfly
   bool weighs_first_output = false;
+  const std::byte* diagonal = nullptr;  ///< for the inputs, laid out likewise; may be null
 };
 
 /// The middle of a four-step FFT: rows of a panel become columns of the target.
@@ -291,7 +292,7 @@ struct Kernels {
   ShortKernel short_fourier[largest_fixed_radix + 1] = {};  ///< by length
 
   /// The kernel for such `RegisterLevels`, if there is one.
-  RegisterKernel (*register_kernel)(std::size_t distances, bool has_signs,
+  RegisterKernel (*register_kernel)(std::size_t distances, bool has_diagonal,
                                     std::size_t centre_distance) = nullptr;
   ColumnKernel walsh_columns[2][largest_fixed_radix + 1] = {};  ///< plain or Gray's, by radix
   OrderedKernels ordered[2][2];  ///< for a stride of 1 or 2, in dyadic or sequency order
@@ -299,11 +300,18 @@ struct Kernels {
   TwistedKernels twisted_transposed;
 
   void (*multiply)(Slice, const std::byte* factors, Context&) = nullptr;
+  /// y_i = Σ c_k·x_(i+k) for `count` constants, where the slice's size is that of y.
+  void (*correlate)(Slice, const void* constants, std::size_t count, Context&) = nullptr;
   void (*twiddled_transpose)(const TwiddledTranspose&, Context&) = nullptr;
 
   /// For each of `count` lines. The source is the target only if there is one line.
   void (*untangle)(const Untangling&, const std::byte* source, std::byte* target,
                    std::size_t count) = nullptr;
+  /// Convolves two real signals, given as the spectra Z and G of their `count` pairs, into Z: with
+  /// Z* for the conjugate at minus the index, Z·G + weight·(Z - Z*)(G - G*). The weights are
+  /// -(1 + w^k)/4 up to k = count/2. One element more of each table may be read.
+  void (*multiply_pairs)(std::byte* spectrum, const std::byte* other, const std::byte* weights,
+                         std::size_t count) = nullptr;
   CopyKernel mirror = nullptr;  ///< the conjugates, in reverse order
   CopyKernel from_real_parts = nullptr;
   CopyKernel to_real_parts = nullptr;

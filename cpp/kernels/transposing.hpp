@@ -13,6 +13,11 @@ template <int Radix, class Arithmetic, class Vector, class Keep>
 void transposing_butterfly(const Arithmetic& math, Vector (&x)[Radix], const TransposingStep& step,
                            const std::byte* factors, Keep keep) {
   constexpr int width = square_width<Arithmetic, Radix>;
+  if (step.diagonal != nullptr) {
+    const std::byte* diagonal = step.diagonal + (factors - step.factors);
+    JACKET_UNROLL
+    for (int k = 0; k < Radix; ++k) x[k] = math.times_table(x[k], diagonal, k * sizeof *x);
+  }
   SmallFourier<Arithmetic, Radix>::apply(math, x, step.constants);
   if (step.weighs_first_output) x[0] = math.times_table(x[0], factors, 0);
   Vector squares[Radix / width][width];

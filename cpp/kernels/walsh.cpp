@@ -7,12 +7,13 @@ namespace {
 
 /// Branches between levels cost the compiler registers, so the usual cases are compiled without.
 template <class Arithmetic>
-RegisterKernel register_kernel(std::size_t distances, bool has_signs, std::size_t centre_distance) {
+RegisterKernel register_kernel(std::size_t distances, bool has_diagonal,
+                               std::size_t centre_distance) {
   constexpr int held = held_vectors * Arithmetic::lanes;
   RegisterKernel found = distances < held ? register_levels<Arithmetic, 0> : nullptr;
-  const auto offer = [&]<int First, int Span, bool Signs = false, int Centre = 0> {
-    if (distances == Span - First && has_signs == Signs && centre_distance == Centre) {
-      found = register_levels<Arithmetic, Span - First, Signs, Centre>;
+  const auto offer = [&]<int First, int Span, bool Diagonal = false, int Centre = 0> {
+    if (distances == Span - First && has_diagonal == Diagonal && centre_distance == Centre) {
+      found = register_levels<Arithmetic, Span - First, Diagonal, Centre>;
     }
   };
   constexpr bool real = !has_roots<Arithmetic>;
@@ -21,7 +22,8 @@ RegisterKernel register_kernel(std::size_t distances, bool has_signs, std::size_
     if constexpr (real && is_floating<Arithmetic> && Span > 2) offer.template operator()<2, Span>();
   });
   if constexpr (real && is_floating<Arithmetic>) {
-    offer.template operator()<1, held, true>();
+    for_each_power_of_two<held / 4, 2 * held>(
+        [&]<int Span>(Fixed<Span>) { offer.template operator()<1, Span, true>(); });
     if constexpr (Arithmetic::lanes >= 4) offer.template operator()<4, held, false, 1>();
   }
   return found;

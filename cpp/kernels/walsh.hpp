@@ -185,7 +185,7 @@ void apply_signs(const Arithmetic& math, Vector (&x)[Count], const std::byte* si
 
 /// Runs the levels on whole blocks of `held_vectors` vectors, or of two such where they reach so
 /// far. If `Distances` is not 0, it and the next two say at compile time what `shared` has.
-template <class Arithmetic, std::size_t Distances, bool Signs = false, int Centre = 0>
+template <class Arithmetic, std::size_t Distances, bool Diagonal = false, int Centre = 0>
 [[gnu::flatten]] void register_levels(const RegisterLevels& shared, Slice slice, Context& context) {
   using Vector = typename Arithmetic::Vector;
   constexpr int halves = Distances < held_vectors * Arithmetic::lanes ? 1 : 2;
@@ -195,23 +195,22 @@ template <class Arithmetic, std::size_t Distances, bool Signs = false, int Centr
   if constexpr (Distances != 0) {
     levels.distances = Distances;
     levels.centre_distance = Centre;
-    if constexpr (!Signs) levels.signs = levels.factors = nullptr;
+    if constexpr (!Diagonal) levels.signs = levels.factors = nullptr;
   }
   const auto* scale = static_cast<const typename Arithmetic::Constant*>(levels.scale);
-  std::size_t block = levels.period > 1 ? slice.position / size % levels.period : 0;
+  std::size_t phase = levels.period != 0 ? slice.position % levels.period : 0;
   const auto transform = [&](const std::byte* source, Vector(&x)[held_vectors]) {
     JACKET_UNROLL
     for (int k = 0; k < held_vectors; ++k) x[k] = load<Vector>(source + k * sizeof(Vector));
     if (levels.signs != nullptr) {
-      apply_signs(math, x, levels.signs + block * sizeof(Vector));
+      apply_signs(math, x, levels.signs + phase / size * sizeof(Vector));
     } else if (levels.factors != nullptr) {
-      const std::byte* factors = levels.factors + block * size;
       JACKET_UNROLL
       for (int k = 0; k < held_vectors; ++k) {
-        x[k] = math.times_lanes(x[k], load<Vector>(factors + k * sizeof(Vector)));
+        x[k] = math.times_table(x[k], levels.factors + phase, k * sizeof(Vector));
       }
     }
-    if (++block == levels.period) block = 0;
+    if ((phase += size) >= levels.period) phase -= levels.period;
     if (levels.centre_distance != 0) centre_weight_lanes(math, x, levels);
     levels_in_registers(math, x, levels.distances);
   };

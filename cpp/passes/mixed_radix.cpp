@@ -15,7 +15,7 @@ class MixedRadixPass final : public Pass {
  public:
   MixedRadixPass(const Ring& ring, const Recipe& recipe)
       : Pass(ring, recipe), first_kernel_(kernels_.transposing_fourier[recipe.radices[0]]) {
-    const Stage& fourier = recipe.stages[0];
+    const Stage& fourier = past_diagonal(recipe.stages)[0];
     const Roots roots(ring, fourier.order, fourier.as<Fourier>().root);
     // Each step settles where the one before it leaves its rows.
     slots_ = {0};
@@ -91,7 +91,7 @@ class MixedRadixPass final : public Pass {
     joins_.insert(joins_.begin(), std::move(join));
   }
 
-  /// The scale rides on its twiddles.
+  /// A diagonal rides on its loads, and a scale on its twiddles.
   void prepare_first(const Ring& ring, const Roots& roots, const Recipe& recipe) {
     const std::size_t radix = recipe.radices[0];
     const std::size_t lanes = kernels_.lanes;
@@ -99,11 +99,22 @@ class MixedRadixPass final : public Pass {
     const std::size_t columns = slots_.size();
     const Scalar scale = final_scale(recipe.stages);
     constants_ = fourier_constants(ring, roots, radix);
-    factors_ = ring.factors(divide_up(columns, width) * radix * lanes, [&](std::size_t i) {
-      const std::size_t column = std::min(i / lanes / radix * width, columns - width) + i % width;
-      return ring.multiply(scale, roots(i / lanes % radix * column));
+    const auto tabulate = [&](auto value) {
+      return ring.factors(divide_up(columns, width) * radix * lanes, [&](std::size_t i) {
+        return value(i / lanes % radix,
+                     std::min(i / lanes / radix * width, columns - width) + i % width);
+      });
+    };
+    factors_ = tabulate([&](std::size_t row, std::size_t column) {
+      return ring.multiply(scale, roots(row * column));
     });
-    first_ = {columns, slots_.data(), constants_.data(), factors_.data(), !scale.is_one()};
+    if (const Stage& stage = recipe.stages[0]; stage.is_diagonal()) {
+      diagonal_ = tabulate([&](std::size_t row, std::size_t column) {
+        return stage.multiplier(ring, row * columns + column);
+      });
+    }
+    first_ = {columns,         slots_.data(),   constants_.data(),
+              factors_.data(), !scale.is_one(), diagonal_.data()};
   }
 
   /// It writes the target, and has a second butterfly for the last vector of each row.
@@ -152,6 +163,7 @@ class MixedRadixPass final : public Pass {
   Table<std::ptrdiff_t> targets_;
   Buffer constants_;
   Buffer factors_;
+  Buffer diagonal_;
   std::vector<Join> joins_;
 };
 

@@ -20,6 +20,8 @@ PassPointer build(const Ring& ring, const Recipe& recipe) {
     case Method::diagonal: return build_diagonal(ring, recipe);
     case Method::gather: return build_gather(ring, recipe);
     case Method::runs: return build_runs(ring, recipe);
+    case Method::selection: return build_selection(ring, recipe);
+    case Method::resizing: return build_resizing(ring, recipe);
     case Method::short_fourier: return build_short_fourier(ring, recipe);
     case Method::register_fourier:
     case Method::mixed_radix: return build_mixed_radix(ring, recipe);

@@ -47,6 +47,8 @@ PassPointer build_twisted(const Ring& ring, const Recipe& recipe);
 PassPointer build_diagonal(const Ring& ring, const Recipe& recipe);
 PassPointer build_gather(const Ring& ring, const Recipe& recipe);
 PassPointer build_runs(const Ring& ring, const Recipe& recipe);
+PassPointer build_selection(const Ring& ring, const Recipe& recipe);
+PassPointer build_resizing(const Ring& ring, const Recipe& recipe);
 PassPointer build_short_fourier(const Ring& ring, const Recipe& recipe);
 PassPointer build_mixed_radix(const Ring& ring, const Recipe& recipe);
 PassPointer build_four_step(const Ring& ring, const Recipe& recipe);

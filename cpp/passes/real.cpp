@@ -1,6 +1,6 @@
 // The DFT of real signals on one axis or several. The first axis is contiguous, and is real on one
 // side and a half spectrum on the other; the other axes are transformed on that half.
-// Unlike any other pass's, its source is not as large as its target, which is what a slice counts.
+// Its source is not as large as its target, which is what a slice counts.
 #include "passes/real_lines.hpp"
 #include "passes/slices.hpp"
 

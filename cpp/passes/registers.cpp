@@ -31,13 +31,13 @@ class RegisterPass final : public Pass {
   RegisterPass(const Ring& ring, const Recipe& recipe)
       : Pass(ring, recipe), scale_(scale_constant(ring, recipe.stages)) {
     for (const Stage& stage : recipe.stages) {
-      if (stage.is<SignDiagonal>()) add_signs(ring, stage);
+      if (stage.is<Diagonal, SignDiagonal>()) add_diagonal(ring, stage);
       if (stage.is<CentreWeighted>()) add_centre_weights(ring, stage);
       if (stage.is<Walsh>()) levels_.distances |= stage.stride;
     }
     levels_.scale = scale_.data();
     kernel_ =
-        kernels_.register_kernel(levels_.distances, signs_.size() != 0, levels_.centre_distance);
+        kernels_.register_kernel(levels_.distances, diagonal_.size() != 0, levels_.centre_distance);
     scratch_ = ScratchSize::each(granule_);
   }
 
@@ -48,18 +48,20 @@ class RegisterPass final : public Pass {
   }
 
  private:
-  void add_signs(const Ring& ring, const Stage& stage) {
-    const std::size_t held = granule_ / kernels_.element_size;
-    levels_.period = divide_up(stage.span(), held);
-    // Multiplying takes one instruction, and bits take two.
-    if (ring.is_floating() && !ring.is_complex() &&
-        levels_.period * granule_ <= largest_sign_table) {
-      signs_ = ring.factors(levels_.period * held,
-                            [&](std::size_t i) { return stage.multiplier(ring, i); });
-      levels_.factors = signs_.data();
+  void add_diagonal(const Ring& ring, const Stage& stage) {
+    const std::size_t held = kernels_.held_vectors * kernels_.lanes;
+    const std::size_t period = round_up(held, stage.span());
+    levels_.period = period * kernels_.element_size;
+    // Multiplying reals takes one instruction, and bits take two.
+    const bool multiplies =
+        ring.is_floating() && !ring.is_complex() && levels_.period <= largest_sign_table;
+    if (stage.is<SignDiagonal>() && period % held == 0 && !multiplies) {
+      diagonal_ = pack_signs(ring, stage, period / held);
+      levels_.signs = diagonal_.data();
     } else {
-      signs_ = pack_signs(ring, stage, levels_.period);
-      levels_.signs = signs_.data();
+      diagonal_ =
+          ring.factors(period + held, [&](std::size_t i) { return stage.multiplier(ring, i); });
+      levels_.factors = diagonal_.data();
     }
   }
 
@@ -74,7 +76,7 @@ class RegisterPass final : public Pass {
 
   RegisterKernel kernel_;
   RegisterLevels levels_;
-  Buffer signs_;
+  Buffer diagonal_;
   Buffer centre_factors_;
   Buffer scale_;
 };

@@ -75,10 +75,11 @@ Offer propose_short_fourier(const Ring& ring, Stages stages) {
 
 Offer propose_register_fourier(const Ring& ring, Stages stages) {
   const Kernels& kernels = ring.kernels();
+  const Stages fourier = past_diagonal(stages);
   for (std::size_t k = 0; k < std::size(kernels.register_fourier); ++k) {
     const std::size_t first = std::size_t{4} << k;
-    const std::size_t last = stages[0].order / first;
-    if (is_contiguous_fourier(stages) && first * last == stages[0].order &&
+    const std::size_t last = fourier[0].order / first;
+    if (is_contiguous_fourier(fourier) && first * last == fourier[0].order &&
         last <= largest_fixed_radix && kernels.register_fourier[k][last] != nullptr) {
       Recipe recipe = recipe_for(Method::register_fourier, ring, stages, {first, last});
       recipe.granule = recipe.span * divide_up(kernels.lanes, first);
@@ -90,9 +91,10 @@ Offer propose_register_fourier(const Ring& ring, Stages stages) {
 
 Offer propose_mixed_radix(const Ring& ring, Stages stages) {
   const Kernels& kernels = ring.kernels();
-  const std::size_t order = stages[0].order;
+  const Stages fourier = past_diagonal(stages);
+  const std::size_t order = fourier[0].order;
   const std::size_t size = order * kernels.element_size;
-  if (!is_contiguous_fourier(stages) || needs_bluestein(ring, stages[0]) ||
+  if (!is_contiguous_fourier(fourier) || needs_bluestein(ring, fourier[0]) ||
       size > largest_mixed_radix) {
     return {};
   }

@@ -21,6 +21,8 @@ const char* name_of(Method method) {
     case Method::diagonal: return "diagonal";
     case Method::gather: return "gather";
     case Method::runs: return "runs";
+    case Method::selection: return "selection";
+    case Method::resizing: return "resizing";
     case Method::short_fourier: return "short FFT";
     case Method::mixed_radix: return "mixed-radix FFT";
     case Method::register_fourier: return "FFT in registers";

@@ -12,7 +12,7 @@ namespace jacket {
 /// Each is a pass, in the file of its name.
 enum class Method : std::uint8_t {
   blocked,            ///< the parts in turn, on one block at a time; with none, a copy
-  registers,          ///< Walsh levels between near neighbours, after any signs or K2
+  registers,          ///< Walsh levels between near neighbours, after any diagonal or K2
   walsh_columns,      ///< Walsh levels whose stride is whole vectors, with no tables or panel
   ordered_registers,  ///< a short WHT in dyadic or sequency order, or a longer one's first levels
   ordered,     ///< a longer one: the one part, and then the last levels, which reverse the index
@@ -25,6 +25,8 @@ enum class Method : std::uint8_t {
   diagonal,
   gather,
   runs,              ///< a permutation that keeps neighbours together
+  selection,         ///< only as a part of the next
+  resizing,          ///< the parts in turn, on signals whose first length is the radix
   short_fourier,     ///< a DFT that is one butterfly
   mixed_radix,       ///< a DFT in a panel, whose first step transposes
   register_fourier,  ///< the same in two steps, with the registers for a panel
@@ -54,6 +56,9 @@ Recipe choose(const Ring& ring, Stages stages);
 bool is_fourier(const Transform& transform);
 /// For such transforms, of which the first is contiguous and the others follow in turn.
 Recipe choose_real(const Ring& ring, Method method, std::span<const Transform> transforms);
+
+/// The same for any transforms, among whose stages are selections.
+Recipe choose_resizing(const Ring& ring, std::span<const Transform> transforms);
 
 /// All that was chosen, on one line. Two recipes for the same stages are equal if these are.
 std::string describe(const Recipe& recipe);

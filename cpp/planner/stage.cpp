@@ -64,6 +64,12 @@ SharedTable<std::uint32_t> Stage::sources() const {
   return sources;
 }
 
+std::size_t Transform::result_length() const {
+  std::size_t length = order;
+  for (const Stage& stage : stages) length = stage.length_after(length);
+  return length;
+}
+
 Extent::Extent(Stages stages) {
   std::size_t common = 0;
   for (const Stage& stage : stages) {

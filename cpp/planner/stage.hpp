@@ -20,6 +20,7 @@ struct Values {
   SharedTable<std::complex<double>> numbers;
   SharedTable<std::uint64_t> integers;
 
+  std::size_t size() const { return numbers != nullptr ? numbers->size() : integers->size(); }
   Scalar operator[](std::size_t index) const;
 };
 
@@ -100,6 +101,12 @@ struct Permutation {
   SharedTable<std::uint32_t> sources;
 };
 
+/// From `taken` inputs: output i is input `sources[i]`, or 0 where that is `taken`.
+struct Selection {
+  SharedTable<std::uint32_t> sources;
+  std::size_t taken = 1;
+};
+
 /// Input k is output bitrev(k), or bitrev(gray(k)).
 struct BitReversal {
   bool gray = false;
@@ -107,7 +114,7 @@ struct BitReversal {
 
 using Factor =
     std::variant<Walsh, CentreWeighted, Quadriphase, Dense, Signs, Paley, BackCirculant, Fourier,
-                 Twisted, Scale, Diagonal, SignDiagonal, Permutation, BitReversal>;
+                 Twisted, Scale, Diagonal, SignDiagonal, Permutation, Selection, BitReversal>;
 
 /// Makes one visitor of a Factor from a function for each kind.
 template <class... Case>
@@ -133,6 +140,10 @@ struct Stage {
 
   /// The stage treats each run of this many elements alike.
   std::size_t span() const { return order * stride; }
+  /// What so many elements, or bytes, become.
+  std::size_t length_after(std::size_t length) const {
+    return is<Selection>() ? length / as<Selection>().taken * order : length;
+  }
   bool is_diagonal() const { return is<Scale, Diagonal, SignDiagonal>(); }
   bool only_moves() const { return is<Permutation, BitReversal>(); }
   /// Whether it treats the two parts of a complex number alike.
@@ -154,8 +165,10 @@ using Stages = std::span<const Stage>;
 
 /// The stages along one axis.
 struct Transform {
-  std::size_t order = 1;
+  std::size_t order = 1;  ///< of its input
   std::vector<Stage> stages;
+
+  std::size_t result_length() const;
 };
 
 /// The extent of some stages: together they are I ⊗ G ⊗ I_stride with G of order span/stride.
@@ -179,6 +192,14 @@ std::size_t adjacent_levels(Stages stages);
 /// Whether the stages are one stage, or one and then a scale.
 inline bool is_one_stage(Stages stages) {
   return stages.size() == 1 || (stages.size() == 2 && stages[1].is<Scale>());
+}
+
+/// The stages without any first diagonal that the next stage's span holds, and that can so ride on
+/// it.
+inline Stages past_diagonal(Stages stages) {
+  const bool rides = stages.size() > 1 && stages[0].is<Diagonal, SignDiagonal>() &&
+                     stages[1].span() % stages[0].span() == 0;
+  return stages.subspan(rides ? 1 : 0);
 }
 
 /// The scale with which the stages end, or 1.

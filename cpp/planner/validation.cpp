@@ -65,6 +65,12 @@ struct Validator {
     }
   }
 
+  void operator()(const Selection& selection) const {
+    require_stage(selection.sources->size() == order, "wrong number of indices");
+    require_stage(std::ranges::max(*selection.sources) <= selection.taken,
+                  "an index is out of range");
+  }
+
   void require_power_of_two() const {
     require_stage(std::has_single_bit(order), "its order is not a power of two");
   }
@@ -96,11 +102,13 @@ struct Validator {
 
 void validate(const Stage& stage, const Ring& ring, std::size_t length) {
   const std::size_t order = stage.order;
-  require_stage(order != 0 && stage.stride != 0, "it is empty");
-  require_stage(length % order == 0 && length / order % stage.stride == 0,
+  const std::size_t taken = stage.is<Selection>() ? stage.as<Selection>().taken : order;
+  require_stage(order != 0 && taken != 0 && stage.stride != 0, "it is empty");
+  require_stage(length % taken == 0 && length / taken % stage.stride == 0,
                 "its order and stride do not divide the length");
-  require_stage((order == 1) == stage.is<Scale>(), "a scale has order 1, and nothing else has");
-  require_stage(order >> 32 == 0 || stage.is<Walsh>(), "its order is 2^32 or more");
+  require_stage((order == 1) == stage.is<Scale>() || stage.is<Selection>(),
+                "a scale has order 1, and no other square stage has");
+  require_stage((order | taken) >> 32 == 0 || stage.is<Walsh>(), "its order is 2^32 or more");
   std::visit(Validator{ring, order}, stage.factor);
   require_stage(ring.is_complex() || ring.is_finite() || stage.is_real(),
                 "a complex value needs complex elements");

@@ -18,9 +18,8 @@ Offer propose_registers(const Ring& ring, Stages stages) {
     if (taken) rest = rest.subspan(1);
     return taken;
   };
-  const bool has_signs = take_if([&](const Stage& stage) {
-    return stage.is<SignDiagonal>() && stage.stride < kernels.lanes &&
-           (stage.span() % held == 0 || held % stage.span() == 0);
+  const bool has_diagonal = take_if([&](const Stage& stage) {
+    return stage.is<Diagonal, SignDiagonal>() && stage.stride < kernels.lanes;
   });
   const std::size_t first_stride = rest.empty() ? 0 : rest[0].stride;
   const bool centre_weighted = take_if([&](const Stage& stage) {
@@ -35,7 +34,7 @@ Offer propose_registers(const Ring& ring, Stages stages) {
   while (take_if(next_level)) {
   }
   take_if([](const Stage& stage) { return stage.is<Scale>(); });
-  if (!rest.empty() || kernels.register_kernel(distances, has_signs,
+  if (!rest.empty() || kernels.register_kernel(distances, has_diagonal,
                                                centre_weighted ? first_stride : 0) == nullptr) {
     return {};
   }

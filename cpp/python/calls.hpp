@@ -81,11 +81,16 @@ py::object fast_function(const char* name, py::handle self) {
 
 /// `bound` is a program, the dtype of its new results, and the largest magnitude that it takes or
 /// None. Beyond that, the result is None.
-inline PyObject* run_program(PyObject* bound, py::handle x, const Geometry& geometry,
-                             py::handle out, py::handle workers) {
+inline PyObject* run_program(PyObject* bound, py::handle x, Geometry& geometry, py::handle out,
+                             py::handle workers) {
   const Compiled& compiled = Compiled::in(PyTuple_GET_ITEM(bound, 0));
   SmallList<std::size_t> axes;
   for (const SignalAxis& one : geometry.axes) axes.push_back(one.axis);
+  const Program& program = *compiled.program;
+  for (std::size_t k = 0;
+       program.reshapes() && k < std::min(axes.size(), program.transforms().size()); ++k) {
+    geometry.shape[axes[k]] = static_cast<std::ptrdiff_t>(program.result_length(k));
+  }
   const Array source = array_of(x, "the input");
   if (!out.is_none()) check_out(out, geometry.shape);
   py::object owned = out.is_none() ? new_result(source, geometry, PyTuple_GET_ITEM(bound, 1))
@@ -118,8 +123,8 @@ inline PyObject* run_program(PyObject* bound, py::handle x, const Geometry& geom
 /// `run(x, axis, n, block, out, workers)`.
 constexpr Py_ssize_t run_arguments = 6;
 inline PyObject* run(PyObject* bound, PyObject* const* arguments) {
-  const Geometry geometry(layout_of(arguments[0], "the input").shape, arguments[1], arguments[2],
-                          arguments[3], Compiled::in(PyTuple_GET_ITEM(bound, 0)).program->half());
+  Geometry geometry(layout_of(arguments[0], "the input").shape, arguments[1], arguments[2],
+                    arguments[3], Compiled::in(PyTuple_GET_ITEM(bound, 0)).program->half());
   return run_program(bound, arguments[0], geometry, arguments[4], arguments[5]);
 }
 
@@ -140,8 +145,8 @@ inline PyObject* route(PyObject* hooks, PyObject* const* arguments) {
   if (call[4] != Py_None && Py_TYPE(call[4]) != array_type) {
     return PyObject_Vectorcall(PyTuple_GET_ITEM(hooks, 1), arguments, route_arguments, nullptr);
   }
-  const Geometry geometry(layout_of(call[0], "the input").shape, call[1], call[2], call[3],
-                          half_of(hooks, arguments[1]));
+  Geometry geometry(layout_of(call[0], "the input").shape, call[1], call[2], call[3],
+                    half_of(hooks, arguments[1]));
   const CallKey key(arguments[1], arguments[2], arguments[3], call[0], call[4], geometry);
   PyObject* found = key.find_in(arguments[0], key.slot_by_identity());
   if (found == nullptr) found = key.find_in(arguments[0], key.slot_by_value());

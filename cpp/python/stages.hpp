@@ -37,11 +37,13 @@ inline std::unique_ptr<const Ring> ring_from(const py::dict& fields) {
   return std::make_unique<Ring>(found->second, modulus);
 }
 
+inline Values values_from(py::handle values, const Ring& ring) {
+  return ring.is_floating() ? Values{table_from<std::complex<double>>(values), {}}
+                            : Values{{}, table_from<std::uint64_t>(values)};
+}
+
 inline Factor factor_from(const py::dict& fields, const Ring& ring) {
-  const auto values = [&](const char* name) {
-    return ring.is_floating() ? Values{table_from<std::complex<double>>(fields[name]), {}}
-                              : Values{{}, table_from<std::uint64_t>(fields[name])};
-  };
+  const auto values = [&](const char* name) { return values_from(fields[name], ring); };
   const auto scalar = [&](const char* name) {
     if (py::len(fields[name]) != 1) throw py::value_error("invalid stage: it needs one value");
     return values(name)[0];
@@ -68,6 +70,10 @@ inline Factor factor_from(const py::dict& fields, const Ring& ring) {
   if (kind == "diagonal") return Diagonal{values("values")};
   if (kind == "sign_diagonal") return SignDiagonal{negative()};
   if (kind == "permutation") return Permutation{table_from<std::uint32_t>(fields["sources"])};
+  if (kind == "selection") {
+    return Selection{table_from<std::uint32_t>(fields["sources"]),
+                     fields["taken"].cast<std::size_t>()};
+  }
   if (kind == "dyadic" || kind == "sequency") return BitReversal{kind == "sequency"};
   throw py::value_error("invalid stage: unknown kind");
 }

@@ -63,17 +63,30 @@ Program::Program(std::unique_ptr<const Ring> ring, std::vector<Transform> transf
   bool real = true;
   for (const auto& [order, stages] : transforms_) {
     require(order != 0 && order <= most_elements, "the length must be from 1 to 2^48");
-    for (const Stage& stage : stages) validate(stage, *ring_, order);
+    std::size_t length = order;
+    for (const Stage& stage : stages) {
+      validate(stage, *ring_, length);
+      selects_ = selects_ || stage.is<Selection>();
+      require(!stage.is<Selection>() ||
+                  length / stage.as<Selection>().taken <= most_elements / stage.order,
+              "the length must be from 1 to 2^48");
+      length = stage.length_after(length);
+    }
     real = real && std::ranges::all_of(stages, &Stage::is_real);
   }
   is_fourier_ =
       ring_->is_complex() && !transforms_.empty() && std::ranges::all_of(transforms_, is_fourier);
   require(is_fourier_ || half_ == Half::neither, "only a complex DFT has a half spectrum");
-  parts_are_signals_ = real && ring_->is_complex() && half_ == Half::neither;
+  parts_are_signals_ = real && ring_->is_complex() && !reshapes();
   if (parts_are_signals_ || is_fourier_) {
     const bool single = ring_->element() == Element::complex64;
     real_ring_ = std::make_unique<Ring>(single ? Element::float32 : Element::float64);
   }
+}
+
+std::size_t Program::result_length(std::size_t k) const {
+  const std::size_t length = transforms_[k].result_length();
+  return half_ == Half::target && k == 0 ? length / 2 + 1 : length;
 }
 
 void Program::check(const Array& source, const Array& target,
@@ -86,11 +99,9 @@ void Program::check(const Array& source, const Array& target,
   for (std::size_t k = 0; k < axes.size(); ++k) {
     require(axes[k] < rank && !taken[axes[k]], "the axes must differ, and be the arrays'");
     const auto length = static_cast<std::size_t>(target.shape[axes[k]]);
-    const std::size_t order = transforms_[k].order;
-    require(half_ == Half::neither
-                ? remainder_of(length, order) == 0
-                : length == (half_ == Half::target && k == 0 ? order / 2 + 1 : order),
-            "an axis must hold whole signals");
+    require(
+        reshapes() ? length == result_length(k) : remainder_of(length, transforms_[k].order) == 0,
+        "an axis must hold whole signals");
     taken[axes[k]] = true;
   }
 }
@@ -99,18 +110,19 @@ bool Program::run(const Array& source, const Array& target, std::span<const std:
                   std::size_t workers, Guard guard) {
   check(source, target, axes);
   if (target.count() == 0) return true;
-  const bool is_real = half_ != Half::neither || gains_as_real(source, target, axes);
-  if ((is_real || !are_same_values(source, target)) && may_overlap(source, target)) {
-    return run(SourceCopy(source, is_real ? source : target).array(), target, axes, workers, guard);
+  const bool has_intake = reshapes() || gains_as_real(source, target, axes);
+  if ((has_intake || !are_same_values(source, target)) && may_overlap(source, target)) {
+    return run(SourceCopy(source, has_intake ? source : target).array(), target, axes, workers,
+               guard);
+  }
+  if (has_intake) {
+    if (guard.limit != Guard::none && largest_magnitude(source) > guard.limit) return false;
+    run_with_intake(source, target, axes, workers);
+    return true;
   }
   SmallList<SignalAxis> signal_axes;
   for (std::size_t k = 0; k < axes.size(); ++k) {
     signal_axes.push_back({axes[k], transforms_[k].order});
-  }
-  if (is_real) {
-    if (half_ == Half::target) signal_axes[0].order = transforms_[0].order / 2 + 1;
-    run_real(source, target, signal_axes, workers);
-    return true;
   }
   Walk walk(*ring_, source, target, signal_axes);
   if (guard.limit != Guard::none) {
@@ -151,12 +163,17 @@ bool Program::gains_as_real(const Array& source, const Array& target,
   return transforms_[0].order % 2 == 0 && transforms_[0].order >= shortest_mirrored;
 }
 
-void Program::run_real(const Array& source, const Array& target, std::span<const SignalAxis> axes,
-                       std::size_t workers) {
-  const std::size_t order = transforms_[0].order;
+void Program::run_with_intake(const Array& source, const Array& target,
+                              std::span<const std::size_t> axes, std::size_t workers) {
   const bool from_half = half_ == Half::source;
-  const Intake intake{from_half ? *ring_ : *real_ring_, from_half ? order / 2 + 1 : order};
-  Walk walk(from_half ? *real_ring_ : *ring_, source, target, axes, &intake);
+  Intake intake{from_half || selects_ ? *ring_ : *real_ring_, {}};
+  SmallList<SignalAxis> signal_axes;
+  for (std::size_t k = 0; k < axes.size(); ++k) {
+    const std::size_t order = transforms_[k].order;
+    intake.lengths.push_back(from_half && k == 0 ? order / 2 + 1 : order);
+    signal_axes.push_back({axes[k], result_length(k)});
+  }
+  Walk walk(from_half ? *real_ring_ : *ring_, source, target, signal_axes, &intake);
   walk.use(pass_for(0, {}));
   Executor(ring_->data(), walk.scratch(), workers, footprint(source, target))
       .run([&](const Team& team) { walk.run(team); });
@@ -199,6 +216,7 @@ Recipe Program::recipe(std::span<const std::size_t> strides) const {
 }
 
 Recipe Program::recipe(std::size_t first, std::span<const std::size_t> strides) const {
+  if (selects_) return choose_resizing(*ring_, transforms_);
   if (half_ != Half::neither || (is_fourier_ && strides.empty())) {
     constexpr Method methods[] = {Method::real_to_whole, Method::half_to_real,
                                   Method::real_to_half};

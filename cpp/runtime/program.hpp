@@ -1,6 +1,7 @@
 // The engine's front door: validated stages for each of some axes, ready for arrays of any layout.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <memory>
 #include <vector>
@@ -36,13 +37,19 @@ class Program {
   /// The recipe for transforms whose signals' values lie these numbers of elements apart.
   Recipe recipe(std::span<const std::size_t> strides) const;
 
+  /// Whether signals change their length or their elements, so that an axis holds only one.
+  bool reshapes() const { return selects_ || half_ != Half::neither; }
+  std::size_t result_length(std::size_t transform) const;
+  const Ring& ring() const { return *ring_; }
+  /// For its one transform, on signals that follow one another.
+  std::shared_ptr<const Pass> contiguous_pass() { return pass_for(0, std::array{std::size_t{1}}); }
   Half half() const { return half_; }
   std::span<const Transform> transforms() const { return transforms_; }
   /// What the passes that are kept take.
   std::size_t pass_bytes() const { return pass_bytes_; }
 
  private:
-  /// Of the transforms from `first` on, one for each stride. A real pass has no strides.
+  /// Of the transforms from `first` on, one for each stride. One with an Intake has none.
   struct KeptPass {
     std::size_t first;
     std::vector<std::size_t> strides;
@@ -57,8 +64,8 @@ class Program {
                  std::size_t workers);
   bool gains_as_real(const Array& source, const Array& target,
                      std::span<const std::size_t> axes) const;
-  void run_real(const Array& source, const Array& target, std::span<const SignalAxis> axes,
-                std::size_t workers);
+  void run_with_intake(const Array& source, const Array& target, std::span<const std::size_t> axes,
+                       std::size_t workers);
   const Ring& arithmetic() const { return parts_are_signals_ ? *real_ring_ : *ring_; }
   Recipe recipe(std::size_t first, std::span<const std::size_t> strides) const;
   std::shared_ptr<const Pass> pass_for(std::size_t first, std::span<const std::size_t> strides);
@@ -67,6 +74,7 @@ class Program {
   std::unique_ptr<const Ring> real_ring_;  ///< of the parts of complex elements
   std::vector<Transform> transforms_;
   Half half_;
+  bool selects_ = false;
   bool is_fourier_ = false;         ///< of complex elements, on every axis
   bool parts_are_signals_ = false;  ///< as complex elements meet only real stages
   std::vector<KeptPass> passes_;    ///< the latest last

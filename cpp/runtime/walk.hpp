@@ -19,11 +19,11 @@ struct SignalAxis {
 /// For each SignalAxis, how many elements apart a signal's values lie in a block.
 using SignalStrides = SmallList<std::size_t>;
 
-/// What a pass reads, where that is not what it writes: other elements, and along the first of the
-/// axes another number of them. Its signals are then contiguous, with that axis innermost.
+/// What a pass reads, where that is not what it writes: other elements, or other lengths along the
+/// axes. Its signals are then contiguous, with the first axis innermost.
 struct Intake {
   const Ring& ring;
-  std::size_t length;
+  SmallList<std::size_t> lengths;
 };
 
 class Walk {
@@ -79,7 +79,8 @@ class Walk {
   std::size_t inner_budget() const;
   /// How much of a dimension the pass reads, to write so much of it.
   std::size_t taken(const Dimension& dimension, std::size_t written) const {
-    return intake_ != nullptr && dimension.signal == 0 ? intake_->length : written;
+    return intake_ != nullptr && dimension.signal != batch ? intake_->lengths[dimension.signal]
+                                                           : written;
   }
   bool is_contiguous(std::ptrdiff_t Dimension::* stride, std::size_t value_size) const;
 

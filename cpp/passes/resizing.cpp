@@ -1,0 +1,74 @@
+// Stages among which some selections change the length of the signals. A few signals at a time go
+// through two buffers, and are in the target from the last selection on.
+// Its source is not as large as its target, which is what a slice counts.
+#include "passes/pass.hpp"
+#include "passes/slices.hpp"
+
+namespace jacket {
+namespace {
+
+class ResizingPass final : public Pass {
+ public:
+  ResizingPass(const Ring& ring, const Recipe& recipe)
+      : Pass(ring, recipe), taken_(recipe.radices[0] * kernels_.element_size) {
+    std::size_t size = taken_;
+    for (const Recipe& part : recipe.parts) {
+      const bool selects = part.method == Method::selection;
+      if (selects && !parts_.empty()) buffer_size_ = std::max(buffer_size_, size * group_);
+      if (selects) size = part.stages[0].length_after(size);
+      if (selects) last_selection_ = parts_.size();
+      parts_.push_back({build(ring, part), size, selects});
+      scratch_ = larger_of(scratch_, parts_.back().pass->scratch());
+    }
+    const bool alternates = std::ranges::count(parts_, true, &Part::selects) > 1;
+    second_size_ = alternates ? buffer_size_ : 0;
+    block_ = std::max({granule_, buffer_size_, taken_ * group_});
+    scratch_ = scratch_for_blocks(block_, scratch_.holding(buffer_size_).holding(second_size_));
+  }
+
+  void run(Slice slice, Team team) const override {
+    const std::size_t count = divide_down(slice.size, span_);
+    const auto signals = [&](std::size_t k) { return std::min(group_, count - k * group_); };
+    const auto block = [&](std::size_t k) {
+      return Slice{slice.source + k * group_ * taken_, slice.target + k * granule_,
+                   signals(k) * taken_, 0};
+    };
+    for_each_index(divide_up(count, group_), block_, team, block,
+                   [&](std::size_t k, const Team& own) { run_block(block(k), signals(k), own); });
+  }
+
+ private:
+  struct Part {
+    PassPointer pass;
+    std::size_t size;  ///< of a signal after it
+    bool selects;
+  };
+
+  void run_block(const Slice& block, std::size_t signals, Team team) const {
+    std::byte* buffer = team.take(buffer_size_);
+    std::byte* other = team.take(second_size_);
+    const std::byte* source = block.source;
+    for (std::size_t k = 0; k < parts_.size(); ++k) {
+      if (parts_[k].selects && source == buffer) std::swap(buffer, other);
+      std::byte* const target = k >= last_selection_ ? block.target : buffer;
+      parts_[k].pass->run({source, target, signals * parts_[k].size, 0}, team);
+      source = target;
+    }
+  }
+
+  std::size_t taken_;  ///< the size of a signal in the source
+  std::size_t group_ = granule_ / span_;
+  std::vector<Part> parts_;
+  std::size_t last_selection_ = 0;
+  std::size_t buffer_size_ = 0;
+  std::size_t second_size_ = 0;
+  std::size_t block_ = 0;
+};
+
+}  // namespace
+
+PassPointer build_resizing(const Ring& ring, const Recipe& recipe) {
+  return std::make_unique<ResizingPass>(ring, recipe);
+}
+
+}  // namespace jacket
