@@ -57,7 +57,7 @@ void define_arguments(py::module_& module) {
   module.def("check_out", [](py::handle out, const std::vector<std::ptrdiff_t>& shape) {
     check_out(out, shape);
   });
-  module.def("check_workers", [](py::handle workers) { team_size(workers, 0); });
+  module.def("team_size", team_size);
   module.def("default_workers", default_workers);
   module.def("set_limits", [](std::size_t cores, std::size_t memory) {
     limits = {std::clamp<std::size_t>(cores, 1, most_workers), memory};

@@ -157,3 +157,21 @@ def test_the_real_dft_of_a_stream():
     assert "real signals, not complex64" in refusal("- - --family rdft --frame 5 --dtype complex64")
     assert "not Zmod(17)" in refusal("- - --family rdft --frame 8 --modulus 17")
     assert "--weight does not apply" in refusal("- - --family rdft --frame 8 --weight 2")
+
+
+def test_an_expression_may_be_any_operator():
+    x, sketch = signal((5, 8)), "compose(select([6, 1, 2], 8), scaled(sylvester(8).inverse, 4))"
+    entries = jk.hadamard(8)[[6, 1, 2]] / 2
+    np.save("x.npy", x)
+    jacket(f"transform x.npy y.npy --expression '{sketch}'")
+    assert_close(np.load("y.npy"), x @ entries.T)
+    jacket(f"transform y.npy z.npy --expression '{sketch}.T'")
+    assert_close(np.load("z.npy"), x @ entries.T @ entries)
+    stream = jacket(f"transform - - --dtype float64 --expression '{sketch}'", x.tobytes()).stdout
+    assert_close(np.frombuffer(stream).reshape(5, 3), x @ entries.T)
+    assert "has no inverse" in refusal(f"x.npy y.npy --expression '{sketch}' --inverse")
+    assert "jk.scaled" in refusal(f"x.npy y.npy --expression '{sketch}' --norm ortho")
+
+    np.save("x.npy", [1, 2, 3])
+    jacket("transform x.npy y.npy --expression 'diagonal([2, 3, 4])' --modulus 5 --inverse")
+    assert np.load("y.npy").tolist() == [3, 4, 2]

@@ -198,3 +198,19 @@ def test_real_transforms(dtype, n, axis):
         got = lazy.compute()
         assert (lazy.shape, lazy.dtype, got.dtype) == (want.shape, want.dtype, want.dtype)
         assert_close(got, want)
+
+
+@pytest.mark.parametrize("dtype", ["f2", "f8", "i2"])
+def test_operators(dtype):
+    x = signal((16, 5, 16), dtype)
+    chain = jk.compose(jk.diagonal(np.arange(1, 17)), jk.randomised(jk.sylvester(16), 1))
+    sketch = jk.compose(jk.select([3, 3, 9], 16), jk.sylvester(16))
+    for call in (
+        lambda x: jk.ght(x, chain),
+        lambda x: jk.ight(x, chain, 0),
+        lambda x: jk.ght(x, sketch, (0, 2)),
+        lambda x: x[..., :3] @ sketch,
+    ):
+        lazy, want = call(da.from_array(x, (2, 2, 3))), call(x)
+        assert (lazy.shape, lazy.dtype) == (want.shape, want.dtype)
+        assert_close(lazy.compute(), want)

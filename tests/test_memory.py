@@ -30,6 +30,7 @@ def peak():
         "jk.wht(x, out=x)",
         "jk.wht(x, ordering='sequency', out=x)",
         "jk.rjt(x, 2.0, out=x)",
+        "jk.ght(y, jk.compose(jk.sylvester(2**14), jk.diagonal(np.arange(2**14))), out=y)",
         "jk.wht(y, axis=0, out=y)",
         "jk.wht(y[:, ::2], out=y[:, ::2])",
     ],
@@ -39,6 +40,20 @@ def test_in_place_on_a_gibibyte_adds_under_16_mebibytes(call):
     added, first = run_python(PEAK + program + "print(peak() - before, x[0])").split()
     assert float(added) < 16
     assert float(first) >= 2**13
+
+
+@linux_only
+@pytest.mark.measures_memory
+def test_a_sketch_takes_no_scratch_of_the_batchs_size():
+    program = """
+x, out = np.ones((2**14, 4096), np.float32), np.ones((2**14, 100), np.float32)
+before = peak()
+jk.ght(x, jk.compose(jk.select(range(100), 4096), jk.sylvester(4096)), out=out)
+print(peak() - before, out[-1, 0])
+"""
+    added, first = map(float, run_python(PEAK + program).split())
+    assert added < 8
+    assert first == 4096
 
 
 @linux_only

@@ -111,3 +111,26 @@ def test_an_array_of_more_than_two_to_the_31_elements():
 def test_importing_jacket_imports_no_optional_package():
     modules = run_python("import sys; print(*sys.modules)").split()
     assert not {"scipy", "torch", "dask", "galois", "sympy", "matplotlib"} & set(modules)
+
+
+@pytest.mark.parametrize("n", [64, 2**13])
+@pytest.mark.parametrize("dtype", ["f4", "i8"])
+def test_verify_finds_one_wrong_value_in_a_chain(monkeypatch, n, dtype):
+    rotation, lower = jk.randomised(jk.sylvester(n), 1), runner.lower
+    chain = jk.compose(
+        jk.select(range(n // 2), n), rotation, jk.diagonal(np.arange(n) % 3), rotation
+    )
+
+    def corrupted(matrix, domain, star):
+        stages = list(lower(matrix, domain, star=star))
+        if matrix == chain:
+            stages[2] = replace(stages[2], values=stages[2].values + (np.arange(n) == 7))
+        return tuple(stages)
+
+    jk.clear_cache()
+    jk.Plan(chain, dtype).verify()
+    jk.clear_cache()
+    monkeypatch.setattr(runner, "lower", corrupted)
+    with pytest.raises(jk.VerificationError):
+        jk.Plan(chain, dtype).verify()
+    jk.clear_cache()

@@ -16,6 +16,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::F
 MATRICES = [jk.sylvester(8, "sequency"), jk.randomised(jk.k2(3), 1), jk.k6(2 + 1j), jk.bifore(8)]
 ROTATION = jk.randomised(jk.kron(jk.k2(2), jk.k1()), 5)
 SHUFFLED = jk.factorise(jk.k4().dense()[::-1] * np.arange(1, 9))
+SKETCH = jk.compose(jk.select([5, 0, 5], 8), jk.diagonal(np.arange(8) + 1j), ROTATION)
+CHAIN = jk.scaled(jk.compose(jk.kron(jk.identity(2), jk.k2(3)), ROTATION.H), 2)
 PLANNED = jk.plan(jk.bifore(8), np.float64)
 
 # Each takes signals of length 8 in rows.
@@ -30,6 +32,9 @@ FUNCTIONS = {
     "rjt": lambda x: jk.rjt(x, 2.5),
     "irjt": lambda x: jk.irjt(x, 1j, dft_order=2),
     "ght": lambda x: jk.ght(x, SHUFFLED),
+    "sketch": lambda x: jk.ght(x, SKETCH),
+    "scatter": lambda x: x[..., :3] @ SKETCH,
+    "chain": lambda x: jk.ight(x, CHAIN),
     "plan": lambda x: PLANNED.inverse(x),  # noqa: PLW0108
     "x @ M": lambda x: x @ ROTATION,
     "M @ x": lambda x: (ROTATION @ x.swapaxes(-1, -2)).swapaxes(-1, -2),

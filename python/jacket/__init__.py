@@ -21,6 +21,8 @@ from jacket.matrices.families import (
 )
 from jacket.matrices.hadamard import hadamard
 from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator
+from jacket.matrices.operators import compose, diagonal, identity, scaled, select
 from jacket.matrices.primaries import b3, k1, k3, k4, k6
 from jacket.matrices.products import dagger, kron, randomised, rearranged
 from jacket.matrices.real import real_hadamard
@@ -68,7 +70,8 @@ def __getattr__(name: str) -> object:
         return _importlib.import_module("jacket.scipy_fft")
     for module, names in _DEFERRED.items():
         if name in names:
-            return getattr(_importlib.import_module(f"jacket.{module}"), name)
+            found = getattr(_importlib.import_module(f"jacket.{module}"), name)
+            return globals().setdefault(name, found)
     raise AttributeError(f"module 'jacket' has no attribute {name!r}")
 
 
@@ -81,6 +84,7 @@ _interop.register()
 __all__ = [
     "Decomposition",
     "Matrix",
+    "Operator",
     "Plan",
     "SearchBudgetError",
     "VerificationError",
@@ -93,9 +97,11 @@ __all__ = [
     "butson_order",
     "clear_cache",
     "cocyclic",
+    "compose",
     "dagger",
     "decompose",
     "dft",
+    "diagonal",
     "equivalent",
     "factorise",
     "fourier",
@@ -103,6 +109,7 @@ __all__ = [
     "generalised",
     "ght",
     "hadamard",
+    "identity",
     "idft",
     "ight",
     "irdft",
@@ -127,7 +134,9 @@ __all__ = [
     "rearranged",
     "reverse_jacket",
     "rjt",
+    "scaled",
     "scipy_fft",
+    "select",
     "show_config",
     "sylvester",
     "to_jacket",

@@ -36,6 +36,44 @@ def kept_scratch() -> int: ...
 def free_scratch() -> None: ...
 def return_freed_memory() -> None: ...
 
+# Convolutions of rows of a program's own elements. Row i of y comes from the rows of x and of taps
+# that operands[i] names. The frames are a length, a step, the first start, and whether x is cyclic.
+_Frames: TypeAlias = tuple[int, int, int, bool]
+
+# Output i of a frame is Σ taps[k] frame[i + k], for k up to the length less the step.
+def filter_directly(
+    program: Program,
+    x: NDArray[Any],
+    taps: NDArray[Any],
+    operands: NDArray[np.uint64],
+    frames: _Frames,
+    y: NDArray[Any],
+    workers: Any,
+    /,
+) -> None: ...
+
+# A frame's outputs are those from `skipped` on of inverse(forward(frame) · forward(taps)). With
+# `pair_weights` the arrays are real, and their pairs are the programs' complex elements.
+def filter_by_frames(
+    forward: Program,
+    inverse: Program,
+    pair_weights: NDArray[Any] | None,
+    skipped: int,
+    x: NDArray[Any],
+    taps: NDArray[Any],
+    operands: NDArray[np.uint64],
+    frames: _Frames,
+    y: NDArray[Any],
+    workers: Any,
+    /,
+) -> None: ...
+
+# Integers within a quarter of the product of primes below 2^31, from a row of uint32 residues for
+# each. They are given modulo `modulus`, or modulo 2^64 if that is 0.
+def join_residues(
+    residues: NDArray[Any], primes: Sequence[int], modulus: int, /
+) -> NDArray[np.uint64]: ...
+
 # route(known, source, inverse, norm, x, axis, n, block, out, workers), for an ndarray x. It runs
 # the call's run from known[slot] = key, run, …; or else returns resolve(slots, key, *arguments).
 # The key is the source's items, inverse, norm, the dtypes of x and of out or None, and the orders.
@@ -51,7 +89,7 @@ def geometry(
 ) -> tuple[tuple[tuple[int, int], ...], tuple[int, ...]]: ...
 def checked_axes(axis: Any, rank: int, /) -> tuple[int, ...]: ...
 def check_out(out: Any, shape: Sequence[int], /) -> None: ...
-def check_workers(workers: Any, /) -> None: ...
+def team_size(workers: Any, nbytes: int, /) -> int: ...
 def largest_magnitude(integers: NDArray[Any], /) -> int: ...
 def default_workers() -> int: ...
 def set_limits(cores: int, memory: int, /) -> None: ...

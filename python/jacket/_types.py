@@ -18,6 +18,9 @@ Half = Literal["input", "result"] | None
 Signals = ArrayLike | Sequence[Any]
 """What gives a NumPy array. Sequences may hold the elements of any ring."""
 
+Entries = NDArray[Any] | Sequence[Any]
+"""A matrix that is given entry by entry."""
+
 
 class _Tensor(Protocol):
     def requires_grad_(self) -> Any: ...

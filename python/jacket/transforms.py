@@ -9,7 +9,7 @@ import numpy as np
 from jacket._checks import public
 from jacket._types import Integers, Norm, Ordering, array_to_array
 from jacket.matrices.interface import multiply_with
-from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator
 from jacket.matrices.tables import asmatrix
 from jacket.planning.cache import calls
 from jacket.planning.route import FORWARD, INVERSE, convert_and_run, route_for
@@ -239,7 +239,7 @@ def irdft(
 
 def _source_for(x: Any, matrix: Any) -> Source:
     """A plain array of entries is read in the field of the input."""
-    return matrix_source(matrix if isinstance(matrix, Matrix) else asmatrix(matrix, field_of(x)))
+    return matrix_source(matrix if isinstance(matrix, Operator) else asmatrix(matrix, field_of(x)))
 
 
 @public
@@ -253,7 +253,7 @@ def ght(
     out: Any = None,
     workers: int | None = None,
 ) -> Any:
-    """The generalised Hadamard transform M x, for a `Matrix` or a GBH array.
+    """The generalised Hadamard transform M x, for a `Matrix`, a GBH array or any `Operator`.
 
     See `wht` for the other arguments.
 
@@ -276,7 +276,7 @@ def ight(
     out: Any = None,
     workers: int | None = None,
 ) -> Any:
-    """The inverse of `ght`, M* x / n, with the same arguments.
+    """The inverse of `ght`, with the same arguments. For a `Matrix` it is M* x / n.
 
     >>> jk.ight([3, -1], jk.k1())
     array([1., 2.])
@@ -286,10 +286,10 @@ def ight(
     return route(calls, source, INVERSE, norm, x, axis, None, None, out, workers)
 
 
-def _product(matrix: Matrix, x: Any, is_on_the_left: bool) -> Any:  # noqa: FBT001
+def _product(matrix: Operator, x: Any, is_on_the_left: bool) -> Any:  # noqa: FBT001
     axis = -1
     if is_on_the_left:
-        x = x.dense() if isinstance(x, Matrix) else x
+        x = x.dense() if isinstance(x, Operator) else x
         axis = -1 if (x.ndim if hasattr(x, "ndim") else np.ndim(x)) < 2 else -2
     source = matrix_source(matrix, transposed=not is_on_the_left)
     route = route_for(type(x), convert_and_run)

@@ -10,14 +10,14 @@ from jacket.analysis.labels import in_blocks, label_blocks
 from jacket.analysis.matching import match_lines
 from jacket.analysis.properties import Subject
 from jacket.matrices.interface import domain_of
-from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator
 from jacket.rings import NUMBERS, OBJECTS, Ring, domain_for
 from jacket.rings.finite import FiniteDomain
 
 
 def _shared_ring(ring: Ring, *operands: Any) -> Ring:
     for operand in operands:
-        domain = domain_of(operand) if isinstance(operand, Matrix) else domain_for(None, operand)
+        domain = domain_of(operand) if isinstance(operand, Operator) else domain_for(None, operand)
         if ring is None and isinstance(domain, FiniteDomain):
             ring = domain.ring
     return ring

@@ -11,8 +11,10 @@ from typing import Any
 from jacket.files.load import load_matrix
 from jacket.files.tables import parse_number
 from jacket.matrices import families
-from jacket.matrices.constructors import CONSTRUCTORS
+from jacket.matrices.constructors import ATTRIBUTES, CONSTRUCTORS
 from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator, size_of
+from jacket.matrices.operators import as_operator
 from jacket.matrices.real import real_hadamard
 from jacket.matrices.tables import asmatrix
 from jacket.planning.sources import Source, from_half_family, to_half_family
@@ -45,7 +47,10 @@ def read_matrix(path: str, options: Namespace) -> Matrix:
 
 
 def _evaluate(node: ast.expr, ring: Ring) -> Any:
-    """Only constructors are called; everything else must be a literal."""
+    """Only constructors and their attributes are allowed; the rest must be literals."""
+    if isinstance(node, ast.Attribute) and node.attr in ATTRIBUTES:
+        operator = as_operator(_evaluate(node.value, ring), ring)
+        return getattr(asmatrix(operator) if node.attr == "star" else operator, node.attr)
     if not isinstance(node, ast.Call):
         try:
             return ast.literal_eval(node)
@@ -81,7 +86,7 @@ def real_dft_source(options: Namespace) -> Source:
     return from_half_family if options.inverse else to_half_family, ring_of(options), None
 
 
-def fixed_matrix(options: Namespace) -> Matrix | None:
+def fixed_matrix(options: Namespace) -> Operator | None:
     """That of --matrix or --expression; a family's depends on the length."""
     if options.matrix is None and options.expression is None:
         return None
@@ -92,15 +97,15 @@ def fixed_matrix(options: Namespace) -> Matrix | None:
         tree = ast.parse(options.expression.strip(), mode="eval")
     except SyntaxError as error:
         raise ValueError(f"--expression, at character {error.offset}: {error.msg}") from None
-    return asmatrix(_evaluate(tree.body, ring_of(options)), ring_of(options))
+    return as_operator(_evaluate(tree.body, ring_of(options)), ring_of(options))
 
 
-def matrix_of_length(options: Namespace, length: int, fixed: Matrix | None) -> Matrix:
+def matrix_of_length(options: Namespace, length: int, fixed: Operator | None) -> Operator:
     remedy = "see --frame, --pad and --axis"
     if fixed is not None:
-        if length != fixed.order:
+        if length != fixed.shape[1]:
             raise ValueError(
-                f"the matrix has order {fixed.order}, but a signal has length {length}; {remedy}"
+                f"the matrix has {size_of(fixed.shape)}, but a signal has length {length}; {remedy}"
             )
         return fixed
     family = FAMILIES[options.family or "wht"]

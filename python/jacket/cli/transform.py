@@ -21,7 +21,7 @@ from jacket.cli.signal_files import read_signals, write_raw, writer_for
 from jacket.cli.streams import complete_file
 from jacket.files.npy import npy_header, write_npy
 from jacket.files.signals import BLOCK_SIZE, Signals, as_bytes
-from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator
 from jacket.planning.route import Call
 
 _LARGEST_UNIT_READ_WHOLE = 8 * BLOCK_SIZE
@@ -53,10 +53,10 @@ def _axes(options: Namespace, signals: Signals) -> tuple[int, ...]:
     return _core.checked_axes(options.axis or signals.axes or -1, rank)
 
 
-def _frame(options: Namespace, signals: Signals, fixed: Matrix | None) -> int | None:
+def _frame(options: Namespace, signals: Signals, fixed: Operator | None) -> int | None:
     frame: int | None = options.frame
     if frame is None and (signals.shape[0] < 0 or signals.rate is not None):
-        frame = None if fixed is None else fixed.order  # for a stream, or a recording
+        frame = None if fixed is None else fixed.shape[1]  # for a stream, or a recording
     if frame is None and signals.shape[0] < 0:
         raise ValueError("raw samples need --frame, the length of each transform")
     if frame is None and options.pad:
@@ -70,12 +70,15 @@ def _job(options: Namespace, signals: Signals) -> _Job:
     axes, frame = sorted(given), _frame(options, signals, fixed)
     # The lengths of a frame along each axis, before and after.
     taken = {axis: frame or shape[axis] for axis in axes}
-    made = dict(taken)
     if is_real := options.family == REAL_DFT:
+        made = dict(taken)
         halved = given[-1]
         order = frame or (2 * (shape[halved] - 1) if options.inverse else shape[halved])
         lengths = order, order // 2 + 1
         taken[halved], made[halved] = lengths[::-1] if options.inverse else lengths
+    else:
+        matrices = {n: matrix_of_length(options, n, fixed) for n in taken.values()}
+        made = {axis: matrices[length].shape[0] for axis, length in taken.items()}
     for axis in axes if frame else ():
         if shape[axis] > 0 and shape[axis] % taken[axis] and not options.pad:
             raise ValueError(_short_frame(shape[axis] % taken[axis], taken[axis]))
@@ -86,21 +89,21 @@ def _job(options: Namespace, signals: Signals) -> _Job:
     unit, lengths_after = list(signals.shape[axes[0] :]), [shape[axis] for axis in axes]
     if frame and axes[0] == 0:  # The frames of the first axis follow one another.
         unit[0], lengths_after[0] = taken[0], made[0]
-    call = Call((), options.inverse, options.norm, workers=options.workers)
     if is_real:
-        frames = {1 + axis - axes[0]: taken[axis] for axis in given}
-        call = call._replace(source=real_dft_source(options), n=frame)
-        run: Callable[..., Array] = partial(_real_frames, call, frames)
+        call = Call(real_dft_source(options), options.inverse, options.norm, n=frame)
     else:
-        matrices = {n: matrix_of_length(options, n, fixed) for n in taken.values()}
         source = (lambda order, _ring: matrices[order]), ring_of(options), None
-        unit_axes = [1 + axis - axes[0] for axis in axes]
-        run = call._replace(source=source, axis=unit_axes, n=lengths_after, block=frame).run
-    return _Job(run, tuple(unit), tuple(shape), options.pad, len(axes) == 1 and not is_real)
+        call = Call(source, options.inverse, options.norm)
+    call = call._replace(workers=options.workers)
+    frames = {1 + axis - axes[0]: taken[axis] for axis in given}
+    run: Callable[..., Array] = partial(_resizing_frames, call, frames)
+    if keeps_lengths := made == taken and not is_real:
+        run = call._replace(axis=sorted(frames), n=lengths_after, block=frame).run
+    return _Job(run, tuple(unit), tuple(shape), options.pad, keeps_lengths and len(axes) == 1)
 
 
-def _real_frames(call: Call, frames: dict[int, int], units: Array) -> Array:
-    """A frame changes its length, so it gets an axis of its own. The last of `frames` is halved."""
+def _resizing_frames(call: Call, frames: dict[int, int], units: Array) -> Array:
+    """A frame that changes its length gets an axis of its own. `frames` has them in order."""
     missing = [(0, -length % (frames.get(k) or 1)) for k, length in enumerate(units.shape)]
     if any(count for _, count in missing):
         units = np.pad(units, missing)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from typing import Any
 
-from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator
 from jacket.planning import foreign
 from jacket.planning.route import Call
 
@@ -22,7 +22,7 @@ def _chunks(call: Call, x: Any, out: Any) -> Any:
     return chunks.run(call, x, out)
 
 
-def _torch_function(_: Matrix) -> Any:
+def _torch_function(_: Operator) -> Any:
     if "torch" not in sys.modules:
         raise AttributeError("__torch_function__")
     from jacket.interop.tensors import matmul
@@ -32,6 +32,6 @@ def _torch_function(_: Matrix) -> Any:
 
 
 def register() -> None:
-    Matrix.__torch_function__ = property(_torch_function)  # type: ignore[attr-defined]
+    Operator.__torch_function__ = property(_torch_function)  # type: ignore[attr-defined]
     foreign.register("torch", "Tensor", _tensors)
     foreign.register("dask", "Array", _chunks)

@@ -17,12 +17,13 @@ from jacket.matrices import nodes
 from jacket.matrices.families import sylvester
 from jacket.matrices.interface import before_signs, domain_of, node_of
 from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator
 from jacket.matrices.products import is_product, kron, random_signs, rearranged
 from jacket.planning.dtypes import DType, is_half
 from jacket.planning.namespace import taken_shape
 from jacket.planning.plan import Plan, plan
 from jacket.planning.route import Call
-from jacket.planning.sources import half_of
+from jacket.planning.sources import half_of, result_length
 from jacket.rings import field_of
 from jacket.rings.finite import FiniteDomain
 
@@ -56,10 +57,15 @@ def _reshaped(chunk: Array, start: int, count: int, lengths: tuple[int, ...]) ->
 
 def _transformed(chunk: Array, planned: Plan, call: Call) -> Array:
     """Each run of the plan's order along the call's axis."""
-    signals = _reshaped(chunk, call.axis, 1, (planned.matrix.order,))
+    signals = _reshaped(chunk, call.axis, 1, (planned.matrix.shape[1],))
     direction = planned.inverse if call.inverse else planned.forward
     result = direction(signals, call.axis + 1, call.norm, workers=call.workers)
     return np.asarray(result).reshape(chunk.shape)
+
+
+def _in_dtype(chunk: Array, call: Call, dtype: DType) -> Array:
+    """Half precision is widened, so that it is rounded only after the last axis."""
+    return np.asarray(call.run(chunk.astype(np.float32) if is_half(chunk.dtype) else chunk), dtype)
 
 
 def _signed(chunk: Array, seed: int, axis: int, convert: Plan, block_info: Any = None) -> Array:
@@ -120,17 +126,17 @@ class _Graph:
                 sizes[other] = max(1, min(x.shape[other], room))
         return self._rechunk(x, dict(enumerate(sizes)))
 
-    def whole(self, x: Any, matrix: Matrix, axis: int) -> Any:
+    def whole(self, x: Any, matrix: Operator, axis: int) -> Any:
         finite = isinstance(domain_of(matrix), FiniteDomain)
         planned = plan(matrix, None if finite else self.dtype)
         task = partial(_transformed, planned=planned, call=self.call._replace(axis=axis))
         dtype = task(np.empty((0,) * x.ndim, x.dtype)).dtype
-        return _mapped(self._in_runs(x, axis, matrix.order), task, dtype)
+        return _mapped(self._in_runs(x, axis, matrix.shape[1]), task, dtype)
 
-    def real_dft(self, x: Any, axis: int, order: int, length: int) -> Any:
-        """Its result has this length along the axis."""
+    def resizing(self, x: Any, axis: int, n: int | None, length: int) -> Any:
+        """The call on one whole axis, to which it gives another length."""
         x = self._in_runs(x, axis, x.shape[axis]).rechunk({axis: -1})
-        task = self.call._replace(axis=axis, n=order).run
+        task = partial(_in_dtype, call=self.call._replace(axis=axis, n=n), dtype=self.dtype)
         chunks = (*x.chunks[:axis], (length,), *x.chunks[axis + 1 :])
         return _mapped(x, task, self.dtype, chunks=chunks)
 
@@ -151,8 +157,9 @@ class _Graph:
         unfold = partial(_reshaped, start=axis, count=2, lengths=())
         return _mapped(done, unfold, done.dtype, chunks=flat.chunks, drop_axis=axis + 1)
 
-    def along(self, x: Any, matrix: Matrix, axis: int) -> Any:
-        if x.numblocks[axis] == 1 or matrix.order <= self.budget or 0 in x.shape:
+    def along(self, x: Any, matrix: Operator, axis: int) -> Any:
+        fits = x.numblocks[axis] == 1 or matrix.shape[1] <= self.budget or 0 in x.shape
+        if fits or not isinstance(matrix, Matrix):
             return self.whole(x, matrix, axis)
         if (signed := before_signs(matrix)) and self.dtype.kind in "fc":
             base, seed = signed
@@ -207,10 +214,11 @@ def run(call: Call, x: Any, out: Any) -> Any:
     for axis, _ in axes:
         x = _resized(x, axis, taken[axis])
     if half == "result":
-        x = graph.real_dft(x, *axes[0], resized[axes[0][0]])
+        x = graph.resizing(x, *axes[0], resized[axes[0][0]])
     for (axis, _), matrix in list(zip(axes, matrices, strict=True))[bool(half) :]:
-        x = graph.along(x, matrix, axis)
+        rows = result_length(call.source)
+        x = graph.resizing(x, axis, None, rows) if rows else graph.along(x, matrix, axis)
     if half == "input":
-        x = graph.real_dft(x, *axes[0], resized[axes[0][0]])
+        x = graph.resizing(x, *axes[0], resized[axes[0][0]])
     finish = partial(_finished, dtype=empty.dtype, field=field_of(empty))
     return x.map_blocks(finish, dtype=empty.dtype, meta=finish(np.empty((0,) * x.ndim, x.dtype)))

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from jacket.matrices import cocycles, families, primaries, products, real, tables
-from jacket.matrices.matrix import Matrix
+from jacket.matrices import cocycles, families, operators, primaries, products, real, tables
+from jacket.matrices.operator import Operator
 
-_ALL: tuple[Callable[..., Matrix], ...] = (
+_ALL: tuple[Callable[..., Operator], ...] = (
     families.sylvester,
     families.reverse_jacket,
     families.fourier,
@@ -25,8 +25,16 @@ _ALL: tuple[Callable[..., Matrix], ...] = (
     products.dagger,
     products.randomised,
     products.rearranged,
+    operators.identity,
+    operators.diagonal,
+    operators.select,
+    operators.scaled,
+    operators.compose,
     cocycles.back_circulant,
     tables.asmatrix,
 )
+
+ATTRIBUTES = ("T", "H", "star", "inverse")
+"""Those of an operator that are operators."""
 
 CONSTRUCTORS = {constructor.__name__: constructor for constructor in _ALL}

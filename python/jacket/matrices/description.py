@@ -1,4 +1,4 @@
-"""The public call that makes a Matrix, which is also its repr, its identity and its pickle."""
+"""The public call that makes an operator, which is also its repr, its identity and its pickle."""
 
 from __future__ import annotations
 

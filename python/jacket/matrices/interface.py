@@ -1,4 +1,4 @@
-"""How the other packages reach into an expression. They use no private member of a Matrix."""
+"""How the other packages reach into an expression. They use no private member of an operator."""
 
 from __future__ import annotations
 
@@ -9,16 +9,17 @@ from jacket._checks import Array
 from jacket.matrices import description
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import Node, Table
+from jacket.matrices.operator import Operator
 from jacket.matrices.products import randomised
 from jacket.matrices.tables import describe_table
 from jacket.rings import Domain
 
 
-def node_of(matrix: Matrix) -> Node:
+def node_of(matrix: Operator) -> Node:
     return matrix._node
 
 
-def domain_of(matrix: Matrix) -> Domain:
+def domain_of(matrix: Operator) -> Domain:
     return matrix._domain
 
 
@@ -33,17 +34,26 @@ def matrix_of(table: Table, domain: Domain) -> Matrix:
     return Matrix(table, domain, describe_table(table.entries, domain, table.tol))
 
 
-def before_signs(matrix: Matrix) -> tuple[Matrix, int] | None:
+def before_signs(matrix: Operator) -> tuple[Matrix, int] | None:
     """The matrix and the seed from which `randomised` made this one, if it did."""
     call = matrix._description
-    return (call.arguments[0], call.arguments[1]) if call.function is randomised else None
+    return (
+        (call.arguments[0], call.arguments[1])
+        if call.function is randomised and isinstance(matrix, Matrix)
+        else None
+    )
 
 
-def stored_bytes(matrix: Matrix) -> int:
+def parts_of(operator: Operator) -> list[Operator]:
+    """Itself, and all that it was made from."""
+    return list(operator._parts())
+
+
+def stored_bytes(matrix: Operator) -> int:
     """What the arrays in an expression take."""
     call = matrix._description
     return sum(
-        stored_bytes(value) if isinstance(value, Matrix) else getattr(value, "nbytes", 0)
+        stored_bytes(value) if isinstance(value, Operator) else getattr(value, "nbytes", 0)
         for value in (*call.arguments, *call.options.values())
     )
 
@@ -53,6 +63,6 @@ def identity_of(value: Any) -> Hashable:
     return description.identity_of(value)
 
 
-def multiply_with(product: Callable[[Matrix, Any, bool], Any]) -> None:
+def multiply_with(product: Callable[[Operator, Any, bool], Any]) -> None:
     """Gives `@` its transform: `product(matrix, x, is_on_the_left)`."""
-    Matrix._product = product
+    Operator._product = product

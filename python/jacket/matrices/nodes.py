@@ -1,4 +1,4 @@
-"""The kinds of expression that a Matrix can be.
+"""The kinds of expression that an operator can be.
 
 Each gives any block of its entries from the defining formula, and never by a fast transform,
 so that `dense()` is an independent check on plans.
@@ -8,15 +8,15 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array
-from jacket.rings import Domain, Root
+from jacket._checks import Array, row_blocks
+from jacket.rings import LONG_NUMBERS, Domain, Root
 from jacket.rings.numbers import product_mod
 
 IndexMap = Callable[[Array], Array]
@@ -44,7 +44,9 @@ def natural_rows(rows: Array, order: int, ordering: str) -> Array:
 
 
 def adopted(values: Array, domain: Domain) -> Array:
-    """Stored elements in the domain of a computation. Numbers keep the dtype that they have."""
+    """Stored elements in the domain of a computation. Numbers are only ever widened."""
+    if domain is LONG_NUMBERS and values.dtype.kind in "fc":
+        return values.astype(np.result_type(values.dtype, np.longdouble))
     return domain.array(values) if domain.exact or values.dtype == object else values
 
 
@@ -55,6 +57,21 @@ def largest_of(values: Array) -> Array:
 
 class Node(ABC):
     order: int
+    """The number of rows."""
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return self.order
+
+    @property
+    def terms(self) -> int:
+        """No row or column has more entries that are not 0."""
+        return max(self.order, self.width)
+
+    def row_blocks(self, count: int) -> Iterator[slice]:
+        """So many rows, in slices that are quick to build."""
+        return row_blocks(count, self.width)
 
     @abstractmethod
     def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
@@ -196,6 +213,14 @@ class Product(Node):
     def __post_init__(self) -> None:
         self.order = math.prod(factor.order for factor in self.factors)
 
+    @cached_property
+    def width(self) -> int:
+        return math.prod(factor.width for factor in self.factors)
+
+    @property
+    def terms(self) -> int:
+        return math.prod(factor.terms for factor in self.factors)
+
     def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
         if len(self.factors) == 1:
             return self.factors[0].block(rows, columns, domain)
@@ -203,8 +228,8 @@ class Product(Node):
         middle = len(self.factors) // 2
         left, right = Product(self.factors[:middle]), Product(self.factors[middle:])
         return domain.multiply(
-            left._repeating_block(rows // right.order, columns // right.order, domain),
-            right._repeating_block(rows % right.order, columns % right.order, domain),
+            left._repeating_block(rows // right.order, columns // right.width, domain),
+            right._repeating_block(rows % right.order, columns % right.width, domain),
         )
 
     def largest_entry(self, domain: Domain) -> Array:
@@ -224,6 +249,53 @@ class Side:
     scale: Callable[[Array, Domain], Array] | None = None
     largest: int = 0
     """The line whose scale is the largest."""
+
+
+@dataclass(eq=False)
+class Diagonal(Node):
+    """The identity, with its lines scaled by any elements."""
+
+    order: int
+    side: Side
+
+    @property
+    def terms(self) -> int:
+        return 1
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        values = self.side.scale(rows, domain) if self.side.scale else domain.integers(1)
+        return np.where(rows[:, None] == columns, values[:, None], domain.integers(0))
+
+    def largest_entry(self, domain: Domain) -> Array:
+        line = np.array([self.side.largest])
+        return largest_of(self.block(line, line, domain))
+
+
+@dataclass(eq=False)
+class Selection(Node):
+    """These rows of the identity of order `taken`."""
+
+    indices: Array
+    taken: int
+
+    def __post_init__(self) -> None:
+        self.order = len(self.indices)
+
+    @property
+    def width(self) -> int:
+        return self.taken
+
+    @cached_property
+    def terms(self) -> int:
+        return int(np.unique(self.indices, return_counts=True)[1].max())
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        return np.asarray(
+            domain.integers([0, 1])[(self.indices[rows, None] == columns).view(np.uint8)]
+        )
+
+    def largest_entry(self, domain: Domain) -> Array:
+        return domain.integers(1)
 
 
 @dataclass(eq=False)
@@ -263,7 +335,15 @@ class Transposed(Node):
     inverted: bool
 
     def __post_init__(self) -> None:
-        self.order = self.base.order
+        self.order = self.base.width
+
+    @property
+    def width(self) -> int:
+        return self.base.order
+
+    @property
+    def terms(self) -> int:
+        return self.base.terms
 
     def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
         entries = self.base.block(columns, rows, domain).T
@@ -272,3 +352,25 @@ class Transposed(Node):
     def largest_entry(self, domain: Domain) -> Array:
         largest = self.base.largest_entry(domain)
         return domain.invert(largest) if self.inverted else largest
+
+
+@dataclass(eq=False)
+class Conjugated(Node):
+    base: Node
+
+    def __post_init__(self) -> None:
+        self.order = self.base.order
+
+    @property
+    def width(self) -> int:
+        return self.base.width
+
+    @property
+    def terms(self) -> int:
+        return self.base.terms
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        return domain.conjugate(self.base.block(rows, columns, domain))
+
+    def largest_entry(self, domain: Domain) -> Array:
+        return self.base.largest_entry(domain)

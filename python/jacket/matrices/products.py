@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, overload
 
 import numpy as np
 
 from jacket._checks import Array, as_array, as_integer, as_order, public
+from jacket._types import Entries
+from jacket.matrices.composition import Composition
 from jacket.matrices.description import Description
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import (
     BackCirculant,
+    Conjugated,
+    Diagonal,
     Node,
     Product,
     Rearranged,
@@ -20,46 +24,42 @@ from jacket.matrices.nodes import (
     Transposed,
     adopted,
 )
+from jacket.matrices.operator import Operator
+from jacket.matrices.operators import as_operator, composed, identity, in_common_ring, self_inverse
 from jacket.matrices.tables import DOUBLE_TOLERANCE, asmatrix
-from jacket.rings import NUMBERS, OBJECTS, Domain, domain_for
-from jacket.rings.finite import FiniteDomain
+from jacket.rings import Domain, domain_for
 
 
 def entry_tolerance(node: Node) -> float:
     """The relative error that the entries of an expression inherit from users' tables."""
     if isinstance(node, Product):
         return sum(map(entry_tolerance, node.factors))
-    if isinstance(node, (Rearranged, Transposed)):
+    if isinstance(node, Composition):
+        return sum(entry_tolerance(piece._node) for piece in node.pieces)
+    if isinstance(node, (Rearranged, Transposed, Conjugated)):
         return entry_tolerance(node.base)
     if isinstance(node, (Table, BackCirculant)) and node.entries.dtype.kind in "fc":
         return node.tol
     return 0.0
 
 
-def _common_ring(operands: tuple[Any, ...]) -> tuple[list[Matrix], Domain]:
-    """Plain arrays are read in the finite ring of the matrices beside them."""
-    rings = [
-        m.ring for m in operands if isinstance(m, Matrix) and isinstance(m._domain, FiniteDomain)
-    ]
-    ring = domain_for(
-        rings[0] if rings else None, *(m for m in operands if not isinstance(m, Matrix))
-    )
-    finite = ring.ring if isinstance(ring, FiniteDomain) else None
-    matrices = [asmatrix(operand, finite) for operand in operands]
-    if finite is not None:
-        return matrices, ring
-    return matrices, OBJECTS if any(matrix.ring is object for matrix in matrices) else NUMBERS
-
-
-def tensor_product(factors: list[Matrix], domain: Domain, description: Description) -> Matrix:
-    as_order(math.prod(factor.order for factor in factors), "the order of the product")
+def _product_node(factors: Sequence[Operator]) -> Product:
     node = Product(tuple(factor._node for factor in factors))
-    return Matrix(node, domain, description, tuple(factors))
+    as_order(max(node.order, node.width), "the order of the product")
+    return node
 
 
+def tensor_product(factors: Sequence[Matrix], domain: Domain, description: Description) -> Matrix:
+    return Matrix(_product_node(factors), domain, description, tuple(factors))
+
+
+@overload
+def kron(*matrices: Matrix | Entries) -> Matrix: ...
+@overload
+def kron(*matrices: Operator | Entries) -> Operator: ...
 @public
-def kron(*matrices: Any) -> Matrix:
-    """The tensor product A ⊗ B ⊗ …, with the entries of `np.kron`.
+def kron(*matrices: Any) -> Operator:
+    """The tensor product A ⊗ B ⊗ …, with the entries of `np.kron`. Of matrices, it is a `Matrix`.
 
     >>> jk.kron(jk.k1(), jk.k1()).dense()
     array([[ 1,  1,  1,  1],
@@ -69,15 +69,21 @@ def kron(*matrices: Any) -> Matrix:
     """
     if not matrices:
         raise TypeError("kron needs at least one matrix")
-    operands, domain = _common_ring(matrices)
+    operands, domain = in_common_ring(matrices)
     factors = [
         factor
         for operand in operands
-        for factor in (operand.factors if is_product(operand._node) else (operand,))
+        for factor in (is_product(operand._node) and operand._factors) or (operand,)
     ]
     if len(operands) == 1:
         return operands[0]
-    return tensor_product(factors, domain, Description(kron, *factors))
+    description = Description(kron, *factors)
+    if all(isinstance(factor, Matrix) for factor in factors):
+        return tensor_product(factors, domain, description)
+    node = _product_node(factors)
+    return Operator(
+        node, domain, description, tuple(factors), lambda: kron(*(one.inverse for one in factors))
+    )
 
 
 def is_product(node: Node) -> bool:
@@ -117,7 +123,8 @@ def dagger(B: Any, K: Any) -> Matrix:
     >>> jk.is_jacket(jk.dagger(jk.b3(), jk.k1()))
     True
     """
-    (normalised, jacket), domain = _common_ring((B, K))
+    operands, domain = in_common_ring((B, K))
+    normalised, jacket = map(asmatrix, operands)
     if fault := border_fault(normalised, jacket=False):
         raise ValueError(f"dagger needs B to be normalised, but {fault}; see jk.normalise")
     if fault := border_fault(jacket, jacket=True):
@@ -201,9 +208,13 @@ def random_signs(seed: int, indices: Array) -> Array:
     return np.asarray(state >> np.uint64(63))
 
 
+@overload
+def randomised(matrix: Matrix | Entries, seed: int) -> Matrix: ...
+@overload
+def randomised(matrix: Operator, seed: int) -> Operator: ...
 @public
-def randomised(matrix: Any, seed: int) -> Matrix:
-    """M D, for a diagonal D of pseudo-random signs.
+def randomised(matrix: Any, seed: int) -> Operator:
+    """M D, for a diagonal D of pseudo-random signs. Of a matrix, it is a `Matrix`.
 
     Sign j is -1 where output j of SplitMix64, started from `seed`, has its top bit set. That
     depends on nothing else, and will not change.
@@ -211,10 +222,15 @@ def randomised(matrix: Any, seed: int) -> Matrix:
     >>> jk.randomised(jk.sylvester(4), seed=1).dense()[0]
     array([-1, -1, -1,  1])
     """
-    base, seed = asmatrix(matrix), as_integer(seed, "the seed")
+    base, seed = as_operator(matrix), as_integer(seed, "the seed")
     if not 0 <= seed < 2**64:
         raise ValueError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
     signs = Side(scale=lambda index, domain: domain.signs(random_signs(seed, index)))
-    return Matrix(
-        Rearranged(base._node, Side(), signs), base._domain, Description(randomised, base, seed)
+    domain, description = base._domain, Description(randomised, base, seed)
+    if isinstance(base, Matrix):
+        return Matrix(Rearranged(base._node, Side(), signs), domain, description)
+    width = base.shape[1]
+    alone = Description(randomised, identity(width, ring=base.ring), seed)
+    return composed(
+        [base, self_inverse(Diagonal(width, signs), domain, alone)], domain, description
     )

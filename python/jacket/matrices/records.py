@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from jacket.matrices.constructors import CONSTRUCTORS
-from jacket.matrices.matrix import Matrix
+from jacket.matrices.constructors import ATTRIBUTES, CONSTRUCTORS
+from jacket.matrices.operator import Operator
 from jacket.rings import NUMBERS, Domain, Field, Zmod, domain_for
 
 
 def to_record(value: Any) -> Any:
     """Of a matrix or an argument of a constructor. Exact objects become floating-point numbers."""
-    if isinstance(value, Matrix):
+    if isinstance(value, Operator):
         call = value._description
         options = {name: to_record(option) for name, option in call.options.items()}
         return {"call": [call.function.__name__, list(map(to_record, call.arguments)), options]}
@@ -42,7 +42,7 @@ def to_record(value: Any) -> Any:
 
 def from_record(record: Any) -> Any:
     match record:
-        case {"call": ["getattr", [base, "T" | "star" as name], _]}:
+        case {"call": ["getattr", [base, name], _]} if name in ATTRIBUTES:
             return getattr(from_record(base), name)
         case {"call": [name, arguments, options]} if name in CONSTRUCTORS:
             keywords = {key: from_record(option) for key, option in options.items()}

@@ -13,6 +13,7 @@ from jacket._checks import Array, as_array, public, row_blocks
 from jacket.matrices.description import Description
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import Table
+from jacket.matrices.operator import Operator
 from jacket.rings import NUMBERS, Domain, Ring, domain_for
 
 DOUBLE_TOLERANCE = 1e-10
@@ -34,6 +35,9 @@ def tolerance(tol: float | None, dtype: np.dtype[Any]) -> float:
 
 def read_entries(array: Any, ring: Ring, tol: float | None) -> tuple[Array, Domain, float]:
     """A user's array as elements, with their domain and tolerance."""
+    if isinstance(array, Operator):
+        require_ring(array, ring)
+        array, ring = array.dense(), array.ring
     domain = domain_for(ring, array)
     plain = as_array(array, "the matrix")
     allowed = tolerance(tol, plain.dtype)
@@ -108,7 +112,7 @@ def describe_table(
     return Description(constructor or asmatrix, entries, ring=domain, tol=None if default else tol)
 
 
-def require_ring(matrix: Matrix, ring: Ring) -> None:
+def require_ring(matrix: Operator, ring: Ring) -> None:
     if ring is not None and domain_for(ring).ring != matrix.ring:
         raise TypeError(
             f"mixed rings: the matrix is over {matrix._domain}, not {domain_for(ring)}; "

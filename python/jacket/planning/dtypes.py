@@ -102,13 +102,13 @@ def dtype_for_out(result: DType, wanted: DType) -> DType:
     )
 
 
-def require_constants_fit(constants: Array, dtype: DType) -> None:
+def require_constants_fit(constants: Array, dtype: DType, *, may_vanish: bool) -> None:
     """A unit that became infinite or zero, or lost its digits, would spoil every result."""
     sizes = np.maximum(np.abs(constants.real), np.abs(constants.imag))
     limits = np.finfo(dtype)
-    for size in np.longdouble(sizes.max()), np.longdouble(sizes.min()):
-        if not limits.smallest_normal <= size <= limits.max:
+    for size in map(np.longdouble, [sizes.max()] if may_vanish else [sizes.max(), sizes.min()]):
+        if (size or not may_vanish) and not limits.smallest_normal <= size <= limits.max:
             raise ValueError(
                 f"this transform multiplies by about {size:.3g}, which {limits.dtype} cannot hold; "
-                "convert the input to a wider dtype, or use a weight nearer to 1"
+                "convert the input to a wider dtype, or use a weight or a scale nearer to 1"
             )

@@ -1,4 +1,4 @@
-"""Turns a matrix expression into stages."""
+"""Turns an expression into stages."""
 
 from __future__ import annotations
 
@@ -11,10 +11,14 @@ import numpy as np
 from jacket._checks import Array
 from jacket._limits import require_memory
 from jacket.matrices import nodes
+from jacket.matrices.composition import Composition
 from jacket.matrices.cores import paley_sequence
 from jacket.matrices.interface import matrix_of, node_of
 from jacket.matrices.matrix import Matrix
-from jacket.planning.stages import MOVES, Stage
+from jacket.matrices.operator import Operator
+from jacket.planning.selections import selection_stages
+from jacket.planning.simplify import scale_stage, simplify
+from jacket.planning.stages import Stage
 from jacket.rings import INTEGERS, NUMBERS, OBJECTS, Domain, Root
 from jacket.rings.finite import FiniteDomain
 
@@ -62,6 +66,17 @@ class _Lowering:
                 return self._product(node)
             case nodes.Rearranged():
                 return self._rearranged(node)
+            case nodes.Diagonal():
+                return [
+                    replace(stage, may_vanish=True) for stage in self._diagonal(node.side, order)
+                ]
+            case nodes.Selection():
+                return selection_stages(node.indices, node.taken, transposed=self.transposed)
+            case Composition():
+                pieces = node.pieces if self.transposed else reversed(node.pieces)
+                return [stage for piece in pieces for stage in self.lower(node_of(piece))]
+            case nodes.Conjugated():
+                return list(map(self._conjugated, self.lower(node.base)))
             case nodes.Transposed():
                 return _Lowering(
                     self.domain, not self.transposed, self.inverted != node.inverted
@@ -73,6 +88,13 @@ class _Lowering:
 
     def _root(self, root: Root) -> Root:
         return self.domain.root_power(root, -1) if self.inverted else root
+
+    def _conjugated(self, stage: Stage) -> Stage:
+        if stage.has_root and not isinstance(self.domain, FiniteDomain):
+            return replace(stage, root=self.domain.root_power(stage.root, -1))
+        if stage.has_constants:
+            return replace(stage, values=self.domain.conjugate(stage.values))
+        return stage
 
     def _with_root(self, node: nodes.Fourier | nodes.Generalised) -> list[Stage]:
         if node.root.order <= 2:
@@ -118,7 +140,7 @@ class _Lowering:
         stages, stride = [], 1
         for factor in reversed(node.factors):
             stages += [replace(stage, stride=stage.stride * stride) for stage in self.lower(factor)]
-            stride *= factor.order
+            stride *= factor.width if self.transposed else factor.order
         return stages
 
     def _rearranged(self, node: nodes.Rearranged) -> list[Stage]:
@@ -142,6 +164,9 @@ class _Lowering:
     def _diagonal(self, side: nodes.Side, order: int) -> list[Stage]:
         if side.scale is None:
             return []
+        require_memory(
+            32 * order, f"a plan with a diagonal of order {order}", "use a smaller order"
+        )
         values = self.domain.array(side.scale(np.arange(order), self.domain))
         if (values == values[0]).all():
             return [scale_stage(self._entries(values[:1]))]
@@ -150,47 +175,13 @@ class _Lowering:
         return [Stage("diagonal", order, values=self._entries(values))]
 
 
-def scale_stage(scale: Array) -> Stage:
-    return Stage("diagonal", 1, values=scale)
-
-
-def _merge(earlier: Stage, later: Stage) -> list[Stage] | None:
-    if earlier.kind == later.kind == "walsh" and later.stride == earlier.stride * earlier.order:
-        return [replace(earlier, order=earlier.order * later.order)]
-    if earlier.kind == later.kind == "permutation" and (earlier.order, earlier.stride) == (
-        later.order,
-        later.stride,
-    ):
-        sources = earlier.values[later.values]
-        return [replace(earlier, values=sources)] if (np.diff(sources) != 1).any() else []
-    return None
-
-
-def simplify(stages: list[Stage], domain: Domain) -> tuple[Stage, ...]:
-    """Merges neighbours, and puts one scale for all just after the last arithmetic."""
-    merged: list[Stage] = []
-    scale = domain.integers(1)
-    for stage in stages:
-        if stage.order == 1:
-            scale = domain.multiply(scale, stage.values)
-        elif merged and (joined := _merge(merged[-1], stage)) is not None:
-            merged[-1:] = joined
-        else:
-            merged.append(stage)
-    if not domain.is_one(scale)[0]:
-        place = len(merged)
-        while place and merged[place - 1].kind in MOVES:
-            place -= 1
-        merged.insert(place, scale_stage(scale))
-    return tuple(merged)
-
-
-def lower(matrix: Matrix, domain: Domain, *, star: bool) -> tuple[Stage, ...]:
+def lower(matrix: Operator, domain: Domain, *, star: bool) -> tuple[Stage, ...]:
     """The stages of M or M*, with constants that are computed in `domain`."""
-    stages = simplify(_Lowering(domain, star, star).lower(node_of(matrix)), domain)
-    if matrix.order > 2**48 or any(s.order >= 2**32 and s.kind != "walsh" for s in stages):
+    lowered = _Lowering(domain, star, star).lower(node_of(matrix))
+    stages, order = simplify(lowered, domain, is_gbh=isinstance(matrix, Matrix)), max(matrix.shape)
+    if order > 2**48 or any(max(s.order, s.taken) >= 2**32 and s.kind != "walsh" for s in stages):
         raise ValueError(
-            f"order {matrix.order} is too large to plan: the limit is 2^48, and below 2^32 for "
+            f"order {order} is too large to plan: the limit is 2^48, and below 2^32 for "
             "each factor but Sylvester's in natural order"
         )
     return stages

@@ -72,12 +72,14 @@ class Namespace:
     def run(self, stages: Sequence[Stage], x: Any, axis: int) -> Any:
         """On each run of the stages' order along the axis. `x` is left as it is."""
         signals = self.library.moveaxis(x, axis, 0)
-        shape = signals.shape
-        for stage in stages if 0 not in shape else ():
-            spans = shape[0] // (stage.order * stage.stride)
-            rows = signals.reshape(spans, stage.order, -1).swapaxes(0, 1).reshape(stage.order, -1)
-            signals = self._apply(stage, rows).reshape(stage.order, spans, -1).swapaxes(0, 1)
-        return self.library.moveaxis(signals.reshape(shape), 0, axis)
+        length, *rest = signals.shape
+        for stage in stages:
+            taken = stage.taken or stage.order
+            spans, length = length // (taken * stage.stride), stage.length_after(length)
+            if length and 0 not in rest:
+                rows = signals.reshape(spans, taken, -1).swapaxes(0, 1).reshape(taken, -1)
+                signals = self._apply(stage, rows).reshape(stage.order, spans, -1).swapaxes(0, 1)
+        return self.library.moveaxis(signals.reshape(length, *rest), 0, axis)
 
     def run_axes(self, stages: Sequence[Sequence[Stage]], x: Any, axes: Axes, half: Half) -> Any:
         """With the stages of each axis. Of a real DFT, even the real side comes as complex."""
@@ -132,6 +134,10 @@ class Namespace:
                 return self.times(x, factors[:, None])
             case "permutation":
                 return self.take(x, values)
+            case "selection":
+                return self.take(
+                    self.library.concatenate([x, self.library.zeros_like(x[:1])]), values
+                )
         rows = natural_rows(np.arange(stage.order), stage.order, stage.kind)
         return self.take(x, np.argsort(rows))
 

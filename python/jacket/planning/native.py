@@ -41,7 +41,7 @@ def _ring_fields(domain: Domain, dtype: DType) -> dict[str, Any]:
 
 
 def _stage_fields(stage: Stage) -> dict[str, Any]:
-    kind = "scale" if stage.order == 1 else stage.kind
+    kind = "scale" if stage.is_scale else stage.kind
     fields: dict[str, Any] = {"kind": kind, "order": stage.order, "stride": stage.stride}
     if stage.has_constants:
         fields["values"] = stage.values
@@ -53,8 +53,8 @@ def _stage_fields(stage: Stage) -> dict[str, Any]:
         fields |= {"field": len(stage.values), "prime": prime_factors(len(stage.values))[0]}
     if kind == "twisted":
         fields |= {"r": stage.root.order.bit_length() - 2, "transposed": stage.transposed}
-    if kind == "permutation":
-        fields["sources"] = stage.values
+    if kind in ("permutation", "selection"):
+        fields |= {"sources": stage.values, "taken": stage.taken}
     return fields
 
 
@@ -69,6 +69,6 @@ def compile_stages(
     for _, stages in axes:
         for stage in stages:
             if stage.has_constants and np.issubdtype(dtype, np.inexact):
-                require_constants_fit(stage.values, dtype)
+                require_constants_fit(stage.values, dtype, may_vanish=stage.may_vanish)
     fields = [(order, list(map(_stage_fields, stages))) for order, stages in axes]
     return _core.compile(_ring_fields(domain, dtype), fields, on_growth, half)

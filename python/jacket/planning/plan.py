@@ -12,8 +12,8 @@ from numpy.typing import DTypeLike
 from jacket._checks import public
 from jacket._types import Integers, Norm, method_array_to_array
 from jacket.matrices.interface import domain_of
-from jacket.matrices.matrix import Matrix
-from jacket.matrices.tables import asmatrix
+from jacket.matrices.operator import Operator, size_of
+from jacket.matrices.operators import as_operator
 from jacket.planning import cache, dtypes, rules, verification
 from jacket.planning.route import FORWARD, INVERSE, convert_and_run, route_for
 from jacket.planning.runner import Runner, runner_for
@@ -25,14 +25,14 @@ from jacket.rings.finite import FiniteDomain
 
 @public
 class Plan:
-    """A matrix lowered to stages. Make one with `jk.plan`.
+    """An operator lowered to stages. Make one with `jk.plan`.
 
     It keeps its tables for as long as it is held. It can be shared between threads, pickled, and
     used after a fork.
     """
 
     def __init__(self, matrix: Any, dtype: DTypeLike | None = None) -> None:
-        self._matrix = asmatrix(matrix)
+        self._matrix = as_operator(matrix)
         self._dtype = dtypes.plan_dtype(dtype, domain_of(self._matrix))
         self._source = matrix_source(self._matrix, self._dtype)
         self._known: cache.Index = {}
@@ -43,8 +43,8 @@ class Plan:
         return runner_for((self._matrix,), star=False, division=0)
 
     @property
-    def matrix(self) -> Matrix:
-        """The matrix that `forward` multiplies by."""
+    def matrix(self) -> Operator:
+        """The matrix, or other operator, that `forward` multiplies by."""
         return self._matrix
 
     @property
@@ -81,7 +81,7 @@ class Plan:
         out: Any = None,
         workers: int | None = None,
     ) -> Any:
-        """M* x / n along `axis`, which undoes `forward` with the same `norm`."""
+        """Undoes `forward` with the same `norm`; ValueError if the operator has no inverse."""
         route = route_for(type(x), convert_and_run)
         return route(self._known, self._source, INVERSE, norm, x, axis, None, None, out, workers)
 
@@ -89,21 +89,25 @@ class Plan:
         """Compare both directions with dense multiplication; VerificationError if they differ.
 
         Every row is compared up to order 2048. Beyond that, sampled rows are built from the
-        formula, and the rest are checked by a round trip.
+        formula, and the rest are checked by a round trip, if there is an inverse.
         """
+        for piece in verification.pieces_taken_on_trust(self._matrix):
+            plan(piece, self._dtype).verify()
         return verification.verify(self._matrix, self._dtype, self.forward, self.inverse)
 
     def __str__(self) -> str:
-        order, domain, runner = self._matrix.order, domain_of(self._matrix), self._runner()
+        domain, runner = domain_of(self._matrix), self._runner()
         dtype = verification.working_dtype(self._matrix, self._dtype)
         if domain is NUMBERS and dtype.kind != "O":
             dtype = rules.numeric_dtype(runner, self._dtype, dtype)
-        additions, products = (
-            round(order * sum(s.operations()[k] for s in self._stages)) for k in (0, 1)
-        )
+        length, counts = self._matrix.shape[1], np.zeros(2)
+        for stage in self._stages:
+            length = stage.length_after(length)
+            counts += length * np.array(stage.operations())
+        additions, products = map(round, counts.tolist())
         elements = domain if isinstance(domain, FiniteDomain) else self._dtype or "any dtype"
         lines = [
-            f"Plan of order {order} for {elements}",
+            f"Plan of {size_of(self._matrix.shape)} for {elements}",
             *(f"  {number}. {stage}" for number, stage in enumerate(self._stages, 1)),
             f"  operations: about {additions:,} additions and {products:,} multiplications",
             f"  runs with {runner.describe(dtype)}",
@@ -126,7 +130,7 @@ def plan(matrix: Any, dtype: DTypeLike | None = None) -> Plan:
     """The plan for a matrix. While it is held, the same arguments give the same plan.
 
     Args:
-        matrix: A `Matrix`, or an array, whose tensor structure is then found.
+        matrix: A `Matrix` or other `Operator`, or an array, whose tensor structure is then found.
         dtype: What to compute in and return, made complex if the matrix is. Input that it
             cannot hold is refused. By default the plan follows each input.
 
@@ -136,7 +140,7 @@ def plan(matrix: Any, dtype: DTypeLike | None = None) -> Plan:
     >>> p.verify().max_error < 1e-5
     True
     """
-    expression = asmatrix(matrix)
+    expression = as_operator(matrix)
     # NumPy holds that float64 equals None, so False stands for no dtype.
     key = expression, dtype is not None and np.dtype(dtype)
     found = _held.get(key)

@@ -40,7 +40,7 @@ def function(
 
     def run(x: Array, axis: Any, n: Any, block: Any, out: Any, workers: Any) -> Array:
         axes, shape = _core.geometry(x.shape, axis, n, block, half)
-        _core.check_workers(workers)
+        _core.team_size(workers, 0)
         require_memory(dtype.itemsize * math.prod(shape), "the result", "pass a smaller n")
         taken = taken_shape(shape, axes, half)
         kept, signals = x[tuple(map(slice, taken))], np.zeros(taken, dtype)

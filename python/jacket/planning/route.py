@@ -15,6 +15,7 @@ import numpy as np
 from jacket import _core
 from jacket._checks import as_array, plain_out
 from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator, size_of
 from jacket.planning import cache, foreign, rules
 from jacket.planning.dtypes import DType
 from jacket.planning.runner import Runner, division_for, runner_for
@@ -44,7 +45,7 @@ class Call(NamedTuple):
         """Each axis with its order, as `matrices` has them, and the shape of the result."""
         return _core.geometry(shape, self.axis, self.n, self.block, half_of(self.source))
 
-    def matrices(self, orders: Sequence[int], rank: int) -> tuple[Matrix, ...]:
+    def matrices(self, orders: Sequence[int], rank: int) -> tuple[Operator, ...]:
         """One for each axis: any that is halved, and then the last first."""
         family, ring, _, *options = self.source
         try:
@@ -55,13 +56,26 @@ class Call(NamedTuple):
             raise ValueError(f"with block={self.block}, {str(error).partition(';')[0]}") from None
         axes = sorted(_core.checked_axes(self.axis, rank), reverse=True)
         for matrix, axis, length in zip(matrices, axes, orders, strict=True):
-            if length != matrix.order:
-                raise ValueError(_length_fault(matrix.order, axis, length))
+            if not isinstance(matrix, Matrix):
+                self._check_operator(matrix)
+            if length != matrix.shape[1]:
+                raise ValueError(_length_fault(matrix, axis, length))
         return matrices
+
+    def _check_operator(self, operator: Operator) -> None:
+        if self.norm is not None:
+            raise ValueError(
+                f"norm is for a Matrix, whose inverse is M*/n; for {operator!r}, use jk.scaled"
+            )
+        if self.inverse:
+            _ = operator.inverse
 
     def runner(self, orders: Sequence[int], rank: int) -> Runner:
         division = division_for(self.norm, inverse=self.inverse)
         matrices, half = self.matrices(orders, rank), half_of(self.source)
+        if not isinstance(matrices[0], Matrix):
+            operators = tuple(one.inverse for one in matrices) if self.inverse else matrices
+            return runner_for(operators, star=False, division=0)
         return runner_for(matrices, star=self.inverse, division=division, half=half)
 
     def resolve(
@@ -81,8 +95,9 @@ class Call(NamedTuple):
         return self._replace(source=(family, domain_for(ring, x).ring, dtype, *options))
 
 
-def _length_fault(order: int, axis: int, length: int) -> str:
-    fault = f"the matrix has order {order}, but axis {axis} of the input has length {length}"
+def _length_fault(matrix: Operator, axis: int, length: int) -> str:
+    order, size = matrix.shape[1], size_of(matrix.shape)
+    fault = f"the matrix has {size}, but axis {axis} of the input has length {length}"
     if length % order:
         return f"{fault}; pad or cut the input, or choose another axis"
     return (

@@ -117,7 +117,7 @@ def _in_finite_ring(
 
 def copy(x: Array, _axis: Any, _n: Any, _block: Any, out: Any, workers: Any) -> Array:
     """The transform along no axes."""
-    _core.check_workers(workers)
+    _core.team_size(workers, 0)
     if x.dtype.kind != "O":
         dtypes.result_dtype(x.dtype, None, is_complex=False, exact=True)  # It must be numeric.
     if out is not None and not np.can_cast(x.dtype, out.dtype):

@@ -1,4 +1,4 @@
-"""What the cache keeps: matrices in one direction and scaling, with their stages and programs."""
+"""What the cache keeps: operators in one direction and scaling, with their stages and programs."""
 
 from __future__ import annotations
 
@@ -13,10 +13,11 @@ from jacket import _core
 from jacket._checks import Array
 from jacket._types import Half
 from jacket.matrices.interface import domain_of, stored_bytes
-from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator
 from jacket.planning import cache, dtypes, native, portable
 from jacket.planning.dtypes import DType
-from jacket.planning.lowering import lower, scale_stage, simplify
+from jacket.planning.lowering import lower
+from jacket.planning.simplify import scale_stage, simplify
 from jacket.planning.stages import Stage
 from jacket.rings import INTEGERS, LONG_NUMBERS, NUMBERS, OBJECTS, Domain
 from jacket.rings.finite import FiniteDomain
@@ -34,7 +35,7 @@ def division_for(norm: Any, *, inverse: bool) -> float:
 
 
 def runner_for(
-    matrices: tuple[Matrix, ...], *, star: bool, division: float, half: Half = None
+    matrices: tuple[Operator, ...], *, star: bool, division: float, half: Half = None
 ) -> Runner:
     make = partial(Runner, matrices, star=star, division=division, half=half)
     return cache.find((matrices, star, division, half), make)
@@ -44,12 +45,12 @@ class Runner:
     """M, or M*, along each of some axes, divided by n to the power `division`."""
 
     def __init__(
-        self, matrices: tuple[Matrix, ...], *, star: bool, division: float, half: Half
+        self, matrices: tuple[Operator, ...], *, star: bool, division: float, half: Half
     ) -> None:
         self.half = half
         self.domain = domain_of(matrices[0])
         self._matrices = matrices
-        self._orders = [matrix.order for matrix in matrices]
+        self._orders = [matrix.shape[1] for matrix in matrices]
         self._star = star
         self._division = division
         self._stages: dict[Domain, list[Stages]] = {}
@@ -74,7 +75,7 @@ class Runner:
             axes = [lowered[matrix] for matrix in self._matrices]
             if self._division and domain is not OBJECTS:
                 scale = scale_stage(domain.invert(self._divisor(domain)))
-                axes[-1] = simplify([*axes[-1], scale], domain)
+                axes[-1] = simplify([*axes[-1], scale], domain, is_gbh=True)
             self._python_bytes += sum(s.nbytes for stages in lowered.values() for s in stages)
             self._stages[domain] = axes
         return self._stages[domain]

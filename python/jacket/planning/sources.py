@@ -11,6 +11,8 @@ from jacket._types import Half
 from jacket.matrices.families import fourier, reverse_jacket, sylvester
 from jacket.matrices.interface import identity_of
 from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator
+from jacket.matrices.operators import in_ring
 from jacket.planning.dtypes import DType
 from jacket.rings import Ring, domain_for
 
@@ -74,19 +76,26 @@ def jacket_source(weight: Any, dft_order: Any, ring: Ring) -> Source:
     return jacket_family, ring, None, weight, dft_order, identity_of(weight)
 
 
-def given_family(_order: int, ring: Ring, matrix: Matrix, transposed: bool) -> Matrix:  # noqa: FBT001
-    if ring != matrix.ring:
+def given_family(_order: int, ring: Ring, matrix: Operator, transposed: bool) -> Operator:  # noqa: FBT001
+    if (moved := in_ring(matrix, ring)) is None:
         raise TypeError(
             f"mixed rings: an array is over {domain_for(ring)} and the matrix over "
             f"{domain_for(matrix.ring)}; pass ring= to the matrix's constructor"
         )
-    return matrix.T if transposed else matrix
+    return moved.T if transposed else moved
 
 
 def matrix_source(
-    matrix: Matrix, dtype: DType | None = None, *, transposed: bool = False
+    matrix: Operator, dtype: DType | None = None, *, transposed: bool = False
 ) -> Source:
     return given_family, matrix.ring, dtype, matrix, transposed
+
+
+def result_length(source: Source) -> int | None:
+    """Along each axis, if it is not the input's."""
+    if source[0] is not given_family or source[3].shape[0] == source[3].shape[1]:
+        return None
+    return int(source[3].shape[1 if source[4] else 0])
 
 
 def transposed_source(source: Source) -> Source:

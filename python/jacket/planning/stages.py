@@ -24,11 +24,12 @@ Kind = Literal[
     "diagonal",
     "sign_diagonal",
     "permutation",
+    "selection",
     "dyadic",
     "sequency",
 ]
 
-MOVES: tuple[Kind, ...] = ("permutation", "dyadic", "sequency")
+MOVES: tuple[Kind, ...] = ("permutation", "selection", "dyadic", "sequency")
 
 _NAMES: dict[Kind, str] = {
     "walsh": "Walsh butterflies",
@@ -43,6 +44,7 @@ _NAMES: dict[Kind, str] = {
     "diagonal": "diagonal",
     "sign_diagonal": "diagonal of signs",
     "permutation": "permutation",
+    "selection": "selection",
     "dyadic": "permutation for dyadic order",
     "sequency": "permutation for sequency order",
 }
@@ -53,7 +55,8 @@ class Stage:
     """A matrix of `order` applied to the elements that lie `stride` apart.
 
     `values` holds K2's weight, the entries of a dense factor, a sequence or a diagonal, where a
-    sign is negative, or the input that each output of a permutation is.
+    sign is negative, or the input that each output of a permutation or a selection is. A selection
+    has `taken` inputs and `order` outputs, of which those that name input `taken` are 0.
     """
 
     kind: Kind
@@ -62,6 +65,9 @@ class Stage:
     values: Array = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
     root: Root = field(default=Root(1, 0), repr=False)
     transposed: bool = field(default=False, repr=False)
+    taken: int = field(default=0, repr=False)
+    may_vanish: bool = field(default=False, repr=False)
+    """Whether values may be 0, or be too small to matter beside the largest."""
 
     def __post_init__(self) -> None:
         frozen = self.values.view()
@@ -69,9 +75,18 @@ class Stage:
         object.__setattr__(self, "values", frozen)
 
     def __str__(self) -> str:
-        if self.order == 1:
+        if self.is_scale:
             return "scale"
+        if self.kind == "selection":
+            return f"selection, {self.taken} to {self.order}, stride {self.stride}"
         return f"{_NAMES[self.kind]}, order {self.order}, stride {self.stride}"
+
+    @property
+    def is_scale(self) -> bool:
+        return self.order == 1 and self.kind == "diagonal"
+
+    def length_after(self, length: int) -> int:
+        return length // self.taken * self.order if self.taken else length
 
     @property
     def nbytes(self) -> int:

@@ -9,12 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array, public, row_blocks
+from jacket._checks import Array, public
 from jacket._limits import require_memory
-from jacket.matrices.interface import domain_of, node_of
+from jacket.matrices.composition import LARGEST_DENSE_PIECE, Composition
+from jacket.matrices.interface import domain_of, node_of, parts_of
 from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator, size_of
 from jacket.matrices.products import entry_tolerance
 from jacket.planning.dtypes import DType, is_bfloat16
+from jacket.planning.lowering import lower
 from jacket.rings import LONG_NUMBERS, NUMBERS, OBJECTS, Domain
 from jacket.rings.finite import FiniteDomain
 
@@ -38,7 +41,7 @@ class Report:
     rows_checked: int
 
 
-def working_dtype(matrix: Matrix, dtype: DType | None) -> DType:
+def working_dtype(matrix: Operator, dtype: DType | None) -> DType:
     domain = domain_of(matrix)
     if isinstance(domain, FiniteDomain):
         return domain.dtype
@@ -58,27 +61,50 @@ def _signals(order: int, domain: Domain, dtype: DType) -> Array:
     return np.asarray(real + 1j * imaginary if dtype.kind == "c" else real).astype(dtype)
 
 
-def _rows_to_check(order: int, domain: Domain) -> Array:
+def _is_chain(operator: Operator) -> bool:
+    return any(isinstance(node_of(part), Composition) for part in parts_of(operator))
+
+
+def pieces_taken_on_trust(operator: Operator) -> set[Operator]:
+    """Those whose own plans give the rows of a chain, and so must be verified first."""
+    parts = parts_of(operator) if _is_chain(operator) else []
+    return {one for one in parts if max(one.shape) > LARGEST_DENSE_PIECE and not _is_chain(one)}
+
+
+def _growth(operator: Operator) -> float:
+    """About the most by which it multiplies the size of a typical value, had nothing cancelled."""
+    growth = 1.0
+    for stage in lower(operator, NUMBERS, star=False):
+        if stage.has_constants:
+            largest = float(np.abs(stage.values).max())
+            growth *= max(largest, 1) if stage.kind == "centre_weighted" else largest
+        if stage.operations()[0]:
+            growth *= math.sqrt(stage.order)
+    return growth
+
+
+def _rows_to_check(shape: tuple[int, int], domain: Domain) -> Array:
+    order = shape[0]
     slow = domain is OBJECTS or (isinstance(domain, FiniteDomain) and domain.size > 2**31)
     complete = _LARGEST_COMPLETE_SLOW if slow else _LARGEST_COMPLETE
-    if order <= complete:
+    if order * shape[1] <= complete**2:
         return np.arange(order)
-    sample = np.random.default_rng(order).integers(order, size=max(6, complete**2 // order))
+    sample = np.random.default_rng(order).integers(order, size=max(6, complete**2 // shape[1]))
     return np.unique([0, order - 1, *sample])
 
 
 class _Check:
-    def __init__(self, matrix: Matrix, dtype: DType) -> None:
+    def __init__(self, matrix: Operator, dtype: DType) -> None:
         own = domain_of(matrix)
         floating = {"O": OBJECTS, "g": LONG_NUMBERS, "G": LONG_NUMBERS}.get(dtype.char, NUMBERS)
         self.domain = own if isinstance(own, FiniteDomain) else floating
-        self.x = _signals(matrix.order, self.domain, dtype)
-        self.rows = _rows_to_check(matrix.order, self.domain)
+        self.x = _signals(matrix.shape[1], self.domain, dtype)
+        self.rows = _rows_to_check(matrix.shape, self.domain)
         self.condition = 1.0
         rounding = (
             2.0**-7 if is_bfloat16(dtype) else np.finfo(dtype if dtype.kind in "fc" else float).eps
         )
-        growth = 4 if dtype.itemsize == 2 else 16 * (1 + math.log2(matrix.order))
+        growth = 4 if dtype.itemsize == 2 else 16 * (1 + math.log2(max(matrix.shape)))
         inherited = 32 * entry_tolerance(node_of(matrix))
         self.tolerance = 0.0 if self.domain.exact else float(growth * rounding + inherited)
 
@@ -91,42 +117,76 @@ class _Check:
             return 0.0 if self.domain.equal(self.values(got), wanted).all() else math.inf
         return float(np.nan_to_num(np.abs(self.values(got) - wanted) / size, nan=math.inf).max())
 
-    def against_rows(self, matrix: Matrix, results: list[Array], divisor: Array) -> float:
+    def against_rows(self, matrix: Operator, results: list[Array], divisor: Array) -> float:
         domain, x, worst = self.domain, self.values(self.x), 0.0
-        for part in row_blocks(len(self.rows), matrix.order):
+        # A chain's terms may cancel before they become entries, but their errors do not.
+        least = (
+            _growth(matrix) * float(np.abs(x).max())
+            if _is_chain(matrix) and not domain.exact
+            else 0
+        )
+        for part in node_of(matrix).row_blocks(len(self.rows)):
             rows = self.rows[part]
-            entries = node_of(matrix).block(rows, np.arange(matrix.order), domain)
+            entries = node_of(matrix).block(rows, np.arange(matrix.shape[1]), domain)
             wanted = domain.multiply(domain.matmul(entries, x), domain.invert(divisor))
             size = 1.0
             if not domain.exact:
                 sizes = np.abs(entries).astype(float)
                 size = np.sqrt(sizes**2 @ np.abs(x) ** 2) / divisor
-                self.condition = max(self.condition, sizes.max() / sizes.min())
+                size = np.maximum(size, max(least, np.finfo(float).tiny))
+                if isinstance(matrix, Matrix):
+                    self.condition = max(self.condition, sizes.max() / sizes.min())
             worst = max(worst, *(self.error(result[rows], wanted, size) for result in results))
         return worst
 
 
-def verify(matrix: Matrix, dtype: DType | None, forward: Direction, inverse: Direction) -> Report:
-    order = matrix.order
-    require_memory(256 * order, f"verifying order {order}", "verify its factors instead")
-    check = _Check(matrix, working_dtype(matrix, dtype))
-    x, domain = check.x, check.domain
-    # Half precision has too little range for unscaled results.
-    norm = "ortho" if x.dtype.itemsize == 2 else None
-    divisors = (
-        [domain.square_root(order)] * 2 if norm else [domain.integers(1), domain.integers(order)]
+def _inverse_of(operator: Operator) -> Operator | None:
+    try:
+        return operator.inverse
+    except ValueError:
+        return None
+
+
+def verify(matrix: Operator, dtype: DType | None, forward: Direction, inverse: Direction) -> Report:
+    require_memory(
+        256 * max(matrix.shape), f"verifying {size_of(matrix.shape)}", "verify its factors instead"
     )
-    errors = {}
+    check = _Check(matrix, working_dtype(matrix, dtype))
+    domain, norm = check.domain, None
+    divisors = [domain.integers(1)] * 2
+    # Half precision has too little range for unscaled results.
+    is_half = check.x.dtype.itemsize == 2
+    if isinstance(matrix, Matrix):
+        opposite: Operator | None = matrix.star
+        divisors[1] = domain.integers(matrix.order)
+        if is_half:
+            norm, divisors = "ortho", [domain.square_root(matrix.order)] * 2
+    else:
+        opposite = _inverse_of(matrix)
+        if opposite is not None and not domain.exact:
+            check.condition = _growth(matrix) * _growth(opposite)
+    errors, signals = {}, check.x
     for name, direction, dense, divisor in (
         ("forward", forward, matrix, divisors[0]),
-        ("inverse", inverse, matrix.star, divisors[1]),
+        ("inverse", inverse, opposite, divisors[1]),
     ):
+        if dense is None:
+            continue
+        if is_half and norm is None:
+            check.x = (signals.astype(float) / (_growth(dense) or 1) ** 0.5).astype(signals.dtype)
         # Rows and columns take different paths through the engine.
-        results = [direction(x, 0, norm), direction(np.ascontiguousarray(x.T), 1, norm).T]
+        results = [
+            direction(check.x, 0, norm),
+            direction(np.ascontiguousarray(check.x.T), 1, norm).T,
+        ]
         errors[name] = check.against_rows(dense, results, divisor)
-    if len(check.rows) < order:
-        restored = inverse(forward(np.ascontiguousarray(x.T), 1, norm), 1, norm).T
-        errors["round trip"] = check.error(restored, check.values(x), check.condition)
+    if (
+        len(check.rows) < matrix.shape[0]
+        and opposite is not None
+        and not (is_half and norm is None)
+    ):
+        restored = inverse(forward(np.ascontiguousarray(signals.T), 1, norm), 1, norm).T
+        errors["round trip"] = check.error(restored, check.values(signals), check.condition)
     for name, error in errors.items():
         if not error <= check.tolerance:
             raise VerificationError(

@@ -70,6 +70,10 @@ class Domain(ABC):
     def square_root(self, order: int) -> Array:
         """A square root of the order, as one element."""
 
+    def conjugate(self, a: Array) -> Array:
+        """A finite ring has no conjugation."""
+        return a
+
     def export(self, a: Array) -> Array:
         """Elements as the user expects to see them."""
         return a

@@ -99,6 +99,9 @@ class Numbers(RootsOnCircle):
     def negate(self, a: Array) -> Array:
         return -a
 
+    def conjugate(self, a: Array) -> Array:
+        return np.asarray(a.conj() + 0) if a.dtype.kind == "c" else a  # with no negative zeros
+
     def multiply(self, a: Array, b: Array) -> Array:
         integers = a.dtype.kind == b.dtype.kind == "i"
         if integers and largest_magnitude(a) * largest_magnitude(b) >= 2**63:

@@ -90,6 +90,9 @@ class Objects(RootsOnCircle):
     def negate(self, a: Array) -> Array:
         return -a
 
+    def conjugate(self, a: Array) -> Array:
+        return self.export(_each(lambda v: v.conjugate() if hasattr(v, "conjugate") else v, a))
+
     def multiply(self, a: Array, b: Array) -> Array:
         return self.export(a * b)
 

@@ -12,7 +12,7 @@ import numpy as np
 import torch
 
 from jacket._checks import as_integer
-from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator
 from jacket.matrices.records import from_record, to_record
 from jacket.planning import sources
 from jacket.planning.route import Call
@@ -23,9 +23,9 @@ SCHEMA = (
     "str family, str? matrix, bool inverse, str? norm, int[] axis, SymInt[]? n, int[]? block, "
     "int? workers"
 )
-"""`family` is the JSON of a source's name, ring, dtype and options, and `matrix` its Matrix's."""
+"""`family` is the JSON of a source's name, ring, dtype and options, and `matrix` its operator's."""
 
-_FAMILIES: dict[str, Callable[..., Matrix]] = {
+_FAMILIES: dict[str, Callable[..., Operator]] = {
     "walsh": sources.walsh_family,
     "fourier": sources.fourier_family,
     "to half": sources.to_half_family,
@@ -34,8 +34,8 @@ _FAMILIES: dict[str, Callable[..., Matrix]] = {
     "given": sources.given_family,
 }
 
-_texts: WeakKeyDictionary[Matrix, str] = WeakKeyDictionary()
-_matrices: WeakValueDictionary[str, Matrix] = WeakValueDictionary()
+_texts: WeakKeyDictionary[Operator, str] = WeakKeyDictionary()
+_matrices: WeakValueDictionary[str, Operator] = WeakValueDictionary()
 
 _Function = TypeVar("_Function")
 
@@ -58,7 +58,7 @@ def _family_text(family: Any, ring: Any, dtype: Any, *options: Any) -> str:
 
 
 @run_while_compiling
-def _matrix_text(matrix: Matrix) -> str:
+def _matrix_text(matrix: Operator) -> str:
     text = _texts.get(matrix)
     if text is None:
         text = _texts[matrix] = json.dumps(to_record(matrix))

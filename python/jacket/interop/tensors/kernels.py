@@ -12,7 +12,7 @@ from jacket._checks import Array
 from jacket.planning.dtypes import RAW_BFLOAT16, DType, is_bfloat16
 from jacket.planning.namespace import Namespace, taken_shape
 from jacket.planning.route import Call
-from jacket.planning.sources import half_of
+from jacket.planning.sources import half_of, result_length
 from jacket.rings import NUMBERS
 
 _NAMES = "bool int8 int16 int32 int64 uint8 uint16 uint32 uint64 float16 float32 float64"
@@ -67,11 +67,13 @@ def without_values(x: Any, call: Call, dtype: Any = None) -> Any:
     n = None if call.n is None else list(map(_example, call.n))
     sizes = [_example(size) if axis in axes else 1 for axis, size in enumerate(x.shape)]
     _, lengths = call._replace(n=n).geometry(sizes)
+    rows = result_length(call.source)
+    lengths = tuple(rows if rows and axis in axes else one for axis, one in enumerate(lengths))
     out = None if dtype is None else np.empty((0, *lengths), _numpy_dtype(dtype))
     batch = np.empty((0, *sizes), _numpy_dtype(x.dtype))
     empty = call._replace(axis=[axis + 1 for axis in axes], n=n).run(batch, out)
 
-    shape = list(x.shape)
+    shape = [rows if rows and axis in axes else one for axis, one in enumerate(x.shape)]
     for axis, length in zip(axes, call.n or (), strict=False):
         shape[axis] = shape[axis] if _example(length) == -1 else length
     if axes and (half := half_of(call.source)):
@@ -123,7 +125,7 @@ def resized(x: Any, shape: Any) -> Any:
 def on_any_device(x: Any, call: Call, dtype: Any = None) -> Any:
     """The plan's stages as PyTorch's operations. Integers go to the CPU, which checks them."""
     result = without_values(x, call, dtype)
-    axes, _ = call.geometry(x.shape)
+    axes, shape = call.geometry(x.shape)
     if not axes:
         return result.copy_(x)
     if not (x.is_floating_point() or x.is_complex()):
@@ -132,7 +134,7 @@ def on_any_device(x: Any, call: Call, dtype: Any = None) -> Any:
     working = torch.float32 if result.element_size() == 2 else result.dtype
     if runner.half:
         working = torch.promote_types(working, torch.complex64)
-    signals = resized(x.to(working), taken_shape(result.shape, axes, runner.half))
+    signals = resized(x.to(working), taken_shape(shape, axes, runner.half))
     return result.copy_(
         _Tensors(NUMBERS).run_axes(runner.stages(NUMBERS), signals, axes, runner.half)
     )

@@ -1,4 +1,4 @@
-"""`@` between a tensor and a Matrix, which `torch.compile` finds only by `__torch_function__`."""
+"""`@` between a tensor and an operator, which `torch.compile` finds by `__torch_function__`."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 import torch
 
 from jacket.interop.tensors.encoding import run_while_compiling
-from jacket.matrices.matrix import Matrix
+from jacket.matrices.operator import Operator
 
 
 @run_while_compiling
@@ -27,4 +27,4 @@ def torch_function(function: Any, _types: Any, args: Any, kwargs: Any = None) ->
     if kwargs or function.__name__ not in ("matmul", "__matmul__", "__rmatmul__"):
         return NotImplemented
     left, right = args[::-1] if function.__name__ == "__rmatmul__" else args
-    return left.__matmul__(right) if isinstance(left, Matrix) else right.__rmatmul__(left)
+    return left.__matmul__(right) if isinstance(left, Operator) else right.__rmatmul__(left)

@@ -1,0 +1,99 @@
+"""The entries of a product of operators."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from jacket._checks import Array, row_blocks
+from jacket.matrices.nodes import Diagonal, Node, Rearranged, Selection, Side, Transposed
+from jacket.matrices.operator import Operator
+from jacket.rings import Domain
+from jacket.rings.numbers import largest_magnitude
+
+LARGEST_DENSE_PIECE = 2048
+"""A row of a product depends on all of each later piece. Beyond this order that is too many
+entries to build, and the row is multiplied by the piece's own plan."""
+
+
+def _as_side(node: Node, *, of_rows: bool) -> Side | None:
+    """What it does to the rows of the operator after it, or to the columns of the one before."""
+    if isinstance(node, Transposed):
+        return _as_side(node.base, of_rows=not of_rows)
+    if isinstance(node, Selection) and of_rows:
+        return Side(node.indices.__getitem__)
+    return node.side if isinstance(node, Diagonal) else None
+
+
+def _times(left: Array, piece: Operator, domain: Domain) -> Array:
+    node, columns = piece._node, np.arange(piece.shape[1])
+    if side := _as_side(node, of_rows=False):
+        picked = left[:, side.index(columns)] if side.index else left
+        return domain.multiply(picked, side.scale(columns, domain)) if side.scale else picked
+    bound = math.inf
+    if not domain.exact and left.dtype.kind == piece.dtype.kind == "i":
+        bound = largest_magnitude(left) * largest_magnitude(node.largest_entry(domain)) * node.terms
+    if node.order * node.width > LARGEST_DENSE_PIECE**2:
+        if not domain.exact and bound >= 2**63:
+            left = left.astype(np.result_type(left.dtype, domain.square_root(1).dtype))
+        product = np.asarray(left @ piece)
+        return domain.array(product) if domain.exact else product
+    right = node.block(np.arange(node.order), columns, domain)
+    if bound < 2**53:  # BLAS is then exact.
+        return domain.matmul(left, right).astype(np.int64)
+    return np.asarray(left @ right) if bound < 2**63 else domain.matmul(left, right)
+
+
+@dataclass(eq=False)
+class Composition(Node):
+    """The last piece acts first."""
+
+    pieces: tuple[Operator, ...]
+
+    def __post_init__(self) -> None:
+        self.order = self.pieces[0].shape[0]
+
+    @property
+    def width(self) -> int:
+        return self.pieces[-1].shape[1]
+
+    @property
+    def terms(self) -> int:
+        return min(super().terms, math.prod(piece._node.terms for piece in self.pieces))
+
+    def row_blocks(self, count: int) -> Iterator[slice]:
+        """Each builds the later pieces again, so they are large."""
+        return row_blocks(count, max(max(piece.shape) for piece in self.pieces) // 16)
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        first, *rest = self.pieces
+        if not rest:
+            return first._node.block(rows, columns, domain)
+        if side := _as_side(first._node, of_rows=True):
+            return Rearranged(Composition(self.pieces[1:]), side, Side()).block(
+                rows, columns, domain
+            )
+        if side := _as_side(rest[-1]._node, of_rows=False):
+            return Rearranged(Composition(self.pieces[:-1]), Side(), side).block(
+                rows, columns, domain
+            )
+        if len(columns) < len(rows):
+            transposed = Composition(tuple(piece.T for piece in reversed(self.pieces)))
+            return transposed.block(columns, rows, domain).T
+        entries = first._node.block(rows, np.arange(first.shape[1]), domain)
+        for piece in rest:
+            entries = _times(entries, piece, domain)
+        return entries[:, columns]
+
+    def largest_entry(self, domain: Domain) -> Array:
+        nodes = [piece._node for piece in self.pieces]
+        largest = reduce(domain.multiply, (node.largest_entry(domain) for node in nodes))
+        if domain.exact or largest.dtype.kind != "i":
+            return largest
+        # An entry sums over the paths through all the pieces but one.
+        terms = sorted(node.terms for node in nodes)[:-1]
+        return reduce(domain.multiply, map(domain.integers, terms), largest)

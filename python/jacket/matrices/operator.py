@@ -1,0 +1,224 @@
+"""The Operator: an immutable expression for a linear map."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar, TypeVar, overload
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from jacket._checks import Array, public
+from jacket._limits import require_memory
+from jacket._types import Foreign, Signals, method_array_to_array
+from jacket.matrices.description import Description
+from jacket.matrices.indexing import entries_at
+from jacket.matrices.nodes import Conjugated, Node, Transposed
+from jacket.rings import LONG_NUMBERS, NUMBERS, Domain, Ring
+
+_Self = TypeVar("_Self", bound="Operator")
+
+
+@public
+class Operator:
+    """A linear map that is built from GBH matrices, diagonals and selections, by constructors.
+
+    It is immutable, hashable and picklable, holds no dense entries unless it was given them,
+    and multiplies by one fast plan. Two are equal when the same call makes them.
+
+    >>> A = jk.compose(jk.select([0, 3], 4), jk.sylvester(4))
+    >>> A.shape, A[1]
+    ((2, 4), array([ 1, -1, -1,  1]))
+    >>> A @ np.arange(4)
+    array([6, 0])
+    """
+
+    __slots__ = ("__weakref__", "_description", "_domain", "_factors", "_hash", "_invert", "_node")
+    __array_priority__ = 100.0  # makes NumPy leave `x @ A` to __rmatmul__
+    _product: ClassVar[Callable[[Operator, Any, bool], Any]]  # from the layer above
+
+    def __init__(
+        self,
+        node: Node,
+        domain: Domain,
+        description: Description,
+        factors: tuple[Any, ...] = (),
+        invert: Callable[[], Operator] | None = None,
+    ) -> None:
+        if not isinstance(node, Node):
+            kind = type(self).__name__
+            raise TypeError(f"make a {kind} with a constructor, such as jk.asmatrix(array)")
+        self._node = node
+        self._domain = domain
+        self._description = description
+        self._factors = factors
+        self._invert = invert
+        self._hash = hash(description.identity)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The number of rows, and of columns."""
+        return self._node.order, self._node.width
+
+    @property
+    def ring(self) -> Ring:
+        """None for real or complex entries, a `Zmod`, a `galois.GF` class, or `object`."""
+        return self._domain.ring
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The dtype of the entries."""
+        return self._node.largest_entry(self._domain).dtype
+
+    @property
+    def T(self: _Self) -> _Self:  # noqa: N802
+        """The transpose."""
+        return self._derived("T", Transposed(self._node, inverted=False))
+
+    @property
+    def H(self: _Self) -> _Self:  # noqa: N802
+        """The conjugate transpose. In a ring with no conjugation it is the transpose."""
+        return self._derived("H", Conjugated(Transposed(self._node, inverted=False)))
+
+    def _derived(self: _Self, name: str, node: Node) -> _Self:
+        """An attribute that undoes itself, and that commutes with `kron` and with `inverse`."""
+        call = self._description
+        if call.function is getattr and call.arguments[1] == name:
+            original: _Self = call.arguments[0]
+            return original
+        factors = tuple(getattr(factor, name) for factor in self._factors)
+        description = Description(getattr, self, name)
+        return type(self)(
+            node, self._domain, description, factors, lambda: getattr(self.inverse, name)
+        )
+
+    @property
+    def inverse(self) -> Operator:
+        """The inverse, piece by piece. ValueError names a piece that has none."""
+        call = self._description
+        if call.function is getattr and call.arguments[1] == "inverse":
+            original: Operator = call.arguments[0]
+            return original
+        made = self._inverted()
+        description = Description(getattr, self, "inverse")
+        return Operator(made._node, self._domain, description, made._factors, lambda: self)
+
+    def _inverted(self) -> Operator:
+        if self._invert is None or self.shape[0] != self.shape[1]:
+            raise ValueError(
+                f"{self!r} has no inverse, as its shape is {self.shape}; see .T and .H"
+            )
+        return self._invert()
+
+    def _parts(self) -> Iterator[Operator]:
+        """Itself, and all that it was made from."""
+        yield self
+        for argument in self._description.arguments:
+            if isinstance(argument, Operator):
+                yield from argument._parts()
+
+    def dense(self, dtype: DTypeLike | None = None) -> Array:
+        """All the entries, from the defining formula. TypeError if `dtype` cannot hold them."""
+        wanted = None if dtype is None else np.dtype(dtype)
+        self._require_room(wanted or self.dtype)
+        long = (
+            wanted is not None
+            and wanted in (np.longdouble, np.clongdouble)
+            and self._domain is NUMBERS
+        )
+        entries = self._domain.export(self._entries(LONG_NUMBERS if long else self._domain))
+        return entries if wanted is None else _cast(entries, wanted)
+
+    def _require_room(self, dtype: np.dtype[Any]) -> None:
+        size = self.shape[0] * self.shape[1] * dtype.itemsize
+        require_memory(
+            size, f"a dense matrix of {size_of(self.shape)}", "`@` and jk.ght never build it"
+        )
+
+    def _entries(self, domain: Domain) -> Array:
+        self._require_room(self.dtype)
+        indices, columns = map(np.arange, self.shape)
+        entries = np.zeros(self.shape, self.dtype)  # not empty: a later block may widen them all
+        for rows in self._node.row_blocks(len(indices)):
+            block = self._node.block(indices[rows], columns, domain)
+            entries = entries.astype(np.result_type(entries.dtype, block.dtype), copy=False)
+            entries[rows] = block
+        return entries
+
+    def __getitem__(self, key: Any) -> Any:
+        """What `dense()[key]` is, with only those entries built."""
+        return entries_at(self._node, self._domain, key)
+
+    def __array__(self, dtype: DTypeLike | None = None, *, copy: bool | None = None) -> Array:
+        if copy is False:
+            raise ValueError("an operator holds no array to share; its entries are made on request")
+        return np.asarray(self.dense(dtype))
+
+    @overload
+    def __matmul__(self, x: Foreign) -> Foreign: ...
+    @overload
+    def __matmul__(self, x: Signals) -> Array: ...
+    def __matmul__(self, x: Any) -> Any:
+        return self._product(x, True)  # noqa: FBT003
+
+    @overload
+    def __rmatmul__(self, x: Foreign) -> Foreign: ...
+    @overload
+    def __rmatmul__(self, x: Signals) -> Array: ...
+    def __rmatmul__(self, x: Any) -> Any:
+        return self._product(x, False)  # noqa: FBT003
+
+    @method_array_to_array
+    def matvec(self, x: Any) -> Any:
+        """A x. This and `rmatvec` make `scipy.sparse.linalg.aslinearoperator(A)` work."""
+        return self @ x
+
+    @method_array_to_array
+    def rmatvec(self, x: Any) -> Any:
+        """The conjugate transpose times x, `H @ x`."""
+        return self.H @ x
+
+    rmatmat = rmatvec
+
+    def __eq__(self, other: object) -> Any:
+        if isinstance(other, np.ndarray):
+            return self.dense() == other
+        if not isinstance(other, Operator):
+            return NotImplemented
+        return self._description.identity == other._description.identity
+
+    def __ne__(self, other: object) -> Any:
+        equal = self == other
+        return ~equal if isinstance(equal, np.ndarray) else not equal
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __repr__(self) -> str:
+        return str(self._description)
+
+    def __copy__(self: _Self) -> _Self:
+        return self
+
+    def __deepcopy__(self: _Self, _memo: object) -> _Self:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._description.reduce()
+
+
+def size_of(shape: tuple[int, int]) -> str:
+    return f"order {shape[0]}" if shape[0] == shape[1] else f"shape {shape}"
+
+
+def _cast(entries: Array, dtype: np.dtype[Any]) -> Array:
+    if entries.dtype.kind == "c" and dtype.kind not in "cO":
+        if entries.imag.any():
+            raise TypeError(
+                f"the entries are complex, and {dtype} would drop their imaginary parts"
+            )
+        entries = entries.real
+    cast = entries.astype(dtype, copy=False)
+    if dtype.kind in "biu" and not np.array_equal(cast, entries):
+        raise TypeError(f"{dtype} cannot hold the entries exactly; use a wider or floating dtype")
+    return cast
