@@ -1,6 +1,7 @@
 // The engine as the Python module jacket._core, which _core.pyi describes. Every argument is
 // checked here or in Program, so that no call can make the engine read or write outside an array.
 #include "python/calls.hpp"
+#include "python/filters.hpp"
 #include "python/stages.hpp"
 #include "runtime/dispatch.hpp"
 #include "runtime/executor.hpp"
@@ -71,6 +72,9 @@ PYBIND11_MODULE(_core, module) {
   jacket::python::array_type = py::detail::npy_api::get().PyArray_Type_;
   jacket::python::define_programs(module);
   jacket::python::define_arguments(module);
+  module.def("filter_directly", jacket::python::filter_directly);
+  module.def("filter_by_frames", jacket::python::filter_by_frames);
+  module.def("join_residues", jacket::python::join_residues);
   module.attr("instruction_set") = jacket::chosen_instruction_set().name;
   py::list supported;
   for (const auto* one : jacket::supported_instruction_sets()) supported.append(one->name);

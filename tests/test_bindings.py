@@ -38,6 +38,10 @@ def runner(ring, length, stages, dtype=float):
         stage("fourier", 4, root=1),
         stage("permutation", 2, sources=[0, 2]),
         stage("permutation", 2, sources=[1, 1]),
+        stage("selection", 2, sources=[0, 5], taken=4),
+        stage("selection", 2, sources=[0], taken=4),
+        stage("selection", 2, sources=[0, 0], taken=5),
+        stage("selection", 2, sources=[0, 0], taken=0),
         stage("sequency", 6),
         stage("paley", 12, negative=[1], field=7, prime=7),
         stage("paley", 24, negative=[1], field=23, prime=1),
@@ -96,6 +100,31 @@ def test_run_refuses_arrays_that_do_not_fit():
         run(x)
     with pytest.raises(TypeError):
         _core.bind(None, x.dtype, None)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"x": np.ones((2, 20), "f4")},
+        {"x": np.ones((2, 40))[:, ::2]},
+        {"taps": np.ones((1, 9))},
+        {"operands": np.uint64([[2, 0]])},
+        {"operands": np.uint64([[0, 1]])},
+        {"operands": np.uint64([[0, 0], [0, 0]])},
+        {"frames": (16, 6, -2, False)},
+        {"frames": (8, 0, -2, False)},
+        {"frames": (8, 7, -2, False)},
+        {"frames": (8, 6, -21, True)},
+        {"y": np.broadcast_to(np.ones(22), (1, 22))},
+    ],
+)
+def test_filters_refuse_arrays_that_do_not_fit(change):
+    program = _core.compile(DOUBLES, [(8, [])], lambda: None)
+    good = {"x": np.ones((2, 20)), "taps": np.ones((1, 3)), "operands": np.uint64([[1, 0]])}
+    good |= {"frames": (8, 6, -2, False), "y": np.empty((1, 22))}
+    _core.filter_by_frames(program, program, None, 2, *good.values(), 1)
+    with pytest.raises(ValueError, match=r"do not suit|read-only"):
+        _core.filter_by_frames(program, program, None, 2, *(good | change).values(), 1)
 
 
 FORMATS = [

@@ -89,13 +89,16 @@ def test_the_gil_is_released():
     assert run_python(program).strip() == "[True]"
 
 
-@pytest.mark.parametrize("dtype", ["float", "int"])
-def test_python_can_exit_while_a_daemon_thread_transforms(dtype):
+@pytest.mark.parametrize(
+    "call",
+    ["wht(np.ones(65536))", "wht(np.ones(65536, int))", "convolve(np.ones(65536), [1.0] * 99)"],
+)
+def test_python_can_exit_while_a_daemon_thread_transforms(call):
     program = f"""
         import threading, time
         def work():
             while True:
-                jk.wht(np.ones(65536, {dtype}))
+                jk.{call}
         for _ in range(3):
             threading.Thread(target=work, daemon=True).start()
         time.sleep(0.1)

@@ -24,6 +24,9 @@ assert_type(jk.k2(2) @ x, NDArray[Any])
 assert_type(jk.ght(Tensor(), jk.k2(2)), Tensor)
 assert_type(jk.plan(jk.k2(2)).inverse(Tensor()), Tensor)
 assert_type(Tensor() @ jk.k2(2), Tensor)
+assert_type(jk.randomised(jk.kron(jk.k1(), x), 1), jk.Matrix)
+assert_type(jk.kron(jk.identity(2), jk.k1()).H, jk.Operator)
+assert_type(jk.convolve(x, [1, 2], "cyclic"), NDArray[Any])
 
 jk.wht(x, norm="orto")  # type: ignore[call-overload]
 jk.iwht(x, ordering="gray")  # type: ignore[call-overload]

@@ -4,6 +4,7 @@
 #include "kernels/diagonal.hpp"
 #include "kernels/families.hpp"
 #include "kernels/signs.hpp"
+#include "kernels/taps.hpp"
 
 namespace jacket::JACKET_ISA {
 
@@ -13,6 +14,7 @@ void add_factor_kernels(Element element, Kernels& table) {
     table.dense = general_step<Arithmetic, DenseButterfly>;
     table.signs = sign_step<Arithmetic>;
     table.paired_signs = SignStep<PairedRows, Arithmetic>::run;
+    table.correlate = correlate<Arithmetic>;
     table.multiply = multiply<Arithmetic>;
     if constexpr (is_floating<Arithmetic>) {
       using Word = WordOf<typename Arithmetic::Vector>;

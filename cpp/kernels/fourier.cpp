@@ -75,6 +75,7 @@ void add_fourier_kernels(Element element, Kernels& table) {
       if constexpr (is_floating<Arithmetic>) {
         using Spectra = HalfSpectra<WordOf<typename Arithmetic::Vector>>;
         table.untangle = Spectra::untangle;
+        table.multiply_pairs = Spectra::multiply_pairs;
         table.mirror = Spectra::mirror;
         table.from_real_parts = Spectra::from_real_parts;
         table.to_real_parts = Spectra::to_real_parts;

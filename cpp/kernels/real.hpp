@@ -19,11 +19,37 @@ class HalfSpectra {
     const Untangling job = shared;
     const Word scale = static_cast<const ComplexConstant<Word>*>(job.scale)->real[0];
     for (; count != 0; --count) {
-      if (job.pairs > 1) untangle_middle(job, scale, source, target);
+      for_each_pair(job.pairs, job.first, job.last, target, [&](std::size_t low, std::size_t high) {
+        const auto x = load<Vector>(source + low);
+        const Vector partner = mirrored(source + high);
+        const Vector sum = x + partner;
+        const Vector turned = times(x - partner, job.factors + low);
+        return Ends{sum * scale + turned, reversed(conjugate(sum * scale - turned))};
+      });
       if (job.first == 1) untangle_ends(job, scale, source, target);
       source += (job.pairs + (job.from_half ? 1 : 0)) * element;
       target += (job.pairs + (job.from_half ? 0 : 1)) * element;
     }
+  }
+
+  [[gnu::flatten, gnu::noinline]] static void multiply_pairs(std::byte* spectrum,
+                                                             const std::byte* other,
+                                                             const std::byte* weights,
+                                                             std::size_t count) {
+    if constexpr (lanes > 1) {
+      if (count / 2 < lanes) return Narrower::multiply_pairs(spectrum, other, weights, count);
+    }
+    for_each_pair(count, 1, count / 2 + 1, spectrum, [&](std::size_t low, std::size_t high) {
+      const auto z = load<Vector>(spectrum + low);
+      const Vector odd_part =
+          times(load<Vector>(other + low) - mirrored(other + high), weights + low);
+      const Vector carry = times(z - mirrored(spectrum + high), odd_part);
+      return Ends{times(z, other + low) + carry,
+                  times(load<Vector>(spectrum + high), other + high) + reversed(conjugate(carry))};
+    });
+    const auto z = load<One>(spectrum);
+    const auto g = load<One>(other);
+    store(spectrum, One{z[0] * g[0] + z[1] * g[1], z[0] * g[1] + z[1] * g[0]});
   }
 
   static void mirror(const std::byte* source, std::size_t count, std::byte* target) {
@@ -32,8 +58,7 @@ class HalfSpectra {
     }
     for (std::size_t next = 0; next < count; next += lanes) {
       const std::size_t k = next + lanes <= count ? next : count - lanes;
-      store(target + k * element,
-            conjugate(reversed(load<Vector>(source + (count - lanes - k) * element))));
+      store(target + k * element, mirrored(source + (count - lanes - k) * element));
     }
   }
 
@@ -69,40 +94,35 @@ class HalfSpectra {
   }
   static Vector reversed(Vector x) { return flip<2, lanes - 1>(x); }
 
+  static Vector mirrored(const std::byte* at) { return conjugate(reversed(load<Vector>(at))); }
+
+  static Vector times(Vector x, Vector factors) {
+    if constexpr (Bytes == vector_bytes) return Complex<Word>::times_lanes(x, factors);
+    return x * shuffle<1, [](int i) { return i & ~1; }>(factors, factors) -
+           flip<1, 1>(x) * conjugate(shuffle<1, [](int i) { return i | 1; }>(factors, factors));
+  }
   static Vector times(Vector x, const std::byte* table) {
-    if constexpr (Bytes == vector_bytes) {
-      return Complex<Word>::times_table(x, table, 0);
-    } else {
-      const auto factors = load<Vector>(table);
-      return x * shuffle<1, [](int i) { return i & ~1; }>(factors, factors) -
-             flip<1, 1>(x) * conjugate(shuffle<1, [](int i) { return i | 1; }>(factors, factors));
-    }
+    if constexpr (Bytes == vector_bytes) return Complex<Word>::times_table(x, table, 0);
+    return times(x, load<Vector>(table));
   }
 
-  /// Outputs k and h - k, for the k of a vector.
-  static Ends untangled(Ends x, Word scale, const std::byte* factors) {
-    const Vector partner = conjugate(reversed(x.high));
-    const Vector sum = x.low + partner;
-    const Vector turned = times(x.low - partner, factors);
-    return {sum * scale + turned, reversed(conjugate(sum * scale - turned))};
-  }
-
-  /// The last vectors step back, and may overlap any others, so they are read first.
-  static void untangle_middle(const Untangling& job, Word scale, const std::byte* source,
-                              std::byte* target) {
-    const std::size_t top = (job.pairs + 1 - lanes) * element;
-    const auto read = [&](std::size_t at) {
-      return untangled({load<Vector>(source + at), load<Vector>(source + top - at)}, scale,
-                       job.factors + at);
-    };
+  /// Stores `compute(low, high)` at the offsets of elements k and `count` - k, for each vector of k
+  /// from `first` to `last`. The last steps back, and may overlap any other, so it is read first.
+  template <class Compute>
+  static void for_each_pair(std::size_t count, std::size_t first, std::size_t last,
+                            std::byte* target, Compute compute) {
+    if (first == last) return;
+    const std::size_t top = (count + 1 - lanes) * element;
     const auto write = [&](std::size_t at, Ends y) {
       store(target + at, y.low);
       store(target + top - at, y.high);
     };
-    const std::size_t last = (job.last - lanes) * element;
-    const Ends innermost = read(last);
-    for (std::size_t at = job.first * element; at < last; at += sizeof(Vector)) write(at, read(at));
-    write(last, innermost);
+    const std::size_t inner = (last - lanes) * element;
+    const Ends innermost = compute(inner, top - inner);
+    for (std::size_t at = first * element; at < inner; at += sizeof(Vector)) {
+      write(at, compute(at, top - at));
+    }
+    write(inner, innermost);
   }
 
   /// The two ends of a half spectrum are real, and share the first pair.

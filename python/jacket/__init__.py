@@ -46,6 +46,7 @@ if _typing.TYPE_CHECKING:
         normalise,
         to_jacket,
     )
+    from jacket.convolution.kinds import convolve
     from jacket.files.load import load_matrix
 
 # Transforms need none of these, so they are imported on first use.
@@ -61,6 +62,7 @@ _DEFERRED = {
         "normalise",
         "to_jacket",
     ],
+    "convolution.kinds": ["convolve"],
     "files.load": ["load_matrix"],
 }
 
@@ -98,6 +100,7 @@ __all__ = [
     "clear_cache",
     "cocyclic",
     "compose",
+    "convolve",
     "dagger",
     "decompose",
     "dft",
