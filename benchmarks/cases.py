@@ -3,6 +3,8 @@
 import importlib
 from functools import partial
 
+import faiss
+import flint
 import galois
 import ml_dtypes  # noqa: F401  It names bfloat16 for NumPy.
 import numpy as np
@@ -215,6 +217,52 @@ def eager_tensor(n):
     return {"jacket": partial(jk.dft, x), "peer": partial(torch.fft.fft, x)}
 
 
+def chain(dtype, batch, matrix, rounds):
+    x, d = signal((batch, matrix.order), dtype), signal((matrix.order,), dtype)
+    out, single = np.empty_like(x), jk.plan(matrix)
+    whole = jk.plan(jk.compose(*[matrix, jk.diagonal(d)] * rounds))
+
+    def separately():
+        for k in range(rounds):
+            single.forward(np.multiply(out if k else x, d, out=out), out=out, workers=1)
+        return out
+
+    require_close(whole.forward(x), separately())
+    return {"jacket": partial(whole.forward, x, out=out, workers=1), "peer": separately}
+
+
+def rotation(batch, n):
+    """With the peer's own signs, so that the two are one matrix."""
+    faiss.omp_set_num_threads(1)
+    x, theirs = signal((batch, n), "f4"), faiss.HadamardRotation(n, 1)
+    signs = map(faiss.vector_to_array, (theirs.signs3, theirs.signs2, theirs.signs1))
+    rounds = jk.compose(*(piece for one in signs for piece in (S(n), jk.diagonal(one))))
+    ours, out = jk.plan(jk.scaled(rounds, n**-1.5)), np.empty_like(x)
+    require_close(ours.forward(x), theirs.apply(x))
+    return {
+        "jacket": partial(ours.forward, x, out=out, workers=1),
+        "peer": lambda: theirs.apply_noalloc(batch, faiss.swig_ptr(x), faiss.swig_ptr(out)),
+    }
+
+
+def convolution(dtype, shape, taps):
+    x, h = signal(shape, dtype), signal((1, taps), dtype)
+    require_close(jk.convolve(x, h), scipy.signal.fftconvolve(x, h, axes=-1))
+    return {
+        "jacket": partial(jk.convolve, x, h, workers=1),
+        "fftconvolve": partial(scipy.signal.fftconvolve, x, h, axes=-1),
+        "oaconvolve": partial(scipy.signal.oaconvolve, x, h, axes=-1),
+    }
+
+
+def polynomials(modulus, n):
+    a, b = np.random.default_rng(0).integers(modulus, size=(2, n))
+    p, q = (flint.nmod_poly(one.tolist(), modulus) for one in (a, b))
+    ours = partial(jk.convolve, a, b, ring=jk.Zmod(modulus), workers=1)
+    assert flint.nmod_poly(ours().tolist(), modulus) == p * q
+    return {"jacket": ours, "peer": lambda: p * q}
+
+
 def hadamard(n, dtype):
     return {
         "jacket": partial(jk.hadamard, n, dtype),
@@ -326,6 +374,43 @@ TABLES = {
     "dft-variants": sizes(
         dft_variants, ["c8", "c16"], [(2048, 16), (512, 64), (32, 1024), (2**20,)]
     ),
+    "chains": {
+        **{
+            f"{np.dtype(dtype)} {batch} × `{matrix}`, {rounds} rounds, against its parts": partial(
+                chain, dtype, batch, matrix, rounds
+            )
+            for dtype, batch, matrix, rounds in [
+                ("f4", 20000, jk.real_hadamard(768), 3),
+                ("c8", 4096, jk.fourier(1024), 2),
+            ]
+        },
+        **{
+            f"float32 {batch} × {n}, 3 rounds, against faiss's `HadamardRotation`": partial(
+                rotation, batch, n
+            )
+            for batch, n in [(20000, 128), (4096, 1024)]
+        },
+    },
+    "convolve": {
+        f"{np.dtype(dtype)} {label(shape)}, {taps} taps": partial(convolution, dtype, shape, taps)
+        for dtype, shape, taps in [
+            ("f4", (1, 2**20), 9),
+            ("f4", (1, 2**20), 1025),
+            ("f4", (1, 480000), 48000),
+            ("f8", (64, 4096), 4096),
+            ("c16", (256, 1000), 100),
+        ]
+    },
+    "polynomials": {
+        f"{label((n,))} terms, mod {name}": partial(polynomials, modulus, n)
+        for name, modulus in {
+            "3329": 3329,
+            "998244353": 998244353,
+            "10^9 + 7": 10**9 + 7,
+            "2^61 - 1": 2**61 - 1,
+        }.items()
+        for n in (256, 2**16)
+    },
     "others": {
         "NTT mod 998244353, length 1024, against galois": partial(ntt, 998244353, 2**10),
         "NTT mod 998244353, length 2^16, against galois": partial(ntt, 998244353, 2**16),

@@ -13,8 +13,32 @@ from matplotlib.ticker import NullFormatter
 from jacket import _core
 
 DOCS = Path(__file__).parent.parent / "docs"
-PACKAGES = ["numpy", "scipy", "mkl-fft", "pyfftw", "fht-cpu", "galois", "pyfwht", "torch"]
-PEER_TABLES = ("wht", "wht-kinds", "dft", "grids", "rdft", "backend", "products", "cores", "others")
+PACKAGES = [
+    "numpy",
+    "scipy",
+    "mkl-fft",
+    "pyfftw",
+    "fht-cpu",
+    "galois",
+    "pyfwht",
+    "torch",
+    "faiss-cpu",
+    "python-flint",
+]
+PEER_TABLES = (
+    "wht",
+    "wht-kinds",
+    "dft",
+    "grids",
+    "rdft",
+    "backend",
+    "products",
+    "cores",
+    "chains",
+    "convolve",
+    "polynomials",
+    "others",
+)
 
 
 def duration(seconds):

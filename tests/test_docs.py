@@ -77,3 +77,9 @@ def test_reed_muller(tmp_path):
 
 def test_perfect_sequences():
     assert example("perfect_sequences").count("It is K4(i)") == 1
+
+
+def test_single_pixel(tmp_path):
+    ratios = [float(value) for value in re.findall(r"PSNR ([\d.]+)", example("single_pixel"))]
+    assert 18 < ratios[0] < ratios[1] < ratios[2]
+    assert (tmp_path / "single_pixel.png").exists()
