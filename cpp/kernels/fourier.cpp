@@ -76,6 +76,8 @@ void add_fourier_kernels(Element element, Kernels& table) {
         using Spectra = HalfSpectra<WordOf<typename Arithmetic::Vector>>;
         table.untangle = Spectra::untangle;
         table.multiply_pairs = Spectra::multiply_pairs;
+        table.part_columns = Spectra::part_columns;
+        table.join_columns = Spectra::join_columns;
         table.mirror = Spectra::mirror;
         table.from_real_parts = Spectra::from_real_parts;
         table.to_real_parts = Spectra::to_real_parts;

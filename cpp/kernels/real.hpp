@@ -62,6 +62,35 @@ class HalfSpectra {
     }
   }
 
+  static void part_columns(const std::byte* row, const std::byte* opposite, std::byte* parts,
+                           std::size_t size) {
+    for (std::size_t at = 0; at < size; at += sizeof(Vector)) {
+      const auto x = load<Vector>(row + at);
+      const Vector partner = conjugate(load<Vector>(opposite + at));
+      const Vector real = x + partner;
+      const Vector imaginary = conjugate(flip<1, 1>(x - partner));
+      constexpr auto low = [](int i) { return i / 2 + i % 2 * int{lanes}; };
+      constexpr auto high = [](int i) {
+        return (int{lanes} + i) / 2 + (int{lanes} + i) % 2 * int{lanes};
+      };
+      store(parts + 2 * at, shuffle<2, low>(real, imaginary));
+      store(parts + 2 * at + sizeof(Vector), shuffle<2, high>(real, imaginary));
+    }
+  }
+
+  static void join_columns(const std::byte* parts, std::byte* row, std::byte* opposite,
+                           std::size_t size) {
+    for (std::size_t at = 0; at < size; at += sizeof(Vector)) {
+      const auto low = load<Vector>(parts + 2 * at);
+      const auto high = load<Vector>(parts + 2 * at + sizeof(Vector));
+      const Vector real = shuffle<2, [](int i) { return 2 * i; }>(low, high);
+      const Vector turned =
+          conjugate(flip<1, 1>(shuffle<2, [](int i) { return 2 * i + 1; }>(low, high)));
+      store(opposite + at, conjugate(real + turned));
+      store(row + at, real - turned);
+    }
+  }
+
   static void from_real_parts(const std::byte* __restrict source, std::size_t count,
                               std::byte* __restrict target) {
     for (std::size_t k = 0; k < count; ++k) {

@@ -312,6 +312,12 @@ struct Kernels {
   /// -(1 + w^k)/4 up to k = count/2. One element more of each table may be read.
   void (*multiply_pairs)(std::byte* spectrum, const std::byte* other, const std::byte* weights,
                          std::size_t count) = nullptr;
+  /// From rows k and -k of the DFT down complex columns, each of `size`, to twice row k of the DFTs
+  /// down their real and imaginary parts, side by side; and back, without the factor.
+  void (*part_columns)(const std::byte* row, const std::byte* opposite, std::byte* parts,
+                       std::size_t size) = nullptr;
+  void (*join_columns)(const std::byte* parts, std::byte* row, std::byte* opposite,
+                       std::size_t size) = nullptr;
   CopyKernel mirror = nullptr;  ///< the conjugates, in reverse order
   CopyKernel from_real_parts = nullptr;
   CopyKernel to_real_parts = nullptr;

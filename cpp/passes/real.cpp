@@ -20,7 +20,7 @@ class RealPass final : public Pass {
         opposites_.push_back((length - i / inner) * inner + opposites_[i % inner]);
       }
     }
-    if (recipe.parts.size() > 1) others_ = build(ring, recipe.parts[1]);
+    if (recipe.radices.size() > 1) others_ = build(ring, recipe.parts.back());
     scratch_ = lines_.scratch();
     if (is_only_lines()) return;
     if (others_ != nullptr) scratch_ = larger_of(scratch_, others_->scratch());

@@ -9,8 +9,12 @@ RealLines::RealLines(const Ring& ring, const Recipe& recipe)
       order_(recipe.radices[0]),
       from_half_(recipe.method == Method::half_to_real),
       real_size_(order_ * kernels_.element_size / 2),
-      half_size_((order_ / 2 + 1) * kernels_.element_size),
-      fourier_(build(ring, recipe.parts[0])) {
+      half_size_((order_ / 2 + 1) * kernels_.element_size) {
+  if (real_matrix_rows(ring, order_) != 1) {
+    scratch_ = scratch_for_blocks(real_size_, matrix_.emplace(ring, recipe).scratch());
+    return;
+  }
+  fourier_ = build(ring, recipe.parts[0]);
   const std::size_t line = is_even() ? real_size_ : 2 * real_size_;
   batch_ = divide_up(round_up(real_lines_group, fourier_->granule()), line);
   buffer_size_ = is_even() && line > largest_buffered_block ? 0 : batch_ * line;
@@ -34,7 +38,11 @@ void RealLines::run(const std::byte* source, std::byte* target, std::size_t coun
   const auto visit = [&](std::size_t batch, const Team& own) {
     const Slice slice = lines(batch);
     const std::size_t taken = std::min(batch_, count - batch * batch_);
-    if (is_even()) {
+    if (matrix_ && from_half_) {
+      matrix_->from_half(slice.source, slice.target, own);
+    } else if (matrix_) {
+      matrix_->to_half(slice.source, slice.target, own);
+    } else if (is_even()) {
       run_even(slice.source, slice.target, taken, own);
     } else {
       run_odd(slice.source, slice.target, taken, own);

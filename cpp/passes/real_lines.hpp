@@ -1,9 +1,11 @@
 // Between real lines and their half spectra. A line of even length is its pairs as complex numbers,
-// whose FFT is then untangled; an odd one is widened. No two lines share an FFT, so none spoils
-// another.
+// whose FFT is then untangled. An odd one is a RealMatrix if it can be, and is otherwise widened.
+// No two lines share an FFT, so none spoils another.
 #pragma once
 
-#include "passes/pass.hpp"
+#include <optional>
+
+#include "passes/real_matrix.hpp"
 
 namespace jacket {
 
@@ -33,11 +35,12 @@ class RealLines {
   bool from_half_;
   std::size_t real_size_;
   std::size_t half_size_;
-  std::size_t batch_;  ///< lines that are taken at a time
+  std::size_t batch_ = 1;  ///< lines that are taken at a time
+  std::optional<RealMatrix> matrix_;
   PassPointer fourier_;
   Buffer scale_;
   Buffer factors_;
-  std::size_t buffer_size_;
+  std::size_t buffer_size_ = 0;
   ScratchSize scratch_;
 };
 

@@ -76,6 +76,8 @@ constexpr std::size_t largest_buffered_block = level2_block / 4;
 /// pieces of so many elements, chosen.
 constexpr std::size_t real_lines_group = 8 * kibibyte;
 constexpr std::size_t untangled_piece = 4096;
+/// A real line of odd length is quicker widened, if it then has fewer bytes than this. Timed.
+constexpr std::size_t smallest_real_matrix = 4 * kibibyte;
 /// A convolution transforms short frames in groups of this size. Chosen.
 constexpr std::size_t frame_group = 4 * kibibyte;
 /// A shorter real signal is quicker widened to complex numbers, if its whole spectrum is wanted.

@@ -1,5 +1,6 @@
 // The recipe for a DFT of real signals, from those of its complex parts.
 #include "planner/proposals.hpp"
+#include "planner/radices.hpp"
 
 namespace jacket {
 
@@ -14,6 +15,16 @@ bool is_fourier(const Transform& transform) {
          (stages[0].is<Fourier>() || (stages[0].is<Walsh>() && transform.order == 2));
 }
 
+std::size_t real_matrix_rows(const Ring& ring, std::size_t order) {
+  std::size_t rows = 1;
+  if (order % 2 == 0 || order * ring.kernels().element_size < smallest_real_matrix) return rows;
+  for (const std::size_t divisor : divisors(order)) {
+    if (divisor * divisor <= order && divisor >= ring.kernels().lanes)
+      rows = std::max(rows, divisor);
+  }
+  return rows;
+}
+
 Recipe choose_real(const Ring& ring, Method method, std::span<const Transform> transforms) {
   const auto& [order, own] = transforms[0];
   const std::size_t element = ring.kernels().element_size;
@@ -21,9 +32,17 @@ Recipe choose_real(const Ring& ring, Method method, std::span<const Transform> t
   Recipe recipe{method, {{Fourier{root}, order}}};
   if (!own.empty() && own.back().is<Scale>()) recipe.stages.push_back(own.back());
 
-  std::vector<Stage> line = own;
-  if (order % 2 == 0) line.assign(order > 2 ? 1 : 0, {Fourier{root % (order / 2)}, order / 2});
-  recipe.parts.push_back(choose(ring, line));
+  if (const std::size_t rows = real_matrix_rows(ring, order); rows != 1) {
+    for (const std::size_t length : {rows, order / rows}) {
+      const std::size_t width = round_up(order / length / 2 + 1, ring.kernels().lanes);
+      const Stage columns{Fourier{root % length}, length, width};
+      recipe.parts.push_back(choose(ring, {&columns, 1}));
+    }
+  } else {
+    std::vector<Stage> line = own;
+    if (order % 2 == 0) line.assign(order > 2 ? 1 : 0, {Fourier{root % (order / 2)}, order / 2});
+    recipe.parts.push_back(choose(ring, line));
+  }
 
   std::vector<Stage> others;
   std::size_t lines = 1;
@@ -34,7 +53,7 @@ Recipe choose_real(const Ring& ring, Method method, std::span<const Transform> t
     recipe.radices.push_back(transform.order);
     lines *= transform.order;
   }
-  if (!others.empty()) recipe.parts.push_back(choose(ring, others));
+  if (transforms.size() > 1) recipe.parts.push_back(choose(ring, others));
 
   const std::size_t values = method == Method::real_to_half ? order / 2 + 1 : order;
   recipe.span = lines * values * element / (method == Method::half_to_real ? 2 : 1);

@@ -33,7 +33,7 @@ enum class Method : std::uint8_t {
   four_step,         ///< a DFT as a matrix; the parts do its columns and its rows
   bluestein,         ///< a DFT as a correlation; the parts are its FFT, in each ring that it uses
   real_to_half,   ///< a DFT of real signals, with the axes' orders for radices; the parts are the
-  real_to_whole,  ///< complex FFT of one line, and any other axes
+  real_to_whole,  ///< complex FFTs of one line, and any other axes
   half_to_real,
   convolution,  ///< a matrix that is made from one sequence; the part is its FFT
   limbs,        ///< the same exactly, from the part in double precision; the radix is a limb's
@@ -52,6 +52,8 @@ struct Recipe {
 /// The cheapest way to carry out the stages on contiguous elements.
 Recipe choose(const Ring& ring, Stages stages);
 
+/// How many rows a real line has as a matrix; 1 if it is not taken as one.
+std::size_t real_matrix_rows(const Ring& ring, std::size_t order);
 /// Whether it is one DFT, and perhaps a real scale.
 bool is_fourier(const Transform& transform);
 /// For such transforms, of which the first is contiguous and the others follow in turn.
