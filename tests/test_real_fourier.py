@@ -10,7 +10,20 @@ from hypothesis import strategies as st
 import jacket as jk
 from helpers import assert_close, offset_copy, relative_error, signal, views
 
-LONG_LENGTHS = [1000, 1021, 2018, 3**9, 2**15, 44100, 65537, 2 * 65537, 100_004, 2**20]
+LONG_LENGTHS = [
+    1000,
+    1001,
+    1021,
+    9 * 131,
+    2018,
+    3**9,
+    2**15,
+    44100,
+    65537,
+    2 * 65537,
+    100_004,
+    2**20,
+]
 
 
 @pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="long double is no wider here")
@@ -96,7 +109,7 @@ def test_default_lengths_on_several_axes():
     assert jk.rdft(np.ones((0, 8))).shape == (0, 5)
 
 
-@pytest.mark.parametrize("n", [1, 2, 7, 8, 64, 75, 263, 526])
+@pytest.mark.parametrize("n", [1, 2, 7, 8, 64, 75, 263, 526, 1001])
 @pytest.mark.parametrize("dtype", ["c8", "c16", "G"])
 def test_the_ends_of_a_half_spectrum_are_real(n, dtype):
     ends = [0, n // 2] if n % 2 == 0 else [0]
@@ -107,7 +120,7 @@ def test_the_ends_of_a_half_spectrum_are_real(n, dtype):
     np.testing.assert_array_equal(jk.irdft(spoilt, n), jk.irdft(half, n))
 
 
-@pytest.mark.parametrize("n", [6, 15, 64, 1000])
+@pytest.mark.parametrize("n", [6, 15, 64, 1000, 1001])
 def test_no_signal_spoils_its_neighbours(n):
     x = signal((40, n))
     want = jk.rdft(x)
@@ -115,7 +128,9 @@ def test_no_signal_spoils_its_neighbours(n):
     np.testing.assert_array_equal(jk.rdft(x)[::2], want[::2])
 
 
-@pytest.mark.parametrize("shape", [(2**19,), (100_004,), (3, 2**16), (999, 250), (301, 315)])
+@pytest.mark.parametrize(
+    "shape", [(2**19,), (100_004,), (3, 2**16), (999, 250), (301, 315), (3**11,), (40, 1001)]
+)
 def test_results_depend_on_neither_threads_nor_alignment(shape):
     x = signal(shape, "f4")
     for axis in -1, range(x.ndim):

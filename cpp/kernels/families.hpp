@@ -5,6 +5,9 @@
 
 #include "simd/numbers.hpp"
 #include "simd/residues.hpp"
+#ifndef JACKET_BASELINE
+#include "simd/wide.hpp"
+#endif
 
 namespace jacket::JACKET_ISA {
 
@@ -23,6 +26,8 @@ void with_arithmetic(Element element, Visit visit) {
 #ifdef JACKET_BASELINE  // Scalar arithmetic gains nothing from a second compilation.
     case Element::modular64: visit(type_identity<WithRoots<Modular64>>{}); break;
     case Element::galois: visit(type_identity<WithRoots<GaloisField>>{}); break;
+#else
+    case Element::modular64: visit(type_identity<WithRoots<Wide>>{}); break;
 #endif
     default: break;
   }
@@ -37,6 +42,6 @@ constexpr bool has_roots =
 void add_walsh_kernels(Element element, Kernels& table);
 void add_ordered_kernels(Element element, Kernels& table);
 void add_factor_kernels(Element element, Kernels& table);
-void add_fourier_kernels(Element element, Kernels& table);
+void add_fourier_kernels(Element element, Reduction reduction, Kernels& table);
 
 }  // namespace jacket::JACKET_ISA

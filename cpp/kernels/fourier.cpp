@@ -19,7 +19,7 @@ void add_radix(Kernels& table) {
                 (Radix & (Radix - 1)) == 0) {
     table.transposing_fourier[Radix] = transposing_fourier<Arithmetic, Radix>;
   }
-  if constexpr (Arithmetic::lanes > 1 && Radix >= Arithmetic::lanes) {
+  if constexpr (Arithmetic::lanes > 1 && Radix >= Arithmetic::lanes && !is_wide<Arithmetic>) {
     table.short_fourier[Radix] =
         short_transform<Arithmetic, SmallFourier<Arithmetic, Radix>, Radix>;
   }
@@ -43,11 +43,14 @@ void add_register_fouriers(Kernels& table) {
 template <class Arithmetic>
 void add_butterflies(Kernels& table) {
   add_radices<Arithmetic, 4, 8>(table);
+  if constexpr (Arithmetic::lanes == 16)
+    table.transposing_fourier[16] = transposing_fourier<Arithmetic, 16>;
   if constexpr (std::is_base_of_v<GaloisField, Arithmetic>) {
     table.odd_fourier = general_step<Arithmetic, PlainFourierButterfly>;
   } else {
     table.odd_fourier = general_step<Arithmetic, OddFourierButterfly>;
-    add_radices<Arithmetic, 3, 5, 7>(table);
+    add_radices<Arithmetic, 3, 5>(table);
+    if constexpr (!is_wide<Arithmetic>) add_radix<Arithmetic, 7>(table);
   }
   if constexpr (is_floating<Arithmetic>) {
     add_radices<Arithmetic, 6, 9, 10, 12, 16>(table);
@@ -62,27 +65,51 @@ void add_butterflies(Kernels& table) {
   }
 }
 
+template <class Arithmetic>
+void add_all(Kernels& table) {
+  table.fourier[2] = table.walsh[2];
+  add_butterflies<Arithmetic>(table);
+  table.twiddled_transpose = twiddled_transpose<Arithmetic>;
+  table.twisted = TwistedButterflies<Arithmetic, false>::kernels();
+  table.twisted_transposed = TwistedButterflies<Arithmetic, true>::kernels();
+  if constexpr (is_floating<Arithmetic>) {
+    using Spectra = HalfSpectra<WordOf<typename Arithmetic::Vector>>;
+    table.untangle = Spectra::untangle;
+    table.multiply_pairs = Spectra::multiply_pairs;
+    table.part_columns = Spectra::part_columns;
+    table.join_columns = Spectra::join_columns;
+    table.mirror = Spectra::mirror;
+    table.from_real_parts = Spectra::from_real_parts;
+    table.to_real_parts = Spectra::to_real_parts;
+  }
+}
+
+/// Returns whether there is such an arithmetic.
+bool add_reduction([[maybe_unused]] Element element, [[maybe_unused]] Reduction reduction,
+                   [[maybe_unused]] Kernels& table) {
+#ifndef JACKET_BASELINE
+  switch (reduction) {
+    case Reduction::general: return false;
+    case Reduction::goldilocks: add_all<WithRoots<Goldilocks>>(table); return true;
+    case Reduction::lazy_real: add_all<WithRoots<Lazy50>>(table); return true;
+    case Reduction::lazy:
+      element == Element::modular32 ? add_all<WithRoots<Lazy30>>(table)
+                                    : add_all<WithRoots<Lazy62>>(table);
+      return true;
+  }
+#endif
+  return false;
+}
+
 }  // namespace
 
-void add_fourier_kernels(Element element, Kernels& table) {
+void add_fourier_kernels(Element element, Reduction reduction, Kernels& table) {
+  if (add_reduction(element, reduction, table)) {
+    table.reduction = reduction;
+    return;
+  }
   with_arithmetic(element, [&]<class Arithmetic>(std::type_identity<Arithmetic>) {
-    if constexpr (has_roots<Arithmetic>) {
-      table.fourier[2] = table.walsh[2];
-      add_butterflies<Arithmetic>(table);
-      table.twiddled_transpose = twiddled_transpose<Arithmetic>;
-      table.twisted = TwistedButterflies<Arithmetic, false>::kernels();
-      table.twisted_transposed = TwistedButterflies<Arithmetic, true>::kernels();
-      if constexpr (is_floating<Arithmetic>) {
-        using Spectra = HalfSpectra<WordOf<typename Arithmetic::Vector>>;
-        table.untangle = Spectra::untangle;
-        table.multiply_pairs = Spectra::multiply_pairs;
-        table.part_columns = Spectra::part_columns;
-        table.join_columns = Spectra::join_columns;
-        table.mirror = Spectra::mirror;
-        table.from_real_parts = Spectra::from_real_parts;
-        table.to_real_parts = Spectra::to_real_parts;
-      }
-    }
+    if constexpr (has_roots<Arithmetic>) add_all<Arithmetic>(table);
   });
 }
 

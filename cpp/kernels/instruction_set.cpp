@@ -38,13 +38,13 @@ void add_sizes_and_moves(Kernels& table) {
   table.vector_size = sizeof(typename Arithmetic::Vector);
   table.element_size = size;
   table.constant_size = sizeof(typename Arithmetic::Constant);
-  table.held_vectors = held_vectors;
+  table.held_vectors = held_by<Arithmetic>;
   add_line_moves<size, size * Arithmetic::lanes>(table.lines);
   table.store_edge = Move::store_edge;
   table.copy_rows = Move::copy_rows;
 }
 
-Kernels kernels(Element element) {
+Kernels kernels(Element element, Reduction reduction) {
   Kernels table;
   with_arithmetic(element, [&]<class Arithmetic>(std::type_identity<Arithmetic>) {
     add_sizes_and_moves<Arithmetic>(table);
@@ -52,7 +52,7 @@ Kernels kernels(Element element) {
   add_walsh_kernels(element, table);
   add_ordered_kernels(element, table);
   add_factor_kernels(element, table);
-  add_fourier_kernels(element, table);
+  add_fourier_kernels(element, reduction, table);
   return table;
 }
 

@@ -25,8 +25,10 @@ OrderedKernels ordered_kernels() {
 
 void add_ordered_kernels(Element element, Kernels& table) {
   with_arithmetic(element, [&]<class Arithmetic>(std::type_identity<Arithmetic>) {
-    table.ordered[0][0] = ordered_kernels<Arithmetic, false>();
-    table.ordered[0][1] = ordered_kernels<Arithmetic, true>();
+    if constexpr (!is_wide<Arithmetic>) {
+      table.ordered[0][0] = ordered_kernels<Arithmetic, false>();
+      table.ordered[0][1] = ordered_kernels<Arithmetic, true>();
+    }
     if constexpr (is_floating<Arithmetic> && !has_roots<Arithmetic>) {
       table.ordered[1][0] = ordered_kernels<Pairs<Arithmetic>, false>();
       table.ordered[1][1] = ordered_kernels<Pairs<Arithmetic>, true>();

@@ -12,6 +12,15 @@ constexpr int held_vectors = vector_registers / 2;
 template <class Arithmetic>
 constexpr bool is_floating = std::is_floating_point_v<WordOf<typename Arithmetic::Vector>>;
 
+/// Whether its products are so long that the larger kernels would gain little, and compile slowly.
+template <class Arithmetic>
+constexpr bool is_wide =
+    Arithmetic::lanes > 1 &&
+    std::is_same_v<typename Arithmetic::Constant, ResidueConstant<std::uint64_t>>;
+
+template <class Arithmetic>
+constexpr int held_by = is_wide<Arithmetic> ? 8 : held_vectors;
+
 /// Works through the thread's lookahead for the length of a kernel.
 class Prefetcher {
  public:

@@ -128,17 +128,27 @@ template <class Stored, class Word>
 void read_residues(const std::byte* source, std::byte* target, std::size_t count,
                    const RingData& ring) {
   const std::uint64_t modulus = ring.modulus;
-  // Data are usually reduced already, and then no division is needed.
+  // Data are usually reduced already, or centred on 0, and then no division is needed.
   std::uint64_t largest = 0;
-  convert<Stored, Word>(source, target, count, [&largest](Stored value) {
-    const auto bits = static_cast<std::uint64_t>(value);
+  convert<Stored, Word>(source, target, count, [&largest, modulus](Stored value) {
+    auto bits = static_cast<std::uint64_t>(value);
+    if constexpr (std::is_signed_v<Stored>) bits += value < 0 ? modulus : 0;
     largest = bits > largest ? bits : largest;
     return static_cast<Word>(bits);
   });
-  if (largest < modulus && (!std::is_signed_v<Stored> || largest >> 63 == 0)) return;
+  if (largest < modulus) return;
   convert<Stored, Word>(source, target, count, [modulus](Stored value) {
     return static_cast<Word>(residue_of(value, modulus));
   });
+}
+
+template <class Word, class Stored>
+void write_residues(const std::byte* source, std::byte* target, std::size_t count,
+                    const RingData& ring) {
+  convert<Word, Stored>(source, target, count,
+                        [modulus = static_cast<Word>(ring.modulus)](Word value) {
+                          return static_cast<Stored>(value < modulus ? value : value - modulus);
+                        });
 }
 
 template <class Stored>
@@ -288,9 +298,9 @@ inline Converter writer(Element element, Storage storage) {
     using Stored = std::make_unsigned_t<decltype(stored)>;
     switch (element) {
       case Element::int32: return cast<std::int32_t, Stored>;
-      case Element::modular32: return cast<std::uint32_t, Stored>;
-      case Element::int64:
-      case Element::modular64: return cast<std::uint64_t, Stored>;
+      case Element::modular32: return write_residues<std::uint32_t, Stored>;
+      case Element::int64: return cast<std::uint64_t, Stored>;
+      case Element::modular64: return write_residues<std::uint64_t, Stored>;
       case Element::galois: return write_logarithms<Stored>;
       default: return nullptr;
     }

@@ -24,6 +24,14 @@ enum class Element : std::uint8_t {
   galois,
 };
 
+/// How the kernels of FFTs multiply residues. All but the first are for some moduli only.
+enum class Reduction : std::uint8_t {
+  general,
+  goldilocks,  ///< 2^64 - 2^32 + 1
+  lazy,        ///< with two bits to spare, so that values may be up to twice the modulus
+  lazy_real,   ///< the same below 2^50, in double precision
+};
+
 /// What the caller's array holds.
 enum class Storage : std::uint8_t {
   boolean,
@@ -50,9 +58,18 @@ struct ComplexConstant {
   Word imaginary[2];
 };
 
+/// A residue w in the forms that products take, where R is 2 to the bits of a word.
+template <class Word>
+struct ResidueConstant {
+  Word montgomery;  ///< w·R mod m
+  Word plain;       ///< w; for `lazy_real`, the bits of it as a double
+  Word ratio;       ///< w·R/m, rounded down
+};
+
 struct RingData {
   std::uint64_t modulus = 0;  ///< or the order of a Galois field
   std::uint64_t inverse = 0;  ///< of the modulus, mod 2^64
+  std::uint64_t bound = 0;    ///< values are below this: the modulus, or twice it
   const std::uint32_t* logarithms = nullptr;
   const std::uint32_t* powers = nullptr;
   const std::uint32_t* zech = nullptr;
@@ -169,6 +186,7 @@ struct ReversingLevels {
 struct TwistedLevels {
   std::size_t block = 0;               ///< the size of a block at the first of these levels
   std::size_t blocks = 0;              ///< of that size in a signal
+  std::size_t first = 0;               ///< the k of the first of those
   std::size_t twisted = 0;             ///< w_k is 1 from this k on
   const void* constants = nullptr;     ///< the w_k, for the levels between vectors
   const std::byte* factors = nullptr;  ///< and for those within a pair of them
@@ -271,6 +289,7 @@ struct LineMoves {
 };
 
 struct Kernels {
+  Reduction reduction = Reduction::general;  ///< that which was asked for, if there is such
   std::size_t element_size = 0;
   std::size_t constant_size = 0;
   std::size_t lanes = 0;
@@ -357,7 +376,7 @@ using MagnitudeFinder = std::uint64_t (*)(const std::byte* values, std::size_t c
 /// All that is compiled for one instruction set. Each function gives null where it has nothing.
 struct InstructionSet {
   const char* name;
-  Kernels (*kernels)(Element);
+  Kernels (*kernels)(Element, Reduction);
   const Moves* (*moves)(std::size_t item_size);
   Converter (*reader)(Storage, Element);
   Converter (*writer)(Element, Storage);

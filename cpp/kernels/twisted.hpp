@@ -54,7 +54,7 @@ struct TwistedButterflies {
     Prefetcher prefetcher(context);
     std::size_t count = slice.position / job.block;
     for (std::size_t start = 0; start < slice.size; start += job.block) {
-      const std::size_t index = count++ & (job.blocks - 1);
+      const std::size_t index = job.first + (count++ & (job.blocks - 1));
       for (std::size_t at = start; at < start + vectors * sizeof(Vector); at += sizeof(Vector)) {
         Vector x[Radix];
         RowWalker from(slice.source + at, pitch);
@@ -131,7 +131,7 @@ struct TwistedButterflies {
     Prefetcher prefetcher(context);
     Vector x[Count];
     for (std::size_t at = 0; at < slice.size; at += sizeof x) {
-      const std::size_t index = (slice.position + at) / sizeof x & (job.blocks - 1);
+      const std::size_t index = job.first + ((slice.position + at) / sizeof x & (job.blocks - 1));
       JACKET_UNROLL
       for (int k = 0; k < Count; ++k) x[k] = load<Vector>(slice.source + at + k * sizeof(Vector));
       prefetcher.advance<sizeof x>();
@@ -149,7 +149,7 @@ struct TwistedButterflies {
     table.registers[held_vectors / 2] = registers<held_vectors / 2>;
     if constexpr (is_floating<Arithmetic> && lanes > 1)
       table.registers[held_vectors] = registers<held_vectors>;
-    if constexpr (lanes > 1) {
+    if constexpr (lanes > 1 && !is_wide<Arithmetic>) {
       for_each_power_of_two<(lanes > 4 ? lanes : 4), held_vectors * lanes / 4>(
           [&]<int Order>(Fixed<Order>) {
             if constexpr (Order <= largest_fixed_radix)

@@ -33,12 +33,13 @@ RegisterKernel register_kernel(std::size_t distances, bool has_diagonal,
 
 void add_walsh_kernels(Element element, Kernels& table) {
   with_arithmetic(element, [&]<class Arithmetic>(std::type_identity<Arithmetic>) {
-    if constexpr (Arithmetic::lanes > 1) table.register_kernel = register_kernel<Arithmetic>;
-    for_each_power_of_two<1, held_vectors>([&]<int Radix>(Fixed<Radix>) {
+    if constexpr (Arithmetic::lanes > 1 && !is_wide<Arithmetic>)
+      table.register_kernel = register_kernel<Arithmetic>;
+    for_each_power_of_two<1, held_by<Arithmetic>>([&]<int Radix>(Fixed<Radix>) {
       table.walsh[Radix] = fixed_step<Arithmetic, WalshButterfly, Radix>;
       constexpr int doubled = 2 * Radix;
       table.walsh_columns[0][doubled] = walsh_columns<Arithmetic, doubled, false>;
-      if constexpr (doubled <= largest_gray_radix) {
+      if constexpr (doubled <= largest_gray_radix && !is_wide<Arithmetic>) {
         table.walsh_columns[1][doubled] = walsh_columns<Arithmetic, doubled, true>;
       }
     });

@@ -12,7 +12,7 @@ namespace {
 /// From the signal to the transposed matrix in the middle.
 class FirstHalf {
  public:
-  FirstHalf(const Ring& ring, const Recipe& columns, const Roots& roots, bool reflects)
+  FirstHalf(const Ring& ring, const Recipe& columns, const FourierGroup& group, bool reflects)
       : kernels_(ring.kernels()),
         reflects_(reflects),
         rows_(columns.stages[0].order),
@@ -24,7 +24,8 @@ class FirstHalf {
         result_slots_(chain_.result_slots()) {
     for (std::size_t row = 0; row < rows_; ++row) input_slots_.push_back(chain_.slot(row));
     result_slots_.resize(round_up(rows_, kernels_.lanes), result_slots_[0]);
-    for (const Strip& strip : strips_.all()) add_twiddles(ring, roots, strip);
+    const Roots roots(ring, group.fourier->order, group.fourier->as<Fourier>().root);
+    for (const Strip& strip : strips_.all()) add_twiddles(ring, roots, group, strip);
   }
 
   std::size_t pitch() const { return pitch_; }
@@ -50,18 +51,27 @@ class FirstHalf {
 
  private:
   /// The twiddles are w^(row·column). A long signal's would be as much to read as the signal, so
-  /// its strips share the first one's, and multiply them by a constant for each row.
-  void add_twiddles(const Ring& ring, const Roots& roots, const Strip& strip) {
+  /// its strips share the first one's, and multiply them by a constant for each row. What the
+  /// two chains leave of the twists is in them too.
+  void add_twiddles(const Ring& ring, const Roots& roots, const FourierGroup& group,
+                    const Strip& strip) {
     const std::size_t rows = result_slots_.size();
     const std::size_t lanes = kernels_.lanes;
+    const auto twiddle = [&](std::size_t row, std::size_t column) {
+      return group.before == nullptr
+                 ? roots(row * column)
+                 : ring.multiply(roots(row * column), group.before->multiplier(ring, column));
+    };
     if (strip.column != 0 && roots.order() * kernels_.element_size > largest_twiddle_table) {
       row_constants_.push_back(
-          ring.constants(rows, [&](std::size_t row) { return roots(row * strip.column); }));
+          ring.constants(rows, [&](std::size_t row) { return twiddle(row, strip.column); }));
       return;
     }
     row_constants_.emplace_back();
-    factors_.push_back(ring.factors(strip.vectors * rows * lanes, [&](std::size_t i) {
-      return roots(i / lanes % rows * (strip.column + i / lanes / rows * lanes + i % lanes));
+    factors_.push_back(ring.twiddles(strip.vectors * rows * lanes, [&](std::size_t i) {
+      const std::size_t row = i / lanes % rows;
+      const Scalar own = twiddle(row, strip.column + i / lanes / rows * lanes + i % lanes);
+      return group.twist == nullptr ? own : ring.multiply(own, group.twist->multiplier(ring, row));
     }));
   }
 
@@ -109,10 +119,9 @@ class ReflectingColumns {
 template <bool Reflects>
 class FourStepPass final : public Pass {
  public:
-  FourStepPass(const Ring& ring, const Recipe& recipe, const Stage& fourier)
+  FourStepPass(const Ring& ring, const Recipe& recipe, const FourierGroup& group)
       : Pass(ring, recipe),
-        first_(ring, recipe.parts[0], Roots(ring, fourier.order, fourier.as<Fourier>().root),
-               Reflects),
+        first_(ring, recipe.parts[0], group, Reflects),
         second_(ring, recipe.parts[1], first_.pitch()),
         middle_size_(recipe.parts[1].stages[0].order * first_.pitch()) {
     scratch_ = scratch_for_blocks(
@@ -136,10 +145,12 @@ class FourStepPass final : public Pass {
 }  // namespace
 
 PassPointer build_four_step(const Ring& ring, const Recipe& recipe) {
-  if (recipe.stages[0].only_moves()) {
-    return std::make_unique<FourStepPass<true>>(ring, recipe, recipe.stages[1]);
+  const Stages stages = recipe.stages;
+  if (stages[0].only_moves()) {
+    return std::make_unique<FourStepPass<true>>(
+        ring, recipe, FourierGroup::in(stages.subspan(1, stages.size() - 2)));
   }
-  return std::make_unique<FourStepPass<false>>(ring, recipe, recipe.stages[0]);
+  return std::make_unique<FourStepPass<false>>(ring, recipe, FourierGroup::in(stages));
 }
 
 }  // namespace jacket

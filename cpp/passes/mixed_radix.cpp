@@ -15,12 +15,13 @@ class MixedRadixPass final : public Pass {
  public:
   MixedRadixPass(const Ring& ring, const Recipe& recipe)
       : Pass(ring, recipe), first_kernel_(kernels_.transposing_fourier[recipe.radices[0]]) {
-    const Stage& fourier = past_diagonal(recipe.stages)[0];
-    const Roots roots(ring, fourier.order, fourier.as<Fourier>().root);
+    const FourierGroup group = FourierGroup::in(recipe.stages);
+    const Roots roots(ring, group.fourier->order, group.fourier->as<Fourier>().root);
     // Each step settles where the one before it leaves its rows.
     slots_ = {0};
-    for (std::size_t k = recipe.radices.size(); --k > 0;) add_join(ring, roots, recipe.radices[k]);
-    prepare_first(ring, roots, recipe);
+    for (std::size_t k = recipe.radices.size(); --k > 0;)
+      add_join(ring, roots, group.twist, recipe.radices[k]);
+    prepare_first(ring, roots, group, recipe);
     if (recipe.method == Method::register_fourier) {
       in_registers_ = kernels_.register_fourier[recipe.radices[0] / 8][slots_.size()];
       return;
@@ -63,19 +64,25 @@ class MixedRadixPass final : public Pass {
   };
 
   /// The step that makes the rows at `slots_`, which become those that it reads.
-  void add_join(const Ring& ring, const Roots& roots, std::size_t radix) {
+  void add_join(const Ring& ring, const Roots& roots, const Stage* twist, std::size_t radix) {
     const std::size_t count = slots_.size();
     const std::size_t length = roots.order() / count / radix;
     const std::size_t pitch =
         joins_.empty() ? padded_pitch(kernels_, length) : length * kernels_.element_size;
     if (joins_.empty()) panel_size_ = round_up(radix * pitch, cache_line);
+    // The first butterfly has no twiddles, but for the twist of this digit of the output's index.
+    // The last step has only that one, and runs it twice on the ends of misaligned rows.
+    const std::size_t butterflies = std::max<std::size_t>(count, 2);
+    const std::size_t plain = twist != nullptr ? 0 : count == 1 ? 2 : 1;
     const auto twiddle = [&](std::size_t i) {
-      return roots((1 + i / radix) * (i % radix) * length);
+      const std::size_t output = i % radix * length;
+      return ring.multiply(roots((plain + i / radix) % count * output),
+                           multiplier_of(twist, ring, output));
     };
     RowStep butterfly = fourier_step(ring, roots, radix);
     step_scratch_ = std::max(step_scratch_, round_up(butterfly.scratch, cache_line));
     Join join{butterfly.kernel, length / kernels_.lanes, std::move(butterfly.constants),
-              ring.constants((count - 1) * radix, twiddle)};
+              ring.constants((butterflies - plain) * radix, twiddle)};
     slots_.resize(count * radix);
     for (std::size_t i = 0; i < count * radix; ++i) {
       join.rows.push_back(slots_[i / radix] + static_cast<std::ptrdiff_t>(i % radix * pitch));
@@ -87,12 +94,13 @@ class MixedRadixPass final : public Pass {
                  join.rows.data(),
                  join.constants.data(),
                  join.weights.data(),
-                 1};
+                 plain};
     joins_.insert(joins_.begin(), std::move(join));
   }
 
   /// A diagonal rides on its loads, and a scale on its twiddles.
-  void prepare_first(const Ring& ring, const Roots& roots, const Recipe& recipe) {
+  void prepare_first(const Ring& ring, const Roots& roots, const FourierGroup& group,
+                     const Recipe& recipe) {
     const std::size_t radix = recipe.radices[0];
     const std::size_t lanes = kernels_.lanes;
     const std::size_t width = std::min(lanes, radix);
@@ -100,17 +108,18 @@ class MixedRadixPass final : public Pass {
     const Scalar scale = final_scale(recipe.stages);
     constants_ = fourier_constants(ring, roots, radix);
     const auto tabulate = [&](auto value) {
-      return ring.factors(divide_up(columns, width) * radix * lanes, [&](std::size_t i) {
+      return ring.twiddles(divide_up(columns, width) * radix * lanes, [&](std::size_t i) {
         return value(i / lanes % radix,
                      std::min(i / lanes / radix * width, columns - width) + i % width);
       });
     };
     factors_ = tabulate([&](std::size_t row, std::size_t column) {
-      return ring.multiply(scale, roots(row * column));
+      return ring.multiply(ring.multiply(scale, multiplier_of(group.twist, ring, row)),
+                           roots(row * column));
     });
-    if (const Stage& stage = recipe.stages[0]; stage.is_diagonal()) {
+    if (group.before != nullptr) {
       diagonal_ = tabulate([&](std::size_t row, std::size_t column) {
-        return stage.multiplier(ring, row * columns + column);
+        return group.before->multiplier(ring, row * columns + column);
       });
     }
     first_ = {columns,         slots_.data(),   constants_.data(),
@@ -128,7 +137,6 @@ class MixedRadixPass final : public Pass {
     }
     last.step.from = last.rows.data();
     last.step.to = targets_.data();
-    last.step.unweighted = 2;
   }
 
   /// In long rows that are misaligned, only the two ends are stored across cache lines.

@@ -112,7 +112,10 @@ class RowProgrammer {
               },
               [&](const Signs&) { add_signs(stage); }, [&](const Paley&) { add_signs(stage); },
               [&](const Fourier&) { add_fourier(stage, radices); },
-              [&](const Twisted&) { add_twisted(stage, radices); },
+              [&](const Twisted&) {
+                stage.is_negacyclic() ? add_negacyclic(stage, radices)
+                                      : add_twisted(stage, radices);
+              },
               [&](const auto&) { add_walsh(radices, stage.stride); }},
         stage.factor);
   }
@@ -213,6 +216,15 @@ class RowProgrammer {
       length = rest;
     }
     rename(sources, stage.stride);
+  }
+
+  void add_negacyclic(const Stage& stage, std::span<const std::size_t> radices) {
+    const auto& twisted = stage.as<Twisted>();
+    const Roots roots(ring_, 2 * stage.order, twisted.root);
+    const auto reversal = Stage{BitReversal{}, stage.order}.sources();
+    twisted.transposed ? rename(*reversal, stage.stride) : weigh(stage.order, stage.stride, roots);
+    add_fourier({Fourier{roots.of_order(stage.order)}, stage.order, stage.stride}, radices);
+    twisted.transposed ? weigh(stage.order, stage.stride, roots) : rename(*reversal, stage.stride);
   }
 
   /// The first r + 1 levels are a DFT whose outputs are in bit-reversed order.

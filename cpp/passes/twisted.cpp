@@ -16,13 +16,14 @@ class TwistedPass final : public Pass {
     const auto& twisted = stage.as<Twisted>();
     direction_ = twisted.transposed ? &kernels_.twisted_transposed : &kernels_.twisted;
     const std::size_t blocks = stage.span() * kernels_.element_size / span_;
-    const auto values = twisted_twiddles(ring, twisted, blocks * radix_ / 2);
+    const std::size_t first = stage.is_negacyclic() ? blocks : 0;
+    const auto values = twisted_twiddles(ring, twisted, (first + blocks) * radix_ / 2);
     const auto value = [&](std::size_t k) { return values[k]; };
     const bool in_registers = method_ == Method::twisted_registers;
     const std::size_t rows = in_registers ? radix_ / kernels_.lanes : radix_;
-    constants_ = ring.constants(std::min(values.size(), blocks * rows / 2), value);
-    if (in_registers) factors_ = ring.factors(values.size(), value);
-    job_ = {span_, blocks, values.size(), constants_.data(), factors_.data(), scale_.data()};
+    constants_ = ring.constants(std::min(values.size(), (first + blocks) * rows / 2), value);
+    if (in_registers) factors_ = ring.twiddles(values.size(), value);
+    job_ = {span_, blocks, first, values.size(), constants_.data(), factors_.data(), scale_.data()};
     if (method_ == Method::short_twisted) scratch_ = ScratchSize::each(granule_);
   }
 

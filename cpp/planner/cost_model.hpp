@@ -246,8 +246,8 @@ class CostModel {
     switch (element) {
       case Element::int32: return {1, 2};
       case Element::int64: return {1, 3};
-      case Element::modular32:
-      case Element::modular64: return {2.5, 4};
+      case Element::modular32: return {2.5, 4};
+      case Element::modular64: return {2.5, 6};
       case Element::galois: return {6, 3};
       default: return {1, 1};
     }

@@ -40,12 +40,28 @@ std::optional<Split> best_split(const Ring& ring, std::size_t order, bool even) 
   return best;
 }
 
-/// Transforms of length `rows` down the columns of a longer one, and any scale that follows it.
-Recipe down_columns(const Ring& ring, Stages fourier, std::size_t rows) {
-  const std::size_t order = fourier[0].order;
-  const RootName root = Roots(ring, order, fourier[0].as<Fourier>().root).of_order(rows);
-  std::vector<Stage> stages(fourier.begin(), fourier.end());
-  stages[0] = {Fourier{root}, rows, order / rows};
+/// Every `step`-th entry of a twist, as a stage with that stride.
+Stage sampled(const Stage& twist, std::size_t step) {
+  const auto sample = [step]<class Value>(const SharedTable<Value>& all) -> SharedTable<Value> {
+    if (all == nullptr) return nullptr;
+    auto some = std::make_shared<Table<Value>>();
+    for (std::size_t k = 0; k < all->size(); k += step) some->push_back((*all)[k]);
+    return some;
+  };
+  const Values& entries = twist.as<Diagonal>().entries;
+  return {Diagonal{{sample(entries.numbers), sample(entries.integers)}}, twist.order / step, step};
+}
+
+/// Transforms of length `rows` down the columns of a longer one, with their share of any twists,
+/// and any scale.
+Recipe down_columns(const Ring& ring, FourierGroup group, std::size_t rows, Stages scale) {
+  const std::size_t order = group.fourier->order;
+  const RootName root = Roots(ring, order, group.fourier->as<Fourier>().root).of_order(rows);
+  std::vector<Stage> stages;
+  if (group.before != nullptr) stages.push_back(sampled(*group.before, order / rows));
+  stages.push_back({Fourier{root}, rows, order / rows});
+  if (group.twist != nullptr) stages.push_back(sampled(*group.twist, order / rows));
+  stages.insert(stages.end(), scale.begin(), scale.end());
   return recipe_for(Method::columns, ring, stages, fourier_radices(ring, rows).list);
 }
 
@@ -75,12 +91,14 @@ Offer propose_short_fourier(const Ring& ring, Stages stages) {
 
 Offer propose_register_fourier(const Ring& ring, Stages stages) {
   const Kernels& kernels = ring.kernels();
-  const Stages fourier = past_diagonal(stages);
+  const auto group = FourierGroup::of(stages);
+  if (!group) return {};
+  const Stage& fourier = *group->fourier;
   for (std::size_t k = 0; k < std::size(kernels.register_fourier); ++k) {
     const std::size_t first = std::size_t{4} << k;
-    const std::size_t last = fourier[0].order / first;
-    if (is_contiguous_fourier(fourier) && first * last == fourier[0].order &&
-        last <= largest_fixed_radix && kernels.register_fourier[k][last] != nullptr) {
+    const std::size_t last = fourier.order / first;
+    if (group->twist == nullptr && first * last == fourier.order && last <= largest_fixed_radix &&
+        kernels.register_fourier[k][last] != nullptr) {
       Recipe recipe = recipe_for(Method::register_fourier, ring, stages, {first, last});
       recipe.granule = recipe.span * divide_up(kernels.lanes, first);
       return offer(CostModel::short_fourier(CostModel(ring).fourier_step(last)), std::move(recipe));
@@ -91,11 +109,12 @@ Offer propose_register_fourier(const Ring& ring, Stages stages) {
 
 Offer propose_mixed_radix(const Ring& ring, Stages stages) {
   const Kernels& kernels = ring.kernels();
-  const Stages fourier = past_diagonal(stages);
-  const std::size_t order = fourier[0].order;
+  const auto group = FourierGroup::of(stages);
+  if (!group) return {};
+  const Stage& fourier = *group->fourier;
+  const std::size_t order = fourier.order;
   const std::size_t size = order * kernels.element_size;
-  if (!is_contiguous_fourier(fourier) || needs_bluestein(ring, fourier[0]) ||
-      size > largest_mixed_radix) {
+  if (needs_bluestein(ring, fourier) || size > largest_mixed_radix) {
     return {};
   }
   const CostModel costs(ring);
@@ -125,18 +144,22 @@ Offer propose_mixed_radix(const Ring& ring, Stages stages) {
 }
 
 Offer propose_four_step(const Ring& ring, Stages stages) {
-  const bool reflects = stages.size() > 2;
-  const Stages fourier = reflects ? stages.subspan(1, stages.size() - 2) : stages;
-  const std::size_t order = fourier[0].order;
-  if (!is_contiguous_fourier(fourier) || needs_bluestein(ring, fourier[0])) return {};
+  const bool reflects = stages.size() > 2 && stages[0].only_moves();
+  const Stages inner = reflects ? stages.subspan(1, stages.size() - 2) : stages;
+  const auto group = FourierGroup::of(inner);
+  if (!group || needs_bluestein(ring, *group->fourier)) return {};
+  const auto [before, fourier, twist] = *group;
+  const std::size_t order = fourier->order;
+  if (before != nullptr && !(before->is_twist() && before->order == order)) return {};
   if (reflects && !(is_reflection(stages.front(), order) && is_reflection(stages.back(), order))) {
     return {};
   }
   const auto split = best_split(ring, order, reflects);
   if (!split) return {};
   Recipe recipe = recipe_for(Method::four_step, ring, stages);
-  recipe.parts = {down_columns(ring, fourier.first(1), split->rows),
-                  down_columns(ring, fourier, split->columns)};
+  recipe.parts = {down_columns(ring, {before, fourier, nullptr}, split->rows, {}),
+                  down_columns(ring, {nullptr, fourier, twist}, split->columns,
+                               inner.last(inner.back().is<Scale>() ? 1 : 0))};
   return offer(CostModel::four_step(split->cost, fourier_radices(ring, order).cost, reflects),
                std::move(recipe));
 }

@@ -44,11 +44,12 @@ Radices stage_radices(const Ring& ring, const Stage& stage) {
             [&](const Fourier&) { return fourier_radices(ring, order); },
             [&](const Twisted& twisted) {
               // Its first r + 1 levels are a DFT.
-              const std::size_t fourier = std::size_t{2} << twisted.r;
+              const std::size_t fourier = std::min(std::size_t{2} << twisted.r, order);
               const int levels = std::countr_zero(order / fourier);
               Radices steps = fourier_radices(ring, fourier);
               steps.list.insert(steps.list.end(), levels, 2);
               steps.cost += levels * costs.twisted_step();
+              if (stage.is_negacyclic()) steps.cost += costs.weights() + CostModel::copy_step();
               return steps;
             },
             [&](const auto&) { return Radices{{}, stage.is_diagonal() ? costs.weights() : 0}; }},

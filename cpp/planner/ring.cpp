@@ -23,6 +23,13 @@ Scalar clockwise(std::size_t steps, std::size_t order) {
   return {std::cos(angle), -std::sin(angle)};
 }
 
+Reduction reduction_for(Element element, std::uint64_t modulus) {
+  if (element == Element::modular32 && modulus >> 30 == 0) return Reduction::lazy;
+  if (element != Element::modular64) return Reduction::general;
+  if (modulus >> 62 == 0) return modulus >> 50 == 0 ? Reduction::lazy_real : Reduction::lazy;
+  return modulus == 0xFFFFFFFF00000001 ? Reduction::goldilocks : Reduction::general;
+}
+
 }  // namespace
 
 std::uint64_t multiply_mod(std::uint64_t a, std::uint64_t b, std::uint64_t modulus) {
@@ -38,7 +45,7 @@ std::uint64_t power_mod(std::uint64_t base, std::uint64_t exponent, std::uint64_
 }
 
 Ring::Ring(Element element, std::uint64_t modulus)
-    : element_(element), kernels_(kernels_for(element)) {
+    : element_(element), kernels_(kernels_for(element, reduction_for(element, modulus))) {
   if (kernels_.lanes == 0 || element == Element::galois) {
     throw std::invalid_argument("not an element type for numbers or residues");
   }
@@ -46,7 +53,10 @@ Ring::Ring(Element element, std::uint64_t modulus)
   if (modulus < 3 || modulus % 2 == 0 || (element == Element::modular32 && modulus >> 31 != 0)) {
     throw std::invalid_argument("the modulus must be odd, above 1, and fit the element type");
   }
+  const bool is_lazy =
+      kernels_.reduction == Reduction::lazy || kernels_.reduction == Reduction::lazy_real;
   data_.modulus = modulus;
+  data_.bound = is_lazy ? 2 * modulus : modulus;
   // Newton's iteration: m inverts itself mod 8, and each round doubles the correct bits.
   data_.inverse = modulus;
   for (int round = 0; round < 5; ++round) data_.inverse *= 2 - modulus * data_.inverse;
@@ -68,7 +78,7 @@ Ring::Ring(std::span<const std::uint64_t> powers, std::span<const std::uint64_t>
   }
   powers_.push_back(0);
   for (const std::uint64_t successor : successors) zech_.push_back(logarithms_[successor]);
-  data_ = {units + 1, 0, logarithms_.data(), powers_.data(), zech_.data()};
+  data_ = {units + 1, 0, 0, logarithms_.data(), powers_.data(), zech_.data()};
 }
 
 bool Ring::is_complex() const {
@@ -139,6 +149,25 @@ void Ring::write_constant(const Scalar& value, std::byte* target) const {
     write_words<float>(target, value.real, value.real, -value.imaginary, value.imaginary);
   } else if (element_ == Element::complex128) {
     write_words<double>(target, value.real, value.real, -value.imaginary, value.imaginary);
+  } else if (is_modular()) {
+    const __uint128_t shifted = static_cast<__uint128_t>(value.integer)
+                                << 8 * kernels_.element_size;
+    const auto ratio = static_cast<std::uint64_t>(shifted / data_.modulus);
+    const std::uint64_t montgomery = static_cast<std::uint64_t>(shifted) - ratio * data_.modulus;
+    if (element_ == Element::modular32) {
+      write_words<std::uint32_t>(target, montgomery, value.integer, ratio);
+    } else {
+      write_words<std::uint64_t>(target, montgomery, value.integer, ratio);
+    }
+    if (kernels_.reduction == Reduction::lazy_real) write_twiddle(value, target + sizeof ratio);
+  } else {
+    write_factor(value, target);
+  }
+}
+
+void Ring::write_twiddle(const Scalar& value, std::byte* target) const {
+  if (kernels_.reduction == Reduction::lazy_real) {
+    write_words<double>(target, value.integer);
   } else {
     write_factor(value, target);
   }

@@ -81,14 +81,27 @@ class Ring {
   /// The same as `times_lanes` takes them, followed by a vector of ones.
   template <class Value>
   Buffer factors(std::size_t count, const Value& value) const {
+    return tabulate(count, value, &Ring::write_factor);
+  }
+
+  /// The same for the kernels of FFTs and (GT)_r, whose reduction may want another form.
+  template <class Value>
+  Buffer twiddles(std::size_t count, const Value& value) const {
+    return tabulate(count, value, &Ring::write_twiddle);
+  }
+
+ private:
+  template <class Value>
+  Buffer tabulate(std::size_t count, const Value& value,
+                  void (Ring::*write)(const Scalar&, std::byte*) const) const {
     Buffer buffer = Buffer::uninitialised((count + kernels_.lanes) * kernels_.element_size);
     for (std::size_t i = 0; i < count + kernels_.lanes; ++i) {
-      write_factor(i < count ? value(i) : Scalar{}, buffer.data() + i * kernels_.element_size);
+      (this->*write)(i < count ? value(i) : Scalar{}, buffer.data() + i * kernels_.element_size);
     }
     return buffer;
   }
 
- private:
+  void write_twiddle(const Scalar& value, std::byte* target) const;
   void write_constant(const Scalar& value, std::byte* target) const;
   void write_factor(const Scalar& value, std::byte* target) const;
 

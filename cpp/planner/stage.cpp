@@ -105,6 +105,24 @@ std::size_t adjacent_levels(Stages stages) {
   return count;
 }
 
+std::optional<FourierGroup> FourierGroup::of(Stages stages) {
+  const auto take_if = [&](auto fits) {
+    const Stage* taken = !stages.empty() && fits(stages[0]) ? stages.data() : nullptr;
+    if (taken != nullptr) stages = stages.subspan(1);
+    return taken;
+  };
+  const FourierGroup group{
+      take_if([](const Stage& one) { return one.is<Diagonal, SignDiagonal>(); }),
+      take_if([](const Stage& one) { return one.is<Fourier>() && one.stride == 1; }),
+      take_if([](const Stage& one) { return one.is_twist() && one.stride == 1; })};
+  take_if([](const Stage& one) { return one.is<Scale>(); });
+  if (group.fourier == nullptr || !stages.empty()) return {};
+  const std::size_t order = group.fourier->order;
+  if (group.before != nullptr && order % group.before->span() != 0) return {};
+  if (group.twist != nullptr && group.twist->order != order) return {};
+  return group;
+}
+
 Scalar final_scale(Stages stages) {
   return stages.back().is<Scale>() ? stages.back().as<Scale>().factor : Scalar{};
 }

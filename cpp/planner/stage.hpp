@@ -4,6 +4,7 @@
 #include <complex>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <variant>
 #include <vector>
@@ -76,7 +77,8 @@ struct Fourier {
   RootName root = 0;
 };
 
-/// (GT)_r.
+/// (GT)_r, of order 2^m. With r = m it is the second half of that of twice the order, which is the
+/// negacyclic transform with its rows in bit-reversed order.
 struct Twisted {
   RootName root = 0;  ///< of order 2^(r+1)
   std::size_t r = 0;
@@ -90,6 +92,7 @@ struct Scale {
 
 struct Diagonal {
   Values entries;
+  bool is_twist = false;  ///< entry k is the k-th power of one element, so an FFT can spread it out
 };
 
 struct SignDiagonal {
@@ -145,6 +148,8 @@ struct Stage {
     return is<Selection>() ? length / as<Selection>().taken * order : length;
   }
   bool is_diagonal() const { return is<Scale, Diagonal, SignDiagonal>(); }
+  bool is_twist() const { return is<Diagonal>() && as<Diagonal>().is_twist; }
+  bool is_negacyclic() const { return is<Twisted>() && order >> as<Twisted>().r == 1; }
   bool only_moves() const { return is<Permutation, BitReversal>(); }
   /// Whether it treats the two parts of a complex number alike.
   bool is_real() const;
@@ -194,12 +199,23 @@ inline bool is_one_stage(Stages stages) {
   return stages.size() == 1 || (stages.size() == 2 && stages[1].is<Scale>());
 }
 
-/// The stages without any first diagonal that the next stage's span holds, and that can so ride on
-/// it.
-inline Stages past_diagonal(Stages stages) {
-  const bool rides = stages.size() > 1 && stages[0].is<Diagonal, SignDiagonal>() &&
-                     stages[1].span() % stages[0].span() == 0;
-  return stages.subspan(rides ? 1 : 0);
+/// A contiguous DFT, with the diagonals that can ride on it. A scale may follow them.
+struct FourierGroup {
+  const Stage* before;
+  const Stage* fourier;
+  const Stage* twist;  ///< after it
+
+  /// Empty unless the stages are such.
+  static std::optional<FourierGroup> of(Stages stages);
+  /// For stages that are known to be.
+  static FourierGroup in(Stages stages) {
+    return of(stages).value();
+  }  // NOLINT(bugprone-unchecked-optional-access)
+};
+
+/// What a diagonal, if there is one, multiplies element `index` of a signal by.
+inline Scalar multiplier_of(const Stage* diagonal, const Ring& ring, std::size_t index) {
+  return diagonal != nullptr ? diagonal->multiplier(ring, index) : Scalar{};
 }
 
 /// The scale with which the stages end, or 1.

@@ -52,8 +52,8 @@ struct Validator {
   void operator()(const Twisted& twisted) const {
     require_power_of_two();
     require_root(twisted.root);
-    require_stage(twisted.r < static_cast<std::size_t>(std::countr_zero(order)),
-                  "(GT)_r needs an order 2^m and r below m");
+    require_stage(twisted.r <= static_cast<std::size_t>(std::countr_zero(order)),
+                  "(GT)_r needs an order 2^m and r up to m");
   }
 
   void operator()(const Permutation& permutation) const {

@@ -76,17 +76,17 @@ Offer propose_twisted(const Ring& ring, Stages stages) {
     recipe.span = std::exchange(span, span / radix);
     return recipe;
   };
-  if (stage.stride == 1 && stage.order <= largest_fixed_radix &&
+  if (stage.stride == 1 && stage.order <= largest_fixed_radix && !stage.is_negacyclic() &&
       kernels.twisted.whole[stage.order] != nullptr) {
     add(Method::short_twisted, stage.order, stages).granule = stage.order * kernels.vector_size;
     return proposal;
   }
 
   // The scale commutes with the levels, and only the kernel in registers takes one.
-  const bool holds_all = kernels.twisted.registers[kernels.held_vectors] != nullptr &&
-                         stage.order >= kernels.held_vectors * kernels.lanes;
-  const std::size_t held = kernels.held_vectors / (holds_all ? 1 : 2) * kernels.lanes;
-  const bool in_registers = stage.stride == 1 && stage.order >= held;
+  std::size_t vectors = std::min(std::bit_floor(stage.order / kernels.lanes), largest_fixed_radix);
+  while (vectors != 0 && kernels.twisted.registers[vectors] == nullptr) vectors /= 2;
+  const std::size_t held = vectors * kernels.lanes;
+  const bool in_registers = stage.stride == 1 && held != 0;
   if (!in_registers && (stage.stride % kernels.lanes != 0 || stages.size() > 1)) return {};
   const std::size_t rows = in_registers ? stage.order / held : stage.order;
   for (const std::size_t radix : even_radices(std::countr_zero(rows), most_distant_levels)) {

@@ -67,7 +67,7 @@ inline Factor factor_from(const py::dict& fields, const Ring& ring) {
     return Twisted{root(), fields["r"].cast<std::size_t>(), fields["transposed"].cast<bool>()};
   }
   if (kind == "scale") return Scale{scalar("values")};
-  if (kind == "diagonal") return Diagonal{values("values")};
+  if (kind == "diagonal") return Diagonal{values("values"), fields.contains("is_twist")};
   if (kind == "sign_diagonal") return SignDiagonal{negative()};
   if (kind == "permutation") return Permutation{table_from<std::uint32_t>(fields["sources"])};
   if (kind == "selection") {

@@ -75,9 +75,9 @@ const InstructionSet& chosen_instruction_set() {
   return set;
 }
 
-Kernels kernels_for(Element element) {
-  const Kernels kernels = chosen_instruction_set().kernels(element);
-  return kernels.lanes != 0 ? kernels : baseline::instruction_set.kernels(element);
+Kernels kernels_for(Element element, Reduction reduction) {
+  const Kernels kernels = chosen_instruction_set().kernels(element, reduction);
+  return kernels.lanes != 0 ? kernels : baseline::instruction_set.kernels(element, reduction);
 }
 
 }  // namespace jacket

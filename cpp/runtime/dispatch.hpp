@@ -14,7 +14,7 @@ const std::vector<const InstructionSet*>& supported_instruction_sets();
 const InstructionSet& chosen_instruction_set();
 
 /// The chosen set's kernels, or the baseline's for scalar arithmetic.
-Kernels kernels_for(Element element);
+Kernels kernels_for(Element element, Reduction reduction = Reduction::general);
 
 /// Null where items of this size have none.
 inline const Moves* moves_for(std::size_t item_size) {

@@ -1,10 +1,35 @@
 #include "runtime/filter.hpp"
 
 #include "passes/slices.hpp"
+#include "runtime/dispatch.hpp"
 #include "runtime/executor.hpp"
 
 namespace jacket {
 namespace {
+
+/// Copies results out. Residues may not yet be reduced.
+class Writer {
+ public:
+  explicit Writer(const Ring& ring) : ring_(ring) {
+    const bool narrow = ring.element() == Element::modular32;
+    if (ring.is_modular())
+      reduce_ = chosen_instruction_set().writer(ring.element(),
+                                                narrow ? Storage::uint32 : Storage::uint64);
+  }
+
+  bool only_copies() const { return reduce_ == nullptr; }
+  void operator()(const std::byte* source, std::byte* target, std::size_t size) const {
+    if (only_copies()) {
+      std::memcpy(target, source, size);
+    } else {
+      reduce_(source, target, divide_down(size, ring_.kernels().element_size), ring_.data());
+    }
+  }
+
+ private:
+  const Ring& ring_;
+  Converter reduce_ = nullptr;
+};
 
 /// The frames of all the rows, counted in turn.
 class FrameList {
@@ -77,6 +102,7 @@ class FrameFilter {
         forward_(spectral.forward.contiguous_pass()),
         inverse_(spectral.inverse.contiguous_pass()),
         frames_(job),
+        write_(spectral.forward.ring()),
         size_(job.frames.size),
         group_(divide_up(std::max(forward_->granule(), frame_group), size_)),
         spectra_size_(filters * size_ + cache_line) {}  // Kernels read past their last factor.
@@ -119,7 +145,7 @@ class FrameFilter {
     inverse_->run({buffer, buffer, count * size_, 0}, team);
     for (std::size_t k = 0; k < count; ++k) {
       const FrameList::Frame frame = frames_[first + k];
-      std::memcpy(frame.result, buffer + k * size_ + spectral_.skipped, frame.kept);
+      write_(buffer + k * size_ + spectral_.skipped, frame.result, frame.kept);
     }
   }
 
@@ -138,6 +164,7 @@ class FrameFilter {
   std::shared_ptr<const Pass> forward_;
   std::shared_ptr<const Pass> inverse_;
   FrameList frames_;
+  Writer write_;
   std::size_t size_;
   std::size_t group_;  ///< frames that are transformed together
   std::size_t spectra_size_;
@@ -150,14 +177,18 @@ void filter_directly(const Filtering& job, const Ring& ring, const Values& taps,
   const Kernels& kernels = ring.kernels();
   const Buffer constants = ring.constants(taps.size(), [&](std::size_t k) { return taps[k]; });
   const FrameList frames(job);
+  const Writer write(ring);
   const auto run_frame = [&](std::size_t index, Team team) {
     const FrameList::Frame frame = frames[index];
     const std::size_t size = job.frames.size - job.frames.step + frame.kept;
-    kernels.correlate({frames.read(frame, size, team.take(size)), frame.result, frame.kept, 0},
+    std::byte* const sums = write.only_copies() ? frame.result : team.take(frame.kept);
+    kernels.correlate({frames.read(frame, size, team.take(size)), sums, frame.kept, 0},
                       constants.data() + frame.filter * count * kernels.constant_size, count,
                       team.context());
+    if (sums != frame.result) write(sums, frame.result, frame.kept);
   };
-  Executor(ring.data(), ScratchSize::each(job.frames.size), job.workers, frames.footprint())
+  Executor(ring.data(), ScratchSize::each(2 * job.frames.size + cache_line), job.workers,
+           frames.footprint())
       .run([&](const Team& team) {
         team.share(frames.count(), [&](std::size_t first, std::size_t last, const Team& own) {
           for (std::size_t index = first; index < last; ++index) run_frame(index, own);

@@ -1,6 +1,8 @@
 // Arithmetic in finite rings, with the interface that numbers.hpp describes.
 // Modular data stay plain residues and only constants are in Montgomery form, so one Montgomery
 // product gives a plain residue and nothing is converted. No GBH matrix has an even modulus.
+// Values are below the ring's bound. That is twice the modulus where FFTs reduce lazily, and the
+// general arithmetic, which all other kernels use, takes such values too.
 #pragma once
 
 #include "kernels/table.hpp"
@@ -37,24 +39,27 @@ struct WithRoots : Ring {
 /// Z/m for odd m below 2^31.
 class Modular32 : public Elements<std::uint32_t, vector_bytes> {
  public:
+  using Constant = ResidueConstant<std::uint32_t>;
+
   explicit Modular32(const RingData& ring)
       : modulus_(splat<Vector>(static_cast<std::uint32_t>(ring.modulus))),
+        bound_(splat<Vector>(static_cast<std::uint32_t>(ring.bound))),
         inverse_(splat<Vector>(static_cast<std::uint32_t>(ring.inverse))) {}
 
   static Vector zero() { return Vector{}; }
-  Vector add(Vector a, Vector b) const { return smaller(a + b, a + b - modulus_); }
-  Vector subtract(Vector a, Vector b) const { return lift(a - b); }
+  Vector add(Vector a, Vector b) const { return smaller(a + b, a + b - bound_); }
+  Vector subtract(Vector a, Vector b) const { return smaller(a - b, a - b + bound_); }
 
   Vector times_lanes(Vector x, Vector factors) const {
-    return product(x, factors, flip<1, 1>(factors));
+    return lift(product(x, factors, flip<1, 1>(factors)));
   }
   Vector times(Vector x, const Constant& constant) const {
-    const auto factors = splat<Vector>(constant);
-    return product(x, factors, factors);
+    const auto factors = splat<Vector>(constant.montgomery);
+    return lift(product(x, factors, factors));
   }
 
- private:
-  using Wide = Pack<std::uint64_t>;
+ protected:
+  using Pairs = Pack<std::uint64_t>;
 
   static Vector smaller(Vector a, Vector b) { return a < b ? a : b; }
 
@@ -63,24 +68,48 @@ class Modular32 : public Elements<std::uint32_t, vector_bytes> {
 
   /// Montgomery products of the even words; each lands in the odd word beside it.
   Vector even_products(Vector x, Vector factors) const {
-    const Wide full = multiply_halves(reinterpret<Wide>(x), reinterpret<Wide>(factors));
-    const Wide quotient = multiply_halves(full, reinterpret<Wide>(inverse_));
-    return reinterpret<Vector>(full - multiply_halves(quotient, reinterpret<Wide>(modulus_)));
+    const Pairs full = multiply_halves(reinterpret<Pairs>(x), reinterpret<Pairs>(factors));
+    const Pairs quotient = multiply_halves(full, reinterpret<Pairs>(inverse_));
+    return reinterpret<Vector>(full - multiply_halves(quotient, reinterpret<Pairs>(modulus_)));
   }
 
+  static Vector high_words(Vector even, Vector odd) {
+    return shuffle<1, [](int i) { return i % 2 == 0 ? i + 1 : lanes + i; }>(even, odd);
+  }
+
+  /// In (-m, m).
   Vector product(Vector x, Vector even_factors, Vector odd_factors) const {
-    constexpr auto high_words = [](int i) { return i % 2 == 0 ? i + 1 : lanes + i; };
-    return lift(shuffle<1, high_words>(even_products(x, even_factors),
-                                       even_products(flip<1, 1>(x), odd_factors)));
+    return high_words(even_products(x, even_factors), even_products(flip<1, 1>(x), odd_factors));
   }
 
   Vector modulus_;
+  Vector bound_;
   Vector inverse_;
+};
+
+/// m below 2^30, whose products are left below 2m.
+class Lazy30 : public Modular32 {
+ public:
+  using Modular32::Modular32;
+
+  Vector times_lanes(Vector x, Vector factors) const {
+    return product(x, factors, flip<1, 1>(factors)) + modulus_;
+  }
+  /// Shoup's product.
+  Vector times(Vector x, const Constant& constant) const {
+    const auto ratio = reinterpret<Pairs>(splat<Vector>(constant.ratio));
+    const auto estimate = [&](Vector words) {
+      return reinterpret<Vector>(multiply_halves(reinterpret<Pairs>(words), ratio));
+    };
+    return x * constant.plain - high_words(estimate(x), estimate(flip<1, 1>(x))) * modulus_;
+  }
 };
 
 /// Z/m for odd m below 2^64, one element at a time.
 class Modular64 : public Elements<std::uint64_t, 8> {
  public:
+  using Constant = ResidueConstant<std::uint64_t>;
+
   explicit Modular64(const RingData& ring) : modulus_(ring.modulus), inverse_(ring.inverse) {}
 
   static Vector zero() { return Vector{}; }
@@ -88,7 +117,7 @@ class Modular64 : public Elements<std::uint64_t, 8> {
   Vector subtract(Vector a, Vector b) const { return difference(a[0], b[0]); }
 
   Vector times(Vector x, const Constant& constant) const {
-    return times_lanes(x, Vector{constant});
+    return times_lanes(x, Vector{constant.montgomery});
   }
   Vector times_lanes(Vector x, Vector factor) const {
     const auto full = static_cast<__uint128_t>(x[0]) * factor[0];
