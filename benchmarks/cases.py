@@ -178,6 +178,8 @@ def dft_variants(dtype, shape):
     matrices = {
         "jacket": jk.fourier(n),
         "fourier_jacket": jk.fourier_jacket(n),
+        "negacyclic": jk.negacyclic(n),
+        "the same, bit-reversed": jk.negacyclic(n, ordering="bit-reversed"),
         "bifore": jk.bifore(n),
         "(GT), r = m/2": jk.generalised(n, m // 2),
         "(GT), r = m-1": jk.generalised(n, m - 1),
@@ -197,6 +199,21 @@ def ntt(modulus, n):
         "jacket": partial(jk.dft, x, ring=ring, workers=1),
         "peer": partial(np.fft.fft, elements),
     }
+
+
+def residues(modulus, n):
+    """numpy.fft is a yardstick that every machine has."""
+    ring, shape = jk.Zmod(modulus), (max(1, 2**15 // n), n)
+    x, z = np.random.default_rng(0).integers(modulus, size=shape, dtype="u8"), signal(shape, "c16")
+    calls = {
+        name: partial(jk.plan(matrix).forward, x, out=np.empty_like(x), workers=1)
+        for name, matrix in {
+            "jacket": jk.fourier(n, ring=ring),
+            "negacyclic": jk.negacyclic(n, ring=ring),
+            "the same, bit-reversed": jk.negacyclic(n, ordering="bit-reversed", ring=ring),
+        }.items()
+    }
+    return {"jacket": calls["jacket"], "numpy.fft†": partial(np.fft.fft, z, out=z.copy()), **calls}
 
 
 def integer_wht(n):
@@ -411,6 +428,16 @@ TABLES = {
         }.items()
         for n in (256, 2**16)
     },
+    "residues": {
+        f"{name}, length {n}": partial(residues, modulus, n)
+        for name, modulus in {
+            "30 bits": 998244353,
+            "50 bits": 1108307720798209,
+            "60 bits": 1152921504606584833,
+            "2^64 - 2^32 + 1": 2**64 - 2**32 + 1,
+        }.items()
+        for n in (1024, 16384)
+    },
     "others": {
         "NTT mod 998244353, length 1024, against galois": partial(ntt, 998244353, 2**10),
         "NTT mod 998244353, length 2^16, against galois": partial(ntt, 998244353, 2**16),
@@ -428,6 +455,6 @@ TABLES = {
 }
 
 # These are measured again with AVX2 alone, beside their first peer.
-ALSO_WITH_AVX2 = ("wht", "wht-kinds", "dft", "rdft", "products", "cores")
+ALSO_WITH_AVX2 = ("wht", "wht-kinds", "dft", "rdft", "products", "cores", "residues")
 
 FACTORISED = [MIXED, jk.kron(*[jk.k2(2)] * 5), jk.kron(MIXED, S(4)), jk.kron(*[jk.k4()] * 4)]

@@ -24,7 +24,7 @@ def python(*arguments, isa):
 
 @pytest.mark.parametrize("isa", OTHERS)
 @pytest.mark.parametrize(
-    "names", ["engine recipes threads", "fourier real_fourier", "layouts properties"]
+    "names", ["engine recipes threads", "fourier real_fourier", "layouts properties", "residues"]
 )
 def test_the_engine_under_each_other_instruction_set(isa, names):
     assert f"instruction set: {isa}" in run_python("jk.show_config()", JACKET_ISA=isa.upper())

@@ -16,6 +16,7 @@ from jacket.matrices.families import (
     fourier_jacket,
     generalised,
     k2,
+    negacyclic,
     reverse_jacket,
     sylvester,
 )
@@ -129,6 +130,7 @@ __all__ = [
     "k6",
     "kron",
     "load_matrix",
+    "negacyclic",
     "normalise",
     "plan",
     "randomised",

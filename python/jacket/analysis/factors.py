@@ -138,6 +138,7 @@ def decompose(
     True
     """
     subject = Subject.of(matrix, tol, ring)
+    subject.require_commuting("decompose")
 
     def name(factor: Normalised) -> Named:
         named = recognise(factor, subject.tol)
@@ -172,6 +173,7 @@ def is_primary(
     subject, steps = Subject.of(matrix, tol, ring), Budget(budget)
     if min(len(signs) for _, signs in subject.jacket_lines()) < 4:
         return True
+    subject.require_commuting("is_primary, beyond width 1,")
     return _jacket_splitter(steps)(_jacket_form(subject)[0]) is None
 
 
@@ -199,6 +201,7 @@ def factorise(
     (fourier(4), fourier(3))
     """
     subject, steps = Subject.of(matrix, tol, ring), Budget(budget)
+    subject.require_commuting("factorise")
     order, domain = len(subject.entries), subject.domain
 
     def split_of(part: Normalised) -> Split | None:

@@ -21,7 +21,7 @@ from jacket.matrices.tables import (
     require_ring,
     tolerance,
 )
-from jacket.rings import NUMBERS, Domain, Ring
+from jacket.rings import NUMBERS, OBJECTS, Domain, Ring
 from jacket.rings.finite import FiniteDomain
 
 
@@ -44,6 +44,13 @@ class Subject:
             tol = tolerance(tol, np.asarray(matrix).dtype)
             matrix = asmatrix(matrix, ring, tol=tol)
         return Subject(matrix, entries_of(matrix), domain_of(matrix), tol)
+
+    def require_commuting(self, what: str) -> None:
+        entry = OBJECTS.noncentral(self.entries) if self.domain is OBJECTS else None
+        if entry is not None:
+            raise TypeError(
+                f"{what} needs entries that commute, and {entry} is of a ring where they do not"
+            )
 
     def lines(self, *, signs: bool) -> tuple[Array, Array]:
         """The rows, and the columns, that are all 1, or with `signs`, all ±1."""
@@ -131,7 +138,7 @@ def jacket_width(matrix: Any, *, tol: float | None = None, ring: Ring = None) ->
 def border_scales(subject: Subject, row: int, column: int) -> tuple[Array, Array]:
     """The row and column scales whose removal makes this row and column all 1."""
     entries, domain = subject.entries, subject.domain
-    return entries[:, column], domain.multiply(entries[row], domain.invert(entries[row, [column]]))
+    return entries[:, column], domain.multiply(domain.invert(entries[row, [column]]), entries[row])
 
 
 @public
@@ -146,7 +153,7 @@ def normalise(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> Ma
     domain = subject.domain
     rows, columns = (domain.invert(scales) for scales in border_scales(subject, 0, 0))
     if not isinstance(matrix, Matrix):
-        entries = domain.multiply(domain.multiply(subject.entries, rows[:, None]), columns)
+        entries = domain.multiply(domain.multiply(rows[:, None], subject.entries), columns)
         entries[0] = entries[:, 0] = domain.integers(1)
         return asmatrix(entries, domain.ring, tol=min(4 * subject.tol, 0.01))
     return rearranged(matrix, row_scales=rows, col_scales=columns)
@@ -166,6 +173,7 @@ def butson_order(matrix: Any, *, tol: float | None = None, ring: Ring = None) ->
     (6, None)
     """
     subject = Subject.of(matrix, tol, ring)
+    subject.require_commuting("butson_order")
     entries, domain = subject.entries, subject.domain
     if isinstance(domain, FiniteDomain):
         return domain.common_order(np.unique(entries))

@@ -25,6 +25,7 @@ FAMILIES: dict[str, Callable[..., Matrix]] = {
     "rjt": families.reverse_jacket,
     "dft": families.fourier,
     "fourier-jacket": families.fourier_jacket,
+    "negacyclic": families.negacyclic,
     "bifore": families.bifore,
     "generalised": families.generalised,
     "real-hadamard": real_hadamard,

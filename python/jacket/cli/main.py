@@ -90,7 +90,11 @@ def _add_transform(parser: argparse.ArgumentParser) -> None:
     )
     choice("--matrix", metavar="FILE", help="a GBH matrix, in any format that `inspect` reads")
     choice("--expression", metavar="CALL", help="a call of the library's matrix constructors")
-    add("--ordering", choices=ORDERINGS, help="for wht")
+    add(
+        "--ordering",
+        choices=[*ORDERINGS, "bit-reversed"],
+        help="for wht, or the last for negacyclic",
+    )
     add("--weight", metavar="R", help="for rjt: K2's weight, such as 2 or 1j")
     add("--dft-order", type=_positive, metavar="N", help="for rjt: the Fourier factor's order")
     add("--r", type=int, help="for generalised: the r of (GT)_r")

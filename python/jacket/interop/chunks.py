@@ -140,6 +140,12 @@ class _Graph:
         chunks = (*x.chunks[:axis], (length,), *x.chunks[axis + 1 :])
         return _mapped(x, task, self.dtype, chunks=chunks)
 
+    def at_once(self, x: Any, axes: Sequence[int], shape: Sequence[int]) -> Any:
+        """The whole call in each task, which keeps the order of entries that may not commute."""
+        x, rows = x.rechunk(dict.fromkeys(axes, -1)), result_length(self.call.source)
+        chunks = [(rows or shape[k],) if k in axes else own for k, own in enumerate(x.chunks)]
+        return _mapped(x, self.call.run, self.dtype, chunks=tuple(chunks))
+
     def by_factors(self, x: Any, factors: list[Matrix], axis: int) -> Any:
         """The last factors act within a chunk. The rest act along a new axis, after a rechunk."""
         cut = len(factors) - 1
@@ -213,6 +219,8 @@ def run(call: Call, x: Any, out: Any) -> Any:
     taken = taken_shape(resized, axes, half)
     for axis, _ in axes:
         x = _resized(x, axis, taken[axis])
+    if empty.dtype == object and any(one.dtype.kind in "cO" for one in matrices):
+        return graph.at_once(x, given, resized)
     if half == "result":
         x = graph.resizing(x, *axes[0], resized[axes[0][0]])
     for (axis, _), matrix in list(zip(axes, matrices, strict=True))[bool(half) :]:

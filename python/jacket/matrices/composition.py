@@ -62,6 +62,10 @@ class Composition(Node):
         return self.pieces[-1].shape[1]
 
     @property
+    def parts(self) -> tuple[Node, ...]:
+        return tuple(piece._node for piece in self.pieces)
+
+    @property
     def terms(self) -> int:
         return min(super().terms, math.prod(piece._node.terms for piece in self.pieces))
 
@@ -81,7 +85,7 @@ class Composition(Node):
             return Rearranged(Composition(self.pieces[:-1]), Side(), side).block(
                 rows, columns, domain
             )
-        if len(columns) < len(rows):
+        if len(columns) < len(rows) and domain.opposite is domain:
             transposed = Composition(tuple(piece.T for piece in reversed(self.pieces)))
             return transposed.block(columns, rows, domain).T
         entries = first._node.block(rows, np.arange(first.shape[1]), domain)

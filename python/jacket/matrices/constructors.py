@@ -12,6 +12,7 @@ _ALL: tuple[Callable[..., Operator], ...] = (
     families.reverse_jacket,
     families.fourier,
     families.fourier_jacket,
+    families.negacyclic,
     families.bifore,
     families.generalised,
     real.real_hadamard,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from jacket.matrices.nodes import (
     CentreWeighted,
     Fourier,
     Generalised,
+    Negacyclic,
     Node,
     Rearranged,
     Side,
@@ -117,6 +118,48 @@ def _character_table(orders: tuple[int, ...], roots: Any, ring: Ring) -> Matrix:
         ring=domain,
     )
     return tensor_product(factors, domain, call)
+
+
+@public
+def negacyclic(
+    n: int,
+    root: Any = None,
+    *,
+    ordering: Literal["natural", "bit-reversed"] = "natural",
+    ring: Ring = None,
+) -> Matrix:
+    """The matrix with entry (j, k) = ψ^((2j+1)k), for products modulo x^n + 1.
+
+    It is not constant-time, so it is not for secret keys.
+
+    Args:
+        n: The order.
+        root: ψ, a primitive root of unity of order 2n. The default is that of `fourier(2 * n)`.
+        ordering: "natural", or "bit-reversed" for the rows of a power of two, as in ML-DSA.
+        ring: The ring of the entries; by default the complex numbers.
+
+    >>> jk.negacyclic(4, 9, ring=jk.Zmod(17)).dense()[1]
+    array([ 1, 15,  4,  9])
+    """
+    order, domain = as_order(n), domain_for(ring, root)
+    if not isinstance(ordering, str) or ordering not in ("natural", "bit-reversed"):
+        raise ValueError(f'ordering must be "natural" or "bit-reversed", not {ordering!r}')
+    if ordering != "natural":
+        _power_of_two(order, "a bit-reversed ordering")
+    try:
+        chosen = domain.root(as_order(2 * order, "twice the order"), root)
+    except ValueError as error:
+        raise ValueError(
+            f"negacyclic({order}) needs a root of order {2 * order}: {error}"
+        ) from None
+    call = Description(
+        negacyclic,
+        order,
+        root=named_root(domain, chosen, domain.root(2 * order)),
+        ordering=None if ordering == "natural" else ordering,
+        ring=domain,
+    )
+    return Matrix(Negacyclic(order, chosen, ordering != "natural"), domain, call)
 
 
 def jacket_fourier_node(root: Root) -> Node:

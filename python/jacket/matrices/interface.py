@@ -44,6 +44,11 @@ def before_signs(matrix: Operator) -> tuple[Matrix, int] | None:
     )
 
 
+def for_right_products(operator: Operator) -> Operator:
+    """The transpose, which gives `x @ operator` if its entries multiply on the right."""
+    return operator._unchecked_transpose()
+
+
 def parts_of(operator: Operator) -> list[Operator]:
     """Itself, and all that it was made from."""
     return list(operator._parts())

@@ -69,6 +69,12 @@ class Node(ABC):
         """No row or column has more entries that are not 0."""
         return max(self.order, self.width)
 
+    @property
+    def parts(self) -> tuple[Node, ...]:
+        """The nodes that it is made from."""
+        base = getattr(self, "base", None)
+        return () if base is None else (base,)
+
     def row_blocks(self, count: int) -> Iterator[slice]:
         """So many rows, in slices that are quick to build."""
         return row_blocks(count, self.width)
@@ -142,6 +148,22 @@ class Generalised(Node):
 
 
 @dataclass(eq=False)
+class Negacyclic(Node):
+    """The root has twice the order."""
+
+    order: int
+    root: Root
+    bit_reversed: bool
+
+    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        if self.bit_reversed:
+            rows = reverse_bits(rows, self.order.bit_length() - 1)
+        return domain.powers(
+            self.root, product_mod(2 * rows[:, None] + 1, columns, self.root.order)
+        )
+
+
+@dataclass(eq=False)
 class Quadriphase(Node):
     """K4(i), where the root is i."""
 
@@ -209,6 +231,12 @@ class BackCirculant(Node):
 @dataclass(eq=False)
 class Product(Node):
     factors: tuple[Node, ...]
+    backwards: bool = False
+    """Whether an entry is its last factor's times the one's before, as in an inverse."""
+
+    @property
+    def parts(self) -> tuple[Node, ...]:
+        return self.factors
 
     def __post_init__(self) -> None:
         self.order = math.prod(factor.order for factor in self.factors)
@@ -226,8 +254,10 @@ class Product(Node):
             return self.factors[0].block(rows, columns, domain)
         # Halving keeps all but the last product small.
         middle = len(self.factors) // 2
-        left, right = Product(self.factors[:middle]), Product(self.factors[middle:])
-        return domain.multiply(
+        left, right = (
+            Product(half, self.backwards) for half in (self.factors[:middle], self.factors[middle:])
+        )
+        return (domain.opposite if self.backwards else domain).multiply(
             left._repeating_block(rows // right.order, columns // right.width, domain),
             right._repeating_block(rows % right.order, columns % right.width, domain),
         )
@@ -314,7 +344,7 @@ class Rearranged(Node):
             domain,
         )
         if self.rows.scale:
-            entries = domain.multiply(entries, self.rows.scale(rows, domain)[:, None])
+            entries = domain.multiply(self.rows.scale(rows, domain)[:, None], entries)
         if self.columns.scale:
             entries = domain.multiply(entries, self.columns.scale(columns, domain))
         return entries

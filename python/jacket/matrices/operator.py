@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 from jacket._checks import Array, public
 from jacket._limits import require_memory
 from jacket._types import Foreign, Signals, method_array_to_array
+from jacket.matrices.commutation import transpose_clash
 from jacket.matrices.description import Description
 from jacket.matrices.indexing import entries_at
 from jacket.matrices.nodes import Conjugated, Node, Transposed
@@ -72,7 +73,15 @@ class Operator:
 
     @property
     def T(self: _Self) -> _Self:  # noqa: N802
-        """The transpose."""
+        """The transpose. TypeError if its entries would have to commute, and do not."""
+        if self.ring is object and (clash := transpose_clash(self._node)):
+            raise TypeError(
+                f"the transpose of {self!r} needs entries that commute, and {clash[0]} and "
+                f"{clash[1]} do not; x @ M, .H and .star need none"
+            )
+        return self._unchecked_transpose()
+
+    def _unchecked_transpose(self: _Self) -> _Self:
         return self._derived("T", Transposed(self._node, inverted=False))
 
     @property
@@ -86,7 +95,10 @@ class Operator:
         if call.function is getattr and call.arguments[1] == name:
             original: _Self = call.arguments[0]
             return original
-        factors = tuple(getattr(factor, name) for factor in self._factors)
+        factors = tuple(
+            factor._unchecked_transpose() if name == "T" else getattr(factor, name)
+            for factor in self._factors
+        )
         description = Description(getattr, self, name)
         return type(self)(
             node, self._domain, description, factors, lambda: getattr(self.inverse, name)

@@ -172,13 +172,12 @@ def scaled(A: Any, c: Any) -> Operator:
     description = Description(scaled, base, value.item())
     scale = _diagonal(value.reshape(1), domain, description)
 
-    def times(factor: Operator, operator: Operator) -> Product:
-        return Product((factor._node, operator._node))
-
     def invert() -> Operator:
-        return Operator(times(scale.inverse, base.inverse), domain, description)
+        return Operator(
+            Product((scale.inverse._node, base.inverse._node), backwards=True), domain, description
+        )
 
-    return Operator(times(scale, base), domain, description, invert=invert)
+    return Operator(Product((scale._node, base._node)), domain, description, invert=invert)
 
 
 def composed(pieces: Sequence[Operator], domain: Domain, description: Description) -> Operator:

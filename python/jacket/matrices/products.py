@@ -9,12 +9,11 @@ import numpy as np
 
 from jacket._checks import Array, as_array, as_integer, as_order, public
 from jacket._types import Entries
-from jacket.matrices.composition import Composition
+from jacket.matrices.commutation import constants_of
 from jacket.matrices.description import Description
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import (
     BackCirculant,
-    Conjugated,
     Diagonal,
     Node,
     Product,
@@ -27,20 +26,14 @@ from jacket.matrices.nodes import (
 from jacket.matrices.operator import Operator
 from jacket.matrices.operators import as_operator, composed, identity, in_common_ring, self_inverse
 from jacket.matrices.tables import DOUBLE_TOLERANCE, asmatrix
-from jacket.rings import Domain, domain_for
+from jacket.rings import OBJECTS, Domain, domain_for
 
 
 def entry_tolerance(node: Node) -> float:
     """The relative error that the entries of an expression inherit from users' tables."""
-    if isinstance(node, Product):
-        return sum(map(entry_tolerance, node.factors))
-    if isinstance(node, Composition):
-        return sum(entry_tolerance(piece._node) for piece in node.pieces)
-    if isinstance(node, (Rearranged, Transposed, Conjugated)):
-        return entry_tolerance(node.base)
     if isinstance(node, (Table, BackCirculant)) and node.entries.dtype.kind in "fc":
         return node.tol
-    return 0.0
+    return sum(map(entry_tolerance, node.parts))
 
 
 def _product_node(factors: Sequence[Operator]) -> Product:
@@ -73,17 +66,31 @@ def kron(*matrices: Any) -> Operator:
     factors = [
         factor
         for operand in operands
-        for factor in (is_product(operand._node) and operand._factors) or (operand,)
+        for factor in (_is_plain_product(operand) and operand._factors) or (operand,)
     ]
     if len(operands) == 1:
         return operands[0]
     description = Description(kron, *factors)
     if all(isinstance(factor, Matrix) for factor in factors):
         return tensor_product(factors, domain, description)
-    node = _product_node(factors)
-    return Operator(
-        node, domain, description, tuple(factors), lambda: kron(*(one.inverse for one in factors))
-    )
+
+    def invert() -> Operator:
+        inverses: list[Operator] = [factor.inverse for factor in factors]
+        if domain.opposite is domain:
+            return kron(*inverses)
+        return Operator(
+            Product(tuple(one._node for one in inverses), backwards=True), domain, description
+        )
+
+    return Operator(_product_node(factors), domain, description, tuple(factors), invert)
+
+
+def _is_plain_product(operator: Operator) -> bool:
+    """Where entries may not commute, those of (A ⊗ B)* are not those of A* ⊗ B*."""
+    node = operator._node
+    if operator.ring is object and OBJECTS.clash(*[list(constants_of(node))] * 2):
+        return isinstance(node, Product) and not node.backwards
+    return is_product(node)
 
 
 def is_product(node: Node) -> bool:
@@ -98,7 +105,10 @@ def border_fault(matrix: Matrix, *, jacket: bool, tol: float = DOUBLE_TOLERANCE)
     tol = max(tol, entry_tolerance(matrix._node))
     lines = [("first", 0, domain.is_one, "1"), ("last", order - 1, domain.is_sign, "±1")]
     for place, line, test, wanted in lines[: 2 if jacket else 1]:
-        for name, node in ("row", matrix._node), ("column", matrix.T._node):
+        for name, node in (
+            ("row", matrix._node),
+            ("column", Transposed(matrix._node, inverted=False)),
+        ):
             if not test(node.block(np.array([line]), np.arange(order), domain), tol).all():
                 return f"its {place} {name} is not all {wanted}"
     return None

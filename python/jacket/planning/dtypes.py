@@ -60,7 +60,8 @@ def plan_dtype(dtype: DTypeLike | None, domain: Domain) -> DType | None:
     if isinstance(domain, FiniteDomain):
         if chosen.kind not in "iuO":
             raise TypeError(f"a plan over {domain} takes integers, not {chosen}")
-        return None  # The ring settles the result's type.
+        keeps_32_bits = chosen.itemsize == 4 and holds_integers(chosen, domain.size - 1)
+        return chosen if keeps_32_bits else None  # Otherwise the ring settles the result's type.
     if is_inexact(chosen) or chosen in (np.int32, np.int64, OBJECT):
         return chosen
     raise TypeError(

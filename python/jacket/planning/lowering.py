@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from copy import copy
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
@@ -32,6 +33,8 @@ class _Lowering:
     domain: Domain
     transposed: bool
     inverted: bool
+    reverses: bool
+    """Whether the factors of an entry meet the input in the opposite order to that in M x."""
 
     def lower(self, node: nodes.Node) -> list[Stage]:
         order = node.order
@@ -49,6 +52,8 @@ class _Lowering:
                 ]
             case nodes.Fourier() | nodes.Generalised():
                 return self._with_root(node)
+            case nodes.Negacyclic():
+                return self._negacyclic(node)
             case nodes.Quadriphase():
                 return [Stage("quadriphase", 8, root=self._root(node.root))]
             case nodes.Signs(paley_field=int(size)):
@@ -76,10 +81,14 @@ class _Lowering:
                 pieces = node.pieces if self.transposed else reversed(node.pieces)
                 return [stage for piece in pieces for stage in self.lower(node_of(piece))]
             case nodes.Conjugated():
-                return list(map(self._conjugated, self.lower(node.base)))
+                stages = replace(self, reverses=not self.reverses).lower(node.base)
+                return list(map(self._conjugated, stages))
             case nodes.Transposed():
                 return _Lowering(
-                    self.domain, not self.transposed, self.inverted != node.inverted
+                    self.domain,
+                    not self.transposed,
+                    self.inverted != node.inverted,
+                    self.reverses != node.inverted,
                 ).lower(node.base)
         raise NotImplementedError(type(node).__name__)
 
@@ -105,13 +114,28 @@ class _Lowering:
             Stage("twisted", node.order, root=self._root(node.root), transposed=self.transposed)
         ]
 
+    def _negacyclic(self, node: nodes.Negacyclic) -> list[Stage]:
+        order, root = node.order, self._root(node.root)
+        if order == 1:
+            return []
+        if node.bit_reversed:
+            return [Stage("twisted", order, root=root, transposed=self.transposed)]
+        require_memory(32 * order, f"a plan that twists {order} elements", "use a smaller order")
+        twist = Stage(
+            "diagonal", order, values=self.domain.powers(root, np.arange(order)), is_twist=True
+        )
+        fourier = self._with_root(nodes.Fourier(order, self.domain.root_power(node.root, 2)))
+        return [*fourier, twist] if self.transposed else [twist, *fourier]
+
     def _signs(self, node: nodes.Signs) -> Stage:
         order = node.order
         negative = node.negative(np.arange(order)[:, None], np.arange(order))
         return Stage("signs", order, values=negative.T if self.transposed else negative)
 
     def _factorisation(self, node: nodes.Table) -> nodes.Node | None:
-        if node.searched:
+        if node.searched or (
+            node.entries.dtype == object and OBJECTS.noncentral(node.entries) is not None
+        ):
             return None
         if node not in _factorised:
             from jacket.analysis.factors import factorise  # deferred, as in the package
@@ -121,7 +145,9 @@ class _Lowering:
             # The result may hold the table that it is given, and a value must not hold its key.
             _factorised[node] = factorise(matrix_of(copy(node), domain))
         found = _factorised[node]
-        if self.domain in (INTEGERS, OBJECTS) and node.entries.dtype.kind == "i":
+        if (
+            self.domain is INTEGERS or self.domain.ring is object
+        ) and node.entries.dtype.kind == "i":
             # The search works in floating point, and may leave fractions in the factors.
             exact = found.dtype.kind == "i" and np.array_equal(found.dense(), node.entries)
             return node_of(found) if exact else None
@@ -136,11 +162,19 @@ class _Lowering:
         return [Stage("dense", node.order, values=self._entries(entries))]
 
     def _product(self, node: nodes.Product) -> list[Stage]:
-        """The factors commute; the nearest elements go first, while they are in cache."""
-        stages, stride = [], 1
-        for factor in reversed(node.factors):
-            stages += [replace(stage, stride=stage.stride * stride) for stage in self.lower(factor)]
-            stride *= factor.width if self.transposed else factor.order
+        """The nearest elements go first, while they are in cache, unless the entries forbid it."""
+        shapes = [
+            (f.order, f.width) if self.transposed else (f.width, f.order) for f in node.factors
+        ]
+        lengths, places = [taken for taken, _ in shapes], range(len(shapes))
+        farthest_first = self.reverses != node.backwards and self.domain.opposite is not self.domain
+        stages = []
+        for k in places if farthest_first else reversed(places):
+            stride = math.prod(lengths[k + 1 :])
+            stages += [
+                replace(one, stride=one.stride * stride) for one in self.lower(node.factors[k])
+            ]
+            lengths[k] = shapes[k][1]
         return stages
 
     def _rearranged(self, node: nodes.Rearranged) -> list[Stage]:
@@ -176,8 +210,11 @@ class _Lowering:
 
 
 def lower(matrix: Operator, domain: Domain, *, star: bool) -> tuple[Stage, ...]:
-    """The stages of M or M*, with constants that are computed in `domain`."""
-    lowered = _Lowering(domain, star, star).lower(node_of(matrix))
+    """The stages of M or M*, or of another operator or its inverse, with constants in `domain`."""
+    if star and not isinstance(matrix, Matrix):
+        matrix, star = matrix.inverse, False
+    on_the_right = domain is OBJECTS.opposite
+    lowered = _Lowering(domain, star, star, star != on_the_right).lower(node_of(matrix))
     stages, order = simplify(lowered, domain, is_gbh=isinstance(matrix, Matrix)), max(matrix.shape)
     if order > 2**48 or any(max(s.order, s.taken) >= 2**32 and s.kind != "walsh" for s in stages):
         raise ValueError(

@@ -53,7 +53,7 @@ class Namespace:
         return self.domain.add(a, self.domain.negate(b))
 
     def times(self, x: Any, constants: Array) -> Any:
-        return self.domain.multiply(x, constants)
+        return self.domain.multiply(constants, x)
 
     def matmul(self, constants: Array, x: Any) -> Any:
         return self.domain.matmul(constants, x)
@@ -162,9 +162,10 @@ class Namespace:
 
         def twist(halves: Any) -> Any:
             count = min(twisted, len(halves))
-            if count < 2:
+            first = count if twisted == stage.order else 0  # Negacyclic is a second half.
+            if first + count < 2:
                 return halves
-            powers = reverse_bits(np.arange(count), twisted.bit_length() - 1)
+            powers = reverse_bits(first + np.arange(count), twisted.bit_length() - 1)
             twiddles = self.domain.powers(stage.root, powers)[:, None]
             return self.library.concatenate([self.times(halves[:count], twiddles), halves[count:]])
 

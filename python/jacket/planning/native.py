@@ -45,6 +45,8 @@ def _stage_fields(stage: Stage) -> dict[str, Any]:
     fields: dict[str, Any] = {"kind": kind, "order": stage.order, "stride": stage.stride}
     if stage.has_constants:
         fields["values"] = stage.values
+    if stage.is_twist:
+        fields["is_twist"] = True
     if stage.has_root:
         fields["root"] = stage.root.value
     if kind in ("signs", "paley", "sign_diagonal"):

@@ -16,7 +16,7 @@ from jacket.matrices.operator import Operator, size_of
 from jacket.matrices.operators import as_operator
 from jacket.planning import cache, dtypes, rules, verification
 from jacket.planning.route import FORWARD, INVERSE, convert_and_run, route_for
-from jacket.planning.runner import Runner, runner_for
+from jacket.planning.runner import Direction, Runner, runner_for
 from jacket.planning.sources import matrix_source
 from jacket.planning.stages import Stage
 from jacket.rings import NUMBERS
@@ -40,7 +40,7 @@ class Plan:
         cache.trim()
 
     def _runner(self) -> Runner:
-        return runner_for((self._matrix,), star=False, division=0)
+        return runner_for((self._matrix,), Direction())
 
     @property
     def matrix(self) -> Operator:

@@ -35,8 +35,15 @@ def function(
     result: DType,
     divisor: Array | None,
     half: Half,
+    *,
+    backwards: bool,
 ) -> Run:
-    """As the engine's, from the stages along each axis. Objects are divided by `divisor`."""
+    """As the engine's, from the stages along each axis. Objects are divided by `divisor`.
+
+    With `backwards` the first axis goes first, as it must to undo entries that do not commute.
+    """
+
+    step = -1 if backwards else 1
 
     def run(x: Array, axis: Any, n: Any, block: Any, out: Any, workers: Any) -> Array:
         axes, shape = _core.geometry(x.shape, axis, n, block, half)
@@ -45,8 +52,8 @@ def function(
         taken = taken_shape(shape, axes, half)
         kept, signals = x[tuple(map(slice, taken))], np.zeros(taken, dtype)
         signals[tuple(map(slice, kept.shape))] = kept
-        signals = Namespace(domain).run_axes(stages, signals, axes, half)
-        if domain is OBJECTS:
+        signals = Namespace(domain).run_axes(stages[::step], signals, axes[::step], half)
+        if domain.ring is object:
             signals = (
                 OBJECTS.export(signals) if divisor is None else OBJECTS.divide(signals, divisor)
             )

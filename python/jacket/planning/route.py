@@ -18,8 +18,14 @@ from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator, size_of
 from jacket.planning import cache, foreign, rules
 from jacket.planning.dtypes import DType
-from jacket.planning.runner import Runner, division_for, runner_for
-from jacket.planning.sources import Source, from_half_family, half_of, to_half_family
+from jacket.planning.runner import Direction, Runner, division_for, runner_for
+from jacket.planning.sources import (
+    Source,
+    from_half_family,
+    half_of,
+    is_on_the_right,
+    to_half_family,
+)
 from jacket.rings import domain_for, field_of
 
 FORWARD, INVERSE = False, True
@@ -72,11 +78,12 @@ class Call(NamedTuple):
 
     def runner(self, orders: Sequence[int], rank: int) -> Runner:
         division = division_for(self.norm, inverse=self.inverse)
-        matrices, half = self.matrices(orders, rank), half_of(self.source)
+        matrices, source = self.matrices(orders, rank), self.source
         if not isinstance(matrices[0], Matrix):
-            operators = tuple(one.inverse for one in matrices) if self.inverse else matrices
-            return runner_for(operators, star=False, division=0)
-        return runner_for(matrices, star=self.inverse, division=division, half=half)
+            division = 0
+        return runner_for(
+            matrices, Direction(self.inverse, division, half_of(source), is_on_the_right(source))
+        )
 
     def resolve(
         self, orders: Sequence[int], rank: int, given: DType, wanted: DType | None

@@ -94,7 +94,7 @@ def _in_finite_ring(
     if wanted is not None and not dtypes.holds_integers(wanted, domain.size - 1):
         raise TypeError(f"out has dtype {wanted}, which cannot hold the elements of {domain}")
     is_field = isinstance(domain, Field)
-    result = (planned or np.dtype(domain.ring.dtypes[0])) if is_field else domain.dtype
+    result = planned or (np.dtype(domain.ring.dtypes[0]) if is_field else domain.dtype)
     engine_reads = given.kind in "biu" and runner.runs_natively(domain.dtype)
     to_objects = (wanted or result).kind == "O"
     compute = runner.function(domain.dtype, domain.dtype if to_objects else result)

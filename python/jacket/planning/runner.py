@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property, partial, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,25 +34,30 @@ def division_for(norm: Any, *, inverse: bool) -> float:
     return 0.5 if norm == "ortho" else float(inverse != (norm == "forward"))
 
 
-def runner_for(
-    matrices: tuple[Operator, ...], *, star: bool, division: float, half: Half = None
-) -> Runner:
-    make = partial(Runner, matrices, star=star, division=division, half=half)
-    return cache.find((matrices, star, division, half), make)
+class Direction(NamedTuple):
+    """M, or M* or another operator's inverse, divided by n to the power `division`."""
+
+    star: bool = False
+    division: float = 0
+    half: Half = None
+    on_the_right: bool = False
+    """Whether the entries multiply from the right, as in `x @ M`."""
+
+
+def runner_for(matrices: tuple[Operator, ...], direction: Direction) -> Runner:
+    return cache.find((matrices, direction), partial(Runner, matrices, direction))
 
 
 class Runner:
-    """M, or M*, along each of some axes, divided by n to the power `division`."""
+    """Matrices in one direction, along each of some axes."""
 
-    def __init__(
-        self, matrices: tuple[Operator, ...], *, star: bool, division: float, half: Half
-    ) -> None:
-        self.half = half
+    def __init__(self, matrices: tuple[Operator, ...], direction: Direction) -> None:
+        self._direction = direction
+        self._star, self._division, self.half, on_the_right = direction
+        self._objects = OBJECTS.opposite if on_the_right else OBJECTS
         self.domain = domain_of(matrices[0])
         self._matrices = matrices
         self._orders = [matrix.shape[1] for matrix in matrices]
-        self._star = star
-        self._division = division
         self._stages: dict[Domain, list[Stages]] = {}
         self._programs: dict[DType, _core.Program] = {}
         self._python_bytes = sum(map(stored_bytes, set(matrices)))
@@ -73,7 +78,7 @@ class Runner:
         if domain not in self._stages:
             lowered = {one: lower(one, domain, star=self._star) for one in set(self._matrices)}
             axes = [lowered[matrix] for matrix in self._matrices]
-            if self._division and domain is not OBJECTS:
+            if self._division and domain is not self._objects:
                 scale = scale_stage(domain.invert(self._divisor(domain)))
                 axes[-1] = simplify([*axes[-1], scale], domain, is_gbh=True)
             self._python_bytes += sum(s.nbytes for stages in lowered.values() for s in stages)
@@ -113,7 +118,7 @@ class Runner:
         if isinstance(self.domain, FiniteDomain):
             return self.domain
         if dtype.kind in "iO":
-            return INTEGERS if dtype.kind == "i" else OBJECTS
+            return INTEGERS if dtype.kind == "i" else self._objects
         return LONG_NUMBERS if dtypes.is_long(dtype) else NUMBERS
 
     def runs_natively(self, dtype: DType) -> bool:
@@ -124,7 +129,7 @@ class Runner:
         if working not in self._programs:
             domain = self._domain_for(working)
             axes = list(zip(self._orders, self.stages(domain), strict=True))
-            on_growth = partial(cache.trim, (self._matrices, self._star, self._division, self.half))
+            on_growth = partial(cache.trim, (self._matrices, self._direction))
             self._programs[working] = native.compile_stages(
                 axes, domain, working, on_growth, self.half
             )
@@ -135,8 +140,16 @@ class Runner:
         if self.runs_natively(dtype):
             return _core.bind(self._program(dtype), result, None)
         domain = self._domain_for(dtype)
-        divisor = self._divisor(domain) if self._division and domain is OBJECTS else None
-        return portable.function(self.stages(domain), domain, dtype, result, divisor, self.half)
+        divisor = self._divisor(domain) if self._division and domain is self._objects else None
+        return portable.function(
+            self.stages(domain),
+            domain,
+            dtype,
+            result,
+            divisor,
+            self._direction.half,
+            backwards=self._star and domain is self._objects,
+        )
 
     def function_within(
         self, limit: int, dtype: DType, result: DType

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -15,6 +16,10 @@ _DIAGONALS = "diagonal", "sign_diagonal"
 
 def scale_stage(scale: Array) -> Stage:
     return Stage("diagonal", 1, values=scale, may_vanish=True)
+
+
+def _commutes(scale: Array) -> bool:
+    return scale.dtype != object or isinstance(scale[0], (int, Fraction))
 
 
 def _merge(earlier: Stage, later: Stage, domain: Domain) -> list[Stage] | None:
@@ -34,7 +39,9 @@ def _merge(earlier: Stage, later: Stage, domain: Domain) -> list[Stage] | None:
         )
         may_vanish = earlier.may_vanish or later.may_vanish
         values = domain.multiply(second, first)
-        return [replace(earlier, kind="diagonal", values=values, may_vanish=may_vanish)]
+        return [
+            replace(earlier, kind="diagonal", values=values, may_vanish=may_vanish, is_twist=False)
+        ]
     return None
 
 
@@ -60,7 +67,7 @@ def simplify(stages: list[Stage], domain: Domain, *, is_gbh: bool) -> tuple[Stag
     merged: list[Stage] = []
     scale = domain.integers(1)
     for stage in stages:
-        if stage.is_scale:
+        if stage.is_scale and _commutes(stage.values):
             scale = domain.multiply(scale, stage.values)
             continue
         if not is_gbh and _after_arithmetic(merged):

@@ -9,7 +9,7 @@ import numpy as np
 from jacket._checks import as_order, is_power_of_two
 from jacket._types import Half
 from jacket.matrices.families import fourier, reverse_jacket, sylvester
-from jacket.matrices.interface import identity_of
+from jacket.matrices.interface import for_right_products, identity_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
 from jacket.matrices.operators import in_ring
@@ -82,13 +82,17 @@ def given_family(_order: int, ring: Ring, matrix: Operator, transposed: bool) ->
             f"mixed rings: an array is over {domain_for(ring)} and the matrix over "
             f"{domain_for(matrix.ring)}; pass ring= to the matrix's constructor"
         )
-    return moved.T if transposed else moved
+    return for_right_products(moved) if transposed else moved
 
 
 def matrix_source(
     matrix: Operator, dtype: DType | None = None, *, transposed: bool = False
 ) -> Source:
     return given_family, matrix.ring, dtype, matrix, transposed
+
+
+def is_on_the_right(source: Source) -> bool:
+    return source[0] is given_family and bool(source[4])
 
 
 def result_length(source: Source) -> int | None:

@@ -66,6 +66,8 @@ class Stage:
     root: Root = field(default=Root(1, 0), repr=False)
     transposed: bool = field(default=False, repr=False)
     taken: int = field(default=0, repr=False)
+    is_twist: bool = field(default=False, repr=False)
+    """Whether a diagonal is the powers of one element, which an FFT can take into its twiddles."""
     may_vanish: bool = field(default=False, repr=False)
     """Whether values may be 0, or be too small to matter beside the largest."""
 
@@ -113,7 +115,7 @@ class Stage:
             "paley": min(looked_up, convolved, key=sum),
             "back_circulant": convolved,
             "fourier": (levels, levels / 2),
-            "twisted": (levels, math.log2(self.root.order) / 2),
+            "twisted": (levels, min(levels, math.log2(self.root.order)) / 2),
             "diagonal": (0, 1),
         }
         return counts.get(self.kind, (0, 0))

@@ -11,6 +11,7 @@ import numpy as np
 
 from jacket._checks import Array, public
 from jacket._limits import require_memory
+from jacket.matrices.commutation import constants_of
 from jacket.matrices.composition import LARGEST_DENSE_PIECE, Composition
 from jacket.matrices.interface import domain_of, node_of, parts_of
 from jacket.matrices.matrix import Matrix
@@ -18,7 +19,7 @@ from jacket.matrices.operator import Operator, size_of
 from jacket.matrices.products import entry_tolerance
 from jacket.planning.dtypes import DType, is_bfloat16
 from jacket.planning.lowering import lower
-from jacket.rings import LONG_NUMBERS, NUMBERS, OBJECTS, Domain
+from jacket.rings import LONG_NUMBERS, NUMBERS, OBJECTS, Domain, symbolic
 from jacket.rings.finite import FiniteDomain
 
 Direction = Callable[..., Any]
@@ -61,6 +62,16 @@ def _signals(order: int, domain: Domain, dtype: DType) -> Array:
     return np.asarray(real + 1j * imaginary if dtype.kind == "c" else real).astype(dtype)
 
 
+def _stranger(operator: Operator) -> Any:
+    """An element that does not commute with the entries, if they are such that there is one."""
+    entry = OBJECTS.noncentral(OBJECTS.array(np.fromiter(constants_of(node_of(operator)), object)))
+    if not symbolic.is_symbolic(entry):
+        return 7 if entry is None else entry
+    sympy = symbolic.require_sympy()
+    is_quaternion = isinstance(entry, sympy.Quaternion)
+    return sympy.Quaternion(2, 3, 5, 7) if is_quaternion else sympy.Dummy(commutative=False)
+
+
 def _is_chain(operator: Operator) -> bool:
     return any(isinstance(node_of(part), Composition) for part in parts_of(operator))
 
@@ -99,6 +110,8 @@ class _Check:
         floating = {"O": OBJECTS, "g": LONG_NUMBERS, "G": LONG_NUMBERS}.get(dtype.char, NUMBERS)
         self.domain = own if isinstance(own, FiniteDomain) else floating
         self.x = _signals(matrix.shape[1], self.domain, dtype)
+        if matrix.ring is object and self.domain is OBJECTS:
+            self.x = self.x * _stranger(matrix) + np.roll(self.x, 1)
         self.rows = _rows_to_check(matrix.shape, self.domain)
         self.condition = 1.0
         rounding = (

@@ -70,6 +70,11 @@ class Domain(ABC):
     def square_root(self, order: int) -> Array:
         """A square root of the order, as one element."""
 
+    @property
+    def opposite(self) -> Domain:
+        """The same elements with each product the other way round; itself, if they all commute."""
+        return self
+
     def conjugate(self, a: Array) -> Array:
         """A finite ring has no conjugation."""
         return a

@@ -31,7 +31,10 @@ class Zmod:
     def __post_init__(self) -> None:
         modulus = as_integer(self.modulus, "the modulus")
         if not 2 <= modulus < 2**64:
-            raise ValueError(f"the modulus must be at least 2 and below 2^64, not {modulus}")
+            remedy = "; for a larger prime p, use ring=galois.GF(p)" if modulus > 2 else ""
+            raise ValueError(
+                f"the modulus must be at least 2 and below 2^64, not {modulus}{remedy}"
+            )
         object.__setattr__(self, "modulus", modulus)
 
     def __repr__(self) -> str:

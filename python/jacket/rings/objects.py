@@ -1,9 +1,10 @@
-"""Any other commutative ring, as object arrays: large integers, fractions, SymPy expressions."""
+"""Any other ring, as object arrays: large integers, fractions, SymPy expressions, quaternions."""
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from jacket._checks import Array, as_array
 from jacket.rings import symbolic
-from jacket.rings.domain import Root
+from jacket.rings.domain import Domain, Root
 from jacket.rings.numbers import RootsOnCircle, product_mod
 
 
@@ -47,6 +48,12 @@ def _inverse(value: Any) -> Any:
     return symbolic.inverse(value) if symbolic.is_symbolic(value) else _quotient(1, value)
 
 
+def _conjugate(value: Any) -> Any:
+    if symbolic.is_symbolic(value):
+        return symbolic.conjugate(value)
+    return value.conjugate() if hasattr(value, "conjugate") else value
+
+
 def _is_unit(value: Any) -> bool:
     if isinstance(value, float):  # Only infinities and NaN are still floats.
         return False
@@ -61,12 +68,44 @@ def _is_unit(value: Any) -> bool:
 def _equal(a: Any, b: Any) -> bool:
     if a == b:
         return True
-    difference = a - b
+    difference = a + -b
     return symbolic.is_symbolic(difference) and symbolic.is_zero(difference)
 
 
+def _distinct(values: Array) -> list[Any]:
+    """Without the rational numbers, which commute with everything."""
+    others = [value for value in values if not isinstance(value, (int, Fraction))]
+    try:
+        return list(dict.fromkeys(others))
+    except TypeError:
+        return others
+
+
 class Objects(RootsOnCircle):
+    """Their products need not commute."""
+
     ring = object
+
+    @property
+    def opposite(self) -> Domain:
+        return _OPPOSITE
+
+    def clash(self, first: Iterable[Any], second: Iterable[Any]) -> tuple[Any, Any] | None:
+        """One of each that do not commute, if there are such."""
+        ours, theirs = (
+            _distinct(_each(_exact, np.fromiter(values, object))) for values in (first, second)
+        )
+        for a, b in itertools.product(ours, theirs):
+            declared = all(getattr(one, "is_commutative", False) for one in (a, b))
+            if not declared and not _equal(a * b, b * a):
+                return a, b
+        return None
+
+    def noncentral(self, values: Array) -> Any:
+        """One of the values that may not commute with all the ring, or None."""
+        declared = (one for one in values.flat if getattr(one, "is_commutative", None) is False)
+        found = next(declared, None)
+        return (self.clash(values.flat, values.flat) or [None])[0] if found is None else found
 
     def __str__(self) -> str:
         return "a ring of Python objects"
@@ -91,7 +130,7 @@ class Objects(RootsOnCircle):
         return -a
 
     def conjugate(self, a: Array) -> Array:
-        return self.export(_each(lambda v: v.conjugate() if hasattr(v, "conjugate") else v, a))
+        return self.export(_each(_conjugate, a))
 
     def multiply(self, a: Array, b: Array) -> Array:
         return self.export(a * b)
@@ -121,4 +160,17 @@ class Objects(RootsOnCircle):
         return self.integers(whole if whole**2 == order else symbolic.require_sympy().sqrt(order))
 
 
+class _Opposite(Objects):
+    @property
+    def opposite(self) -> Domain:
+        return OBJECTS
+
+    def multiply(self, a: Array, b: Array) -> Array:
+        return super().multiply(b, a)
+
+    def matmul(self, a: Array, b: Array) -> Array:
+        return super().matmul(b.T, a.T).T
+
+
 OBJECTS = Objects()
+_OPPOSITE = _Opposite()
