@@ -12,39 +12,10 @@ from functools import cache, lru_cache
 import numpy as np
 
 from jacket._checks import Array
+from jacket.matrices import seeds
 from jacket.rings.primes import prime_factors
 
 Rule = Callable[[Array, Array], Array]
-
-# The seeds are published sequences, as tabulated in SageMath (sage.combinat). The tests check
-# every matrix that is made from them.
-
-# By length: the first rows of four symmetric circulants. Those of length 13 are from Baumert and
-# Hall (1965), whose order 156 they give.
-_WILLIAMSON = {
-    13: ("++--+-++-+--+", "+---++++++---", "+++-++--++-++", "++-+-++++-+-+"),
-    43: (
-        "++---++++-+--+--++--------++--+--+-++++---+",
-        "+++-+-++--+-+-++++-+----+-++++-+-+--++-+-++",
-        "++-++++++----+-+--++-++-++--+-+----++++++-+",
-        "+---++--++++-+-+++-++--++-+++-+-++++--++---",
-    ),
-}
-
-# By n: Turyn-type sequences X, Y, Z, W of lengths n, n, n, n - 1, which give order 4(3n - 1).
-# A digit holds one term of each, with a set bit for -1; the last has none of W. From Best,
-# Đoković, Kharaghani and Ramp (2013), and for 36, Kharaghani and Tayfeh-Rezaie (2005).
-_TURYN = {
-    8: "06e5c4d1",
-    10: "0001f4a961",
-    16: "0000778e52de5561",
-    20: "000038e2739c7a0b6951",
-    22: "00000f702c71a9ad565961",
-    30: "000000f70b106f9d427a25e9a96951",
-    36: "060989975b685d8fc80750b21c0212eceb26",
-}
-
-_QUATERNION_SIGNS = np.array([[1, 1, 1, 1], [-1, 1, -1, 1], [-1, 1, 1, -1], [-1, -1, 1, 1]])
 
 
 def _is_prime_power(number: int) -> bool:
@@ -101,27 +72,6 @@ def paley(order: int, sequence: Array) -> Rule:
     return first_kind if order == len(sequence) + 1 else second_kind
 
 
-def _williamson_sequences(length: int) -> Array:
-    return np.array([[1 if sign == "+" else -1 for sign in row] for row in _WILLIAMSON[length]])
-
-
-def _turyn_sequences(n: int) -> Array:
-    """Four ±1 sequences of length 3n - 1 whose autocorrelations cancel."""
-    digits = [int(digit, 16) for digit in _TURYN[n]]
-    digits[-1] <<= 1
-    x, y, z, w = 1 - 2 * (np.array(digits) >> np.arange(3, -1, -1)[:, None] & 1)
-    w = w[:-1]
-    return np.array([np.r_[z, w, x], np.r_[z, -w, y], np.r_[z, w, -x], np.r_[z, -w, -y]])
-
-
-def _baumert_hall_sequences() -> Array:
-    """Williamson's sequences of length 13 spread over Z_3 x Z_13, which is Z_39."""
-    blocks, positions = _williamson_sequences(13), np.arange(39)
-    unit = np.arange(4)[:, None]
-    phase = positions % 3
-    return np.asarray(_QUATERNION_SIGNS[phase, unit] * blocks[unit ^ phase, positions % 13])
-
-
 def _goethals_seidel(sequences: Callable[[], Array]) -> Rule:
     """The array of four circulants that Goethals and Seidel gave."""
     made = cache(sequences)
@@ -131,7 +81,7 @@ def _goethals_seidel(sequences: Callable[[], Array]) -> Rule:
         (i, row), (j, column) = np.divmod(rows, length), np.divmod(columns, length)
         reflected = length - 1 - column - row
         shift = np.where(i == j, column - row, np.where((i == 0) | (j == 0), reflected, -reflected))
-        return np.asarray(_QUATERNION_SIGNS[i, j] * made()[i ^ j, shift % length] < 0)
+        return np.asarray(seeds.QUATERNION_SIGNS[i, j] * made()[i ^ j, shift % length] < 0)
 
     return negative
 
@@ -146,11 +96,11 @@ def paley_field(order: int) -> int | None:
 
 def _unnormalised(order: int) -> Rule | None:
     length = order // 4
-    if length in _WILLIAMSON:
-        return _goethals_seidel(lambda: _williamson_sequences(length))
-    if length % 3 == 2 and (length + 1) // 3 in _TURYN:
-        return _goethals_seidel(lambda: _turyn_sequences((length + 1) // 3))
-    return _goethals_seidel(_baumert_hall_sequences) if length == 39 else None
+    if length in seeds.WILLIAMSON:
+        return _goethals_seidel(lambda: seeds.williamson_sequences(length))
+    if length % 3 == 2 and (length + 1) // 3 in seeds.TURYN:
+        return _goethals_seidel(lambda: seeds.turyn_sequences((length + 1) // 3))
+    return _goethals_seidel(seeds.baumert_hall_sequences) if length == 39 else None
 
 
 def core(order: int) -> Rule | None:
