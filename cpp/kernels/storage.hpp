@@ -130,7 +130,7 @@ void read_residues(const std::byte* source, std::byte* target, std::size_t count
   const std::uint64_t modulus = ring.modulus;
   // Data are usually reduced already, or centred on 0, and then no division is needed.
   std::uint64_t largest = 0;
-  convert<Stored, Word>(source, target, count, [&largest, modulus](Stored value) {
+  convert<Stored, Word>(source, target, count, [&](Stored value) {
     auto bits = static_cast<std::uint64_t>(value);
     if constexpr (std::is_signed_v<Stored>) bits += value < 0 ? modulus : 0;
     largest = bits > largest ? bits : largest;

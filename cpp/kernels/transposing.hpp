@@ -58,9 +58,10 @@ template <class Arithmetic, int Radix>
       }
       prefetcher.advance<sizeof x>();
       if (wanted != nullptr) {
+        constexpr std::size_t held = sizeof x;
         JACKET_UNROLL
-        for (std::size_t at = 0; at < sizeof x; at += cache_line) __builtin_prefetch(wanted + at);
-        wanted += sizeof x;
+        for (std::size_t at = 0; at < held; at += cache_line) __builtin_prefetch(wanted + at);
+        wanted += held;
       }
       const std::ptrdiff_t* slots = step.slots + column;
       std::byte* slot = nullptr;
@@ -104,13 +105,13 @@ template <class Arithmetic, int Radix, int Columns>
       transposing_butterfly(math, x, step, step.factors + next / width * sizeof x,
                             [&](int k, int part, Vector y) { panel[part][column + k] = y; });
     }
-    prefetcher.advance<2 * signals * size>();
+    prefetcher.advance<std::size_t{2} * signals * size>();
     JACKET_UNROLL
     for (auto& rows : panel) SmallFourier<Arithmetic, Columns>::apply(math, rows, last_constants);
     JACKET_UNROLL
     for (int k = 0; k < Columns * Radix / width; ++k) {
       const Vector y = panel[k % (Radix / width)][k / (Radix / width)];
-      std::byte* first = slice.target + k * width * element;
+      std::byte* first = slice.target + k * (width * element);
       signals == 1 ? store(first + at, y) : store_halves(first + at, first + second, y);
     }
   }

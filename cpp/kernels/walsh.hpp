@@ -210,7 +210,8 @@ template <class Arithmetic, std::size_t Distances, bool Diagonal = false, int Ce
         x[k] = math.times_table(x[k], levels.factors + phase, k * sizeof(Vector));
       }
     }
-    if ((phase += size) >= levels.period) phase -= levels.period;
+    phase += size;
+    if (phase >= levels.period) phase -= levels.period;
     if (levels.centre_distance != 0) centre_weight_lanes(math, x, levels);
     levels_in_registers(math, x, levels.distances);
   };

@@ -152,7 +152,7 @@ class RowProgrammer {
   }
 
   template <class Weight>
-  void weigh(std::size_t order, std::size_t stride, Weight weight) {
+  void weigh(std::size_t order, std::size_t stride, const Weight& weight) {
     auto& weights = last_step().weights;
     weights.resize(program_.results.size());
     for (std::size_t i = 0; i < weights.size(); ++i) {

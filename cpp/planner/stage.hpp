@@ -209,8 +209,8 @@ struct FourierGroup {
   static std::optional<FourierGroup> of(Stages stages);
   /// For stages that are known to be.
   static FourierGroup in(Stages stages) {
-    return of(stages).value();
-  }  // NOLINT(bugprone-unchecked-optional-access)
+    return of(stages).value();  // NOLINT(bugprone-unchecked-optional-access)
+  }
 };
 
 /// What a diagonal, if there is one, multiplies element `index` of a signal by.
