@@ -1,11 +1,13 @@
+import pickle
+
 import numpy as np
 import pytest
 
 import jacket as jk
 from helpers import assert_close, signal
 
-# Paley I over 7^3, 11^3 and 3^7, and Paley II over 13^2, 17^2 and 5^4.
-PRIME_POWER_ORDERS = [344, 1332, 2188, 340, 580, 1252]
+# Paley I over 11^3 and 3^7, and Paley II over 5^4.
+PRIME_POWER_ORDERS = [1332, 2188, 1252]
 MODEL_LENGTHS = [
     768,
     960,
@@ -24,7 +26,7 @@ MODEL_LENGTHS = [
 ]
 
 
-@pytest.mark.parametrize("n", [1, 2, *range(4, 268, 4), 356, 428, *PRIME_POWER_ORDERS])
+@pytest.mark.parametrize("n", [1, 2, *range(4, 668, 4), *PRIME_POWER_ORDERS])
 def test_is_a_normalised_hadamard_matrix(n):
     matrix = jk.real_hadamard(n)
     dense = matrix.dense(float)
@@ -45,6 +47,32 @@ def test_a_core_need_not_be_symmetric():
     matrix, x = jk.real_hadamard(12), signal(12, np.int64)
     assert not np.array_equal(matrix.dense(), matrix.dense().T)
     np.testing.assert_allclose(jk.ight(jk.ght(x, matrix), matrix), x, atol=1e-14)
+
+
+@pytest.mark.parametrize("n", [1, 2, 8, 12, 20, 28, 36, 44, 240, 244, 344, 504, 1332])
+def test_a_symmetric_matrix_undoes_itself(n):
+    matrix = jk.real_hadamard(n, symmetric=True)
+    dense, x = matrix.dense(float), signal((3, n))
+    np.testing.assert_array_equal(dense, dense.T)
+    np.testing.assert_array_equal(np.abs(dense), 1)
+    np.testing.assert_array_equal(dense[0], 1)
+    np.testing.assert_array_equal(dense @ dense, n * np.eye(n))
+    assert_close(jk.ght(x, matrix), x @ dense)
+    assert_close(jk.ght(jk.ght(x, matrix, norm="ortho"), matrix, norm="ortho"), x)
+    assert pickle.loads(pickle.dumps(matrix)) == matrix
+
+
+def test_an_order_with_no_symmetric_matrix_is_refused():
+    with pytest.raises(ValueError, match=r"no symmetric.*order 92.*88 and 96"):
+        jk.real_hadamard(92, symmetric=True)
+    with pytest.raises(TypeError, match="symmetric must be True or False"):
+        jk.real_hadamard(12, symmetric="no")
+    assert jk.real_hadamard(12, symmetric=False) == jk.real_hadamard(12)
+
+
+def test_a_later_core_does_not_replace_an_earlier_product():
+    # 4 x 324 would be cheaper.
+    assert [factor.order for factor in jk.real_hadamard(16 * 81).factors] == [36, 36]
 
 
 @pytest.mark.parametrize(

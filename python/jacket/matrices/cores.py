@@ -1,4 +1,4 @@
-"""Hadamard matrices whose order is no power of two: Paley's, Williamson's, Goethals and Seidel's.
+"""Hadamard matrices whose order is no power of two: Paley's, Goethals and Seidel's, Miyamoto's.
 
 Each is a rule `negative(rows, columns)` that says where the entries are -1.
 """
@@ -12,10 +12,13 @@ from functools import cache, lru_cache
 import numpy as np
 
 from jacket._checks import Array
-from jacket.matrices import seeds
+from jacket.matrices.seeds import FIRST_SEEDS, QUATERNION_SIGNS, SECOND_SEEDS
 from jacket.rings.primes import prime_factors
 
 Rule = Callable[[Array, Array], Array]
+
+_MIYAMOTO_FIELDS = (73, 81, 101, 149)
+"""Those for which there are no seeds. For each q, Paley has a core of order q - 1."""
 
 
 def _is_prime_power(number: int) -> bool:
@@ -55,13 +58,23 @@ def paley_sequence(size: int, *, transposed: bool = False) -> Array:
     return negative
 
 
+def _difference(a: Array, b: Array, size: int) -> Array:
+    """In GF(size), digit by digit."""
+    prime, *others = prime_factors(size)
+    places = [prime**digit for digit in range(len(others) + 1)]
+    return np.asarray(sum((a // p - b // p) % prime * p for p in places))
+
+
+def opposite_columns(columns: Array, size: int) -> Array:
+    """Paley's first kind is symmetric with these columns: for each x of the field, that of -x."""
+    return np.where(columns > 0, 1 + _difference(np.zeros(1, int), columns - 1, size), 0)
+
+
 def paley(order: int, sequence: Array) -> Rule:
     """Normalised: the first kind if the order is one more than the field's, or else the second."""
-    prime, *others = prime_factors(len(sequence))
-    places = [prime**digit for digit in range(len(others) + 1)]
 
     def first_kind(rows: Array, columns: Array) -> Array:
-        difference = sum(((rows - 1) // p - (columns - 1) // p) % prime * p for p in places)
+        difference = _difference(rows - 1, columns - 1, len(sequence))
         return np.asarray((rows > 0) & (columns > 0) & sequence[difference])
 
     def second_kind(rows: Array, columns: Array) -> Array:
@@ -81,7 +94,7 @@ def _goethals_seidel(sequences: Callable[[], Array]) -> Rule:
         (i, row), (j, column) = np.divmod(rows, length), np.divmod(columns, length)
         reflected = length - 1 - column - row
         shift = np.where(i == j, column - row, np.where((i == 0) | (j == 0), reflected, -reflected))
-        return np.asarray(seeds.QUATERNION_SIGNS[i, j] * made()[i ^ j, shift % length] < 0)
+        return np.asarray(QUATERNION_SIGNS[i, j] * made()[i ^ j, shift % length] < 0)
 
     return negative
 
@@ -94,13 +107,48 @@ def paley_field(order: int) -> int | None:
     return order // 2 - 1 if order % 8 == 4 and _is_prime_power(order // 2 - 1) else None
 
 
+@cache
+def _miyamoto(size: int) -> Array:
+    """Where Miyamoto's matrix of order 4q is -1, from GF(q) and a matrix of order q - 1 (1991)."""
+    half, nonsquare = size // 2, paley_sequence(size)
+    units = 1 + np.argsort(nonsquare[1:], kind="stable")
+    conference = np.where(nonsquare[_difference(units[:, None], units, size)], -1, 1)
+    np.fill_diagonal(conference, 0)
+    conference[:half, :half] *= -1
+
+    lines, inner = np.arange(size - 1), core(size - 1)
+    assert inner is not None
+    hadamard, identity = np.where(inner(lines[:, None], lines), -1, 1), np.eye(size - 1, dtype=int)
+    hadamard[half:, :half] *= -1
+
+    # Each place has a sign in just one of these, which are 4 x 4 blocks of order (q - 1)/2.
+    u, v = (
+        whole.reshape(4, half, 4, half)
+        for whole in (
+            np.kron(np.eye(2, dtype=int), conference),
+            np.block([[identity, hadamard], [hadamard.T, identity]]),
+        )
+    )
+    blocks = np.ones((4, size, 4, size), int)
+    blocks[:, 1:, :, 1:] = np.tile(u, (2, 1, 2))
+    blocks[:, 1:, :, 1:] += np.kron(np.array([[[[1, -1]], [[-1, 1]]]]), v)
+    signs = np.array([[1, 1, 1, 1], [-1, 1, 1, -1], [-1, -1, 1, 1], [-1, 1, -1, 1]])
+    for k in range(4):
+        blocks[k, 0, k, 1:] = blocks[k, 1:, k, 0] = -1
+    return np.asarray(blocks * signs[:, None, :, None] < 0).reshape(4 * size, -1)
+
+
 def _unnormalised(order: int) -> Rule | None:
     length = order // 4
-    if length in seeds.WILLIAMSON:
-        return _goethals_seidel(lambda: seeds.williamson_sequences(length))
-    if length % 3 == 2 and (length + 1) // 3 in seeds.TURYN:
-        return _goethals_seidel(lambda: seeds.turyn_sequences((length + 1) // 3))
-    return _goethals_seidel(seeds.baumert_hall_sequences) if length == 39 else None
+    if length in _MIYAMOTO_FIELDS:
+        return lambda rows, columns: _miyamoto(length)[rows, columns]
+    sequences = FIRST_SEEDS.get(length) or SECOND_SEEDS.get(length)
+    return None if sequences is None else _goethals_seidel(sequences)
+
+
+def is_first_core(order: int) -> bool:
+    """Whether version 0.1 had a core of this order, which is a multiple of 4."""
+    return paley_field(order) is not None or order // 4 in FIRST_SEEDS
 
 
 def core(order: int) -> Rule | None:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import itertools
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+import numpy as np
 
 from jacket._checks import as_order, is_power_of_two, public
-from jacket.matrices.cores import core, paley_field
+from jacket.matrices.cores import core, is_first_core, opposite_columns, paley_field
 from jacket.matrices.description import Description
 from jacket.matrices.families import sylvester
 from jacket.matrices.matrix import Matrix
-from jacket.matrices.nodes import Signs
+from jacket.matrices.nodes import Node, Rearranged, Side, Signs
 from jacket.matrices.products import tensor_product
 from jacket.rings import Ring, domain_for
 from jacket.rings.primes import divisors
@@ -24,23 +27,39 @@ def _cost(size: int) -> int:
 
 
 @lru_cache(maxsize=4096)
-def _cheapest_cores(order: int) -> tuple[int, ...] | None:
+def _cheapest_cores(order: int, has_core: Callable[[int], object]) -> tuple[int, ...] | None:
     """The cores of the fastest product. Stored matrices depend on this choice: never change it."""
     if is_power_of_two(order):
         return ()
     options = [
         tuple(sorted((size, *rest), reverse=True))
         for size in divisors(order)
-        if size % 4 == 0 and size <= _LARGEST_CORE and not is_power_of_two(size) and core(size)
-        if (rest := _cheapest_cores(order // size)) is not None
+        if size % 4 == 0 and size <= _LARGEST_CORE and not is_power_of_two(size) and has_core(size)
+        if (rest := _cheapest_cores(order // size, has_core)) is not None
     ]
     return min(options, key=lambda cores: (sum(map(_cost, cores)), cores), default=None)
 
 
-def _refusal(order: int) -> ValueError:
+def _cores(order: int, *, symmetric: bool) -> tuple[int, ...] | None:
+    """Later cores serve only the orders that the first do not, so that no matrix changes."""
+    kinds = [paley_field] if symmetric else [is_first_core, core]
+    choices = (_cheapest_cores(order, has_core) for has_core in kinds)
+    return next((cores for cores in choices if cores is not None), None)
+
+
+def _core_node(order: int, *, symmetric: bool) -> Node:
+    rule, field = core(order), paley_field(order)
+    assert rule is not None
+    node = Signs(order, rule, field)
+    if symmetric and field == order - 1:
+        return Rearranged(node, Side(), Side(partial(opposite_columns, size=order - 1)))
+    return node
+
+
+def _refusal(order: int, *, symmetric: bool) -> ValueError:
     def nearest(step: int) -> int:
         sizes = itertools.count(order + step, step)
-        return next(size for size in sizes if _cheapest_cores(size) is not None)
+        return next(size for size in sizes if _cores(size, symmetric=symmetric) is not None)
 
     cause = (
         "none exists, as an order above 2 must be a multiple of 4"
@@ -51,29 +70,37 @@ def _refusal(order: int) -> ValueError:
         near = f"{1 << order.bit_length() - 1} is one that works"
     else:
         near = f"the nearest that work are {nearest(-1)} and {nearest(1)}"
-    return ValueError(f"no real Hadamard matrix of order {order}: {cause}; {near}")
+    kind = "symmetric" if symmetric else "real"
+    return ValueError(f"no {kind} Hadamard matrix of order {order}: {cause}; {near}")
 
 
 @public
-def real_hadamard(n: int, *, ring: Ring = None) -> Matrix:
+def real_hadamard(n: int, *, symmetric: bool = False, ring: Ring = None) -> Matrix:
     """A normalised ±1 Hadamard matrix: the fastest product of cores and Sylvester's matrix.
 
-    The cores are Paley's two kinds over every prime power, and those of orders 92, 116, 156,
-    172, 188, 236, 260, 356 and 428. That covers every multiple of 4 to 264. Any other order
-    gets a ValueError that names the nearest that work.
+    The cores are Paley's two kinds over every prime power, and enough others to cover every
+    multiple of 4 to 664. An order with no matrix gets a ValueError, which names the nearest.
+
+    With `symmetric`, only Paley's cores are used, and the transform with `norm="ortho"` undoes
+    itself.
 
     >>> jk.real_hadamard(768).factors
     (real_hadamard(12), sylvester(64))
+    >>> H = jk.real_hadamard(12, symmetric=True).dense()
+    >>> np.array_equal(H, H.T)
+    True
     """
     order, domain = as_order(n), domain_for(ring)
-    cores = _cheapest_cores(order)
+    if not isinstance(symmetric, (bool, np.bool_)):
+        raise TypeError(f"symmetric must be True or False, not {symmetric!r}")
+    cores = _cores(order, symmetric=symmetric)
     if cores is None:
-        raise _refusal(order)
+        raise _refusal(order, symmetric=symmetric)
     domain.require_order(order)
-    call = Description(real_hadamard, order, ring=domain)
-    if cores == (order,) and (rule := core(order)):
-        return Matrix(Signs(order, rule, paley_field(order)), domain, call)
-    factors = [real_hadamard(size, ring=ring) for size in cores]
+    call = Description(real_hadamard, order, symmetric=bool(symmetric) or None, ring=domain)
+    if cores == (order,):
+        return Matrix(_core_node(order, symmetric=symmetric), domain, call)
+    factors = [real_hadamard(size, symmetric=symmetric, ring=ring) for size in cores]
     for size in cores:
         order //= size
     if order > 1 or not factors:
