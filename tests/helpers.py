@@ -75,6 +75,25 @@ def shuffled(matrix, seed=0):
     return dense[rng.permutation(len(dense))][:, rng.permutation(len(dense))]
 
 
+def switched(matrix, rng):
+    """Another real Hadamard matrix, often of another class, by Orrick's switching of four rows."""
+    H = np.array(matrix.T if rng.integers(2) else matrix)
+    order = len(H)
+    while True:
+        rows = rng.choice(order, 4, replace=False)
+        product = H[rows].prod(0)
+        if abs(product.sum()) == (order if order % 8 == 0 else order - 8):
+            break
+    odd = product != np.sign(product.sum())
+    patterns = np.array([1, 2, 4]) @ (H[rows[1:]] != H[rows[0]])
+    field = patterns == rng.choice(patterns[~odd])
+    H[np.ix_(rows, field)] *= -1
+    # At orders 4 mod 8, that upsets some other rows, and the four odd columns mend them.
+    upset = np.setdiff1d(np.flatnonzero(H @ H[rows[0]]), rows)
+    H[np.ix_(upset, odd)] *= -1
+    return H
+
+
 def run_python(code, **environment):
     """The output of a program that must succeed, with `jk` and `np` imported."""
     program = "import numpy as np, jacket as jk\n" + textwrap.dedent(code)

@@ -37,7 +37,7 @@ from jacket.transforms import dft, ght, idft, ight, irdft, irjt, iwht, rdft, rjt
 if _typing.TYPE_CHECKING:
     from jacket import scipy_fft
     from jacket.analysis.budget import SearchBudgetError
-    from jacket.analysis.equivalence import equivalent
+    from jacket.analysis.equivalence import equivalent, hadamard_equivalent
     from jacket.analysis.factors import Decomposition, decompose, factorise, is_primary
     from jacket.analysis.properties import (
         butson_order,
@@ -53,7 +53,7 @@ if _typing.TYPE_CHECKING:
 # Transforms need none of these, so they are imported on first use.
 _DEFERRED = {
     "analysis.budget": ["SearchBudgetError"],
-    "analysis.equivalence": ["equivalent"],
+    "analysis.equivalence": ["equivalent", "hadamard_equivalent"],
     "analysis.factors": ["Decomposition", "decompose", "factorise", "is_primary"],
     "analysis.properties": [
         "butson_order",
@@ -113,6 +113,7 @@ __all__ = [
     "generalised",
     "ght",
     "hadamard",
+    "hadamard_equivalent",
     "identity",
     "idft",
     "ight",

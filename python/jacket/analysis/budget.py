@@ -26,7 +26,13 @@ class Budget:
         return Budget(min(self._steps, rounds * (1 + entries // _ENTRIES_A_STEP)))
 
     def spend(self, entries: int) -> None:
-        self._spent += 1 + entries // _ENTRIES_A_STEP
+        self._add(1 + entries // _ENTRIES_A_STEP)
+
+    def pay_for(self, share: Budget) -> None:
+        self._add(share._spent)
+
+    def _add(self, steps: int) -> None:
+        self._spent += steps
         if self._spent > self._steps:
             raise SearchBudgetError(
                 f"the search used its budget of {self._steps} steps without proving an answer; "

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array, public, row_blocks
+from jacket._checks import Array, public
 from jacket.analysis.budget import DEFAULT_BUDGET, Budget, SearchBudgetError
-from jacket.analysis.labels import TooManyValuesError, label_blocks, snapped
-from jacket.analysis.normalised import Normalised
+from jacket.analysis.labels import TooManyValuesError, snapped
+from jacket.analysis.normalised import Normalised, moved_first, normalised
 from jacket.analysis.properties import Subject, border_scales, jacket_order
 from jacket.analysis.recognition import Named, as_fourier, irreducible_table, recognise
 from jacket.analysis.splitting import Split, cyclic_splits, searched_splits
@@ -89,26 +89,9 @@ def _jacket_splitter(budget: Budget) -> Splitter:
     return split_of
 
 
-def _moved_first(order: int, line: int) -> Array:
-    return np.append(line, np.delete(np.arange(order), line))
-
-
-def _normalised(subject: Subject, rows: Array, columns: Array) -> Normalised:
-    """The matrix with its lines in this order, scaled so that the first of each kind is all 1."""
-    domain = subject.domain
-    row_scales, column_scales = map(domain.invert, border_scales(subject, rows[0], columns[0]))
-
-    def blocks() -> Iterator[Array]:
-        for part in row_blocks(*subject.entries.shape):
-            block = domain.multiply(subject.entries[rows[part]], column_scales)
-            yield domain.multiply(block, row_scales[rows[part], None])[:, columns]
-
-    return Normalised(*label_blocks(blocks, domain, subject.tol))
-
-
 def _jacket_form(subject: Subject) -> tuple[Normalised, Array, Array]:
-    rows, columns = (_moved_first(len(subject.entries), one) for one, _ in subject.jacket_lines())
-    return _normalised(subject, rows, columns), rows, columns
+    rows, columns = (moved_first(len(subject.entries), one) for one, _ in subject.jacket_lines())
+    return normalised(subject, rows, columns), rows, columns
 
 
 @public
@@ -212,10 +195,10 @@ def factorise(
 
     # Lines that are all 1 already, if there are any, make scaling unnecessary.
     rows, columns = (
-        _moved_first(order, ones[0] if ones.size else 0) for ones in subject.lines(signs=False)
+        moved_first(order, ones[0] if ones.size else 0) for ones in subject.lines(signs=False)
     )
     try:
-        labelled = _normalised(subject, rows, columns)
+        labelled = normalised(subject, rows, columns)
     except TooManyValuesError:
         return irreducible_table(subject.entries, domain, subject.tol)
     factors, row_order, column_order = _tensor(

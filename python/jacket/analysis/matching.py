@@ -54,9 +54,9 @@ class _Colouring:
         meetings = self._weights.T * (rows % _SMALL_PRIME).astype(float) @ self._weights
         return self._stable(rows, columns + scrambled(meetings.astype(np.uint64) + columns).sum(1))
 
-    def start(self) -> Colours:
+    def start(self, colours: Colours | None) -> Colours:
         blank = np.zeros(len(self.labels), np.uint64)
-        return self._refined(blank, blank)
+        return self._refined(*(colours or (blank, blank)))
 
     def single_out(self, colours: Colours, column: int) -> Colours:
         marked = colours[1].copy()
@@ -90,15 +90,21 @@ def _match(
     return None
 
 
-def match_lines(first: Array, second: Array, budget: Budget) -> tuple[Array, Array] | None:
-    """The rows and columns of `first` that make `second`, or None."""
+def match_lines(
+    first: Array, second: Array, budget: Budget, colours: tuple[Colours, Colours] | None = None
+) -> tuple[Array, Array] | None:
+    """The rows and columns of `first` that make `second`, or None. They keep any `colours`."""
+    ours, theirs = colours or (None, None)
 
     def search(steps: Budget, *, pairwise: bool) -> tuple[Array, Array] | None:
         a, b = (_Colouring(labels, steps, pairwise=pairwise) for labels in (first, second))
-        return _match(a, a.start(), b, b.start())
+        return _match(a, a.start(ours), b, b.start(theirs))
 
     # Most matches need no backtracking, and so none of the n³ steps that cut it short.
+    trial = budget.share(rounds=100, entries=first.size)
     try:
-        return search(budget.share(rounds=100, entries=first.size), pairwise=False)
+        found = search(trial, pairwise=False)
     except SearchBudgetError:
         return search(budget, pairwise=True)
+    budget.pay_for(trial)
+    return found

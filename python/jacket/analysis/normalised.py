@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from jacket._checks import Array, packed, row_blocks
-from jacket.analysis.labels import Codebook, scrambled
+from jacket.analysis.labels import Codebook, label_blocks, scrambled
+from jacket.analysis.properties import Subject, border_scales
 
 _SAMPLE = 32
 
@@ -115,3 +117,20 @@ class Normalised:
         lines = self.labels[rows[constant]]
         constant[constant] = (lines.take(twins, axis=1) == lines).all(1)
         return constant
+
+
+def moved_first(order: int, line: int) -> Array:
+    return np.append(line, np.delete(np.arange(order), line))
+
+
+def normalised(subject: Subject, rows: Array, columns: Array) -> Normalised:
+    """The matrix with its lines in this order, scaled so that the first of each kind is all 1."""
+    domain = subject.domain
+    row_scales, column_scales = map(domain.invert, border_scales(subject, rows[0], columns[0]))
+
+    def blocks() -> Iterator[Array]:
+        for part in row_blocks(*subject.entries.shape):
+            block = domain.multiply(subject.entries[rows[part]], column_scales)
+            yield domain.multiply(block, row_scales[rows[part], None])[:, columns]
+
+    return Normalised(*label_blocks(blocks, domain, subject.tol))
