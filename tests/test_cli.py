@@ -111,6 +111,23 @@ def test_inspect(tmp_path):
     )
 
 
+def test_exponents_are_suggested_for_a_table_with_zeros(tmp_path):
+    for content, order in ("0 0\n0 1\n", 2), ("0 0\n0 0.5\n", 1):
+        (tmp_path / "m.txt").write_text(content)
+        assert f"--root-order {order}".encode() in jacket("inspect m.txt", status=1).stderr
+        assert b"GBH: yes" in jacket(f"inspect m.txt --root-order {order}").stdout
+
+
+def test_a_matrix_is_picked_by_name():
+    np.savez("m.npz", A=jk.k4().dense(), B=jk.k2(3).dense())
+    np.save("x.npy", np.eye(4))
+    assert b"pick one with --name" in jacket("inspect m.npz", status=1).stderr
+    assert b"order: 8" in jacket("inspect m.npz --name A").stdout
+    assert "pick one with --matrix-name" in refusal("x.npy y.npy --matrix m.npz")
+    jacket("transform x.npy y.npy --matrix m.npz --matrix-name B")
+    np.testing.assert_array_equal(np.load("y.npy"), jk.k2(3))
+
+
 def test_the_examples_in_the_help_work(tmp_path):
     np.save("signals.npy", signal((3, 64)))
     soundfile.write("speech.wav", signal(1000) / 9, 8000)

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jacket as jk
+from commands import jacket
 from helpers import shuffled, switched
 
 S, F, H = jk.sylvester, jk.fourier, jk.real_hadamard
@@ -98,3 +99,21 @@ def test_refusals():
     quaternions = jk.k2(sympy.Quaternion(0, 1, 0, 0))
     with pytest.raises(TypeError, match="hadamard_equivalent needs entries that commute"):
         jk.hadamard_equivalent(quaternions, quaternions)
+
+
+@pytest.mark.usefixtures("in_empty_folder")
+def test_inspect_compares_two_files():
+    np.savez(
+        "all.npz",
+        H=H(12).dense(),
+        shuffled=shuffled(H(12)),
+        negated=-H(12).dense(),
+        F=F(12).dense(),
+    )
+    for name, answer in {
+        "shuffled": "yes, by permutations alone",
+        "negated": "yes, by permutations and scales",
+        "F": "no",
+    }.items():
+        report = jacket(f"inspect all.npz all.npz --name H --name {name}").stdout.decode()
+        assert report.endswith(f"equivalent to all.npz: {answer}\n")

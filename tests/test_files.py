@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy.io
 
 import jacket as jk
 import printed
@@ -35,6 +36,20 @@ def with_labels(labels):
         ("My matrix\n\nH_1,H_2,H_3,H_4\n" + TABLE + ",,,\n", WEIGHTED),
         (",0,1,2,3\n" + with_labels(range(4)), WEIGHTED),
         (with_labels("wxyz"), WEIGHTED),
+        ("a,b,c,d,note\n" + TABLE.replace("\n", ",looks fine\n"), WEIGHTED),
+        (TABLE.replace(",", " ").replace("1 1 1 1", "1 1 1 1  the 1st row"), WEIGHTED),
+        (with_labels("wxyz").replace("\n", ",ok\n"), WEIGHTED),
+        ("++++  first row\n+-+-\n++--  third\n+--+", SIGNS),
+        ("a b c d\n- - - -\n" + TABLE.replace(",", " "), WEIGHTED),
+        ("a,b,c,d\n----------\n" + TABLE + "==========\n", WEIGHTED),
+        (
+            "|a|b|c|d|\n|--|:-:|--:|---|\n"
+            + "".join(f"|{row}|\n" for row in TABLE.replace(",", "|").split()),
+            WEIGHTED,
+        ),
+        ("name\n----\n++++\n+-+-\n++--\n+--+", SIGNS),
+        ("name\n----\n-+-+\n--++\n-++-", -SIGNS),
+        (TABLE.replace("2.5", "5/2"), WEIGHTED),
         (TABLE.replace(",", ";").replace(".", ","), WEIGHTED),
         (TABLE.replace(",", "\t").replace("\n", "\t\r"), WEIGHTED),
         (TABLE.replace(",", "  ").replace("2.5", "25E-1").replace("\n", ";\n"), WEIGHTED),
@@ -67,8 +82,85 @@ def test_exponent_tables(tmp_path):
         load(tmp_path, "0 0 0\n0 1 2\n0 -1 4\n", root_order=3), jk.b3(), atol=1e-15
     )
     np.testing.assert_array_equal(load(tmp_path, "0,1\n0,0\n", root_order=2), [[1, -1], [1, 1]])
-    with pytest.raises(ValueError, match=r"row 2, entry 2: the exponent -2\.5"):
-        load(tmp_path, TABLE, root_order=4)
+    with pytest.raises(ValueError, match=r"row 2, entry 2: the exponent 1j is not real"):
+        load(tmp_path, "0 0\n0 i\n", root_order=4)
+
+
+def test_phases_in_turns(tmp_path):
+    np.testing.assert_array_equal(
+        load(tmp_path, "0 0.25\n1 -.25", root_order=1), [[1, 1j], [1, -1j]]
+    )
+    thirds = load(tmp_path, "0 0 0\n0 1/3 2/3\n0 -1/3 4/3\n", root_order=1)
+    np.testing.assert_allclose(thirds, jk.b3(), atol=2e-15)
+
+
+OCTAVE = """\
+# Created by Octave 6.4.0, Mon Jan 02 10:00:00 2023 CET <user@host>
+# name: error
+# type: scalar
+1.5e-14
+
+
+# name: note
+# type: string
+# elements: 1
+# length: 3
+1 2
+
+
+# name: H
+# type: complex matrix
+# rows: 2
+# columns: 2
+ (1,0) (0,1)
+ (1,-0) (-0,-1e0)
+
+
+"""
+INTEGER_VARIABLE = "# name: K\n# type: int8 matrix\n# ndims: 2\n 2 2\n  1\n  -1\n  1\n  1\n"
+
+
+def test_octave_text(tmp_path):
+    np.testing.assert_array_equal(load(tmp_path, OCTAVE), [[1, 1j], [1, -1j]])
+    both = OCTAVE + INTEGER_VARIABLE
+    np.testing.assert_array_equal(load(tmp_path, both, name="K"), [[1, 1], [-1, 1]])
+    assert load(tmp_path, OCTAVE.replace("complex", "float complex")).dtype == np.complex64
+    for content, message in [
+        (both, "square variables are: H, K; pick one with name="),
+        (OCTAVE.replace("(0,1)", "(NaN,1)"), r"line 18, entry 2: '\(NaN,1\)'"),
+        (OCTAVE.replace(" (1,0) (0,1)\n", ""), r"H has 2 values for shape \(2, 2\)"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            load(tmp_path, content)
+
+
+@pytest.mark.parametrize(
+    ("path", "save"),
+    [("a.npz", np.savez_compressed), ("a.mat", lambda path, **all_: scipy.io.savemat(path, all_))],
+)
+def test_files_of_variables(tmp_path, path, save):
+    path, unsymmetric = tmp_path / path, np.asfortranarray(jk.bifore(8).dense())
+    save(path, n=8, weights=np.ones((2, 3)), H=unsymmetric)
+    np.testing.assert_array_equal(jk.load_matrix(path), unsymmetric)
+    save(path, n=8, weights=np.ones((2, 3)), H=unsymmetric, S=SIGNS)
+    np.testing.assert_array_equal(jk.load_matrix(path, name="S"), SIGNS)
+    for name, message in (
+        (None, "H, S; pick"),
+        ("G", "no numeric variable G"),
+        ("weights", "square"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            jk.load_matrix(path, name=name)
+    with pytest.raises(ValueError, match=r"readable|damaged"):
+        load(tmp_path, path.read_bytes()[:-9], name="S")
+    save(path, n=8, weights=np.ones((2, 3)))
+    with pytest.raises(ValueError, match="square variables are: none"):
+        jk.load_matrix(path)
+
+
+def test_a_name_needs_a_file_of_variables(tmp_path):
+    with pytest.raises(ValueError, match="no named variables"):
+        load(tmp_path, TABLE, name="H")
 
 
 @pytest.mark.parametrize(
@@ -83,6 +175,8 @@ def test_exponent_tables(tmp_path):
         (TABLE.replace("-2.5", "#DIV/0!"), "line 2, entry 2"),
         (TABLE.replace(",-2.5,2", ",,2"), "line 2, entry 2"),
         (TABLE + "1,1,1,1\n", "5 rows of 4"),
+        (TABLE.replace("-1,-1,1", "-1,-1,l"), "line 4, entry 4: 'l'"),
+        ("----\n++++\n+-+-\n++--\n+--+", "5 rows of 4"),
         (TABLE.replace(",", ";").replace("2.5", "2,500"), "line 2.*decimal or thousands"),
         (b"\x89PNG\r\n\x1a\n\0\0\0", "neither text"),
         (b"\x93NUMPY\x01\x00garbage", "header"),

@@ -8,6 +8,8 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from jacket.files.load import load_matrix
 from jacket.files.tables import parse_number
 from jacket.matrices import families
@@ -39,12 +41,20 @@ def ring_of(options: Namespace) -> Ring:
     return None if options.modulus is None else Zmod(options.modulus)
 
 
-def read_matrix(path: str, options: Namespace) -> Matrix:
-    entries = load_matrix(path, options.root_order)
+def read_matrix(path: str, options: Namespace, name: str | None, name_option: str) -> Matrix:
+    try:
+        entries = load_matrix(path, options.root_order, name=name)
+    except ValueError as error:
+        raise ValueError(str(error).replace(" name=", f" {name_option}")) from None
     try:
         return asmatrix(entries, ring_of(options), tol=options.tol)
     except (ValueError, TypeError) as error:
-        raise ValueError(f"{path}: {str(error).replace('tol=', '--tol')}") from None
+        fault = str(error).replace("tol=", "--tol")
+        if np.isrealobj(entries) and entries.min() == 0 and (entries == entries // 1).all():
+            fault += f"; if the entries are exponents, pass --root-order {int(entries.max()) + 1}"
+        elif np.isrealobj(entries) and entries.min() == 0 and entries.max() < 1:
+            fault += "; if the entries are phases in turns, pass --root-order 1"
+        raise ValueError(f"{path}: {fault}") from None
 
 
 def _evaluate(node: ast.expr, ring: Ring) -> Any:
@@ -89,11 +99,13 @@ def real_dft_source(options: Namespace) -> Source:
 
 def fixed_matrix(options: Namespace) -> Operator | None:
     """That of --matrix or --expression; a family's depends on the length."""
+    if options.matrix_name is not None and options.matrix is None:
+        raise ValueError("--matrix-name needs --matrix")
     if options.matrix is None and options.expression is None:
         return None
     _family_options(options, set())
     if options.matrix is not None:
-        return read_matrix(options.matrix, options)
+        return read_matrix(options.matrix, options, options.matrix_name, "--matrix-name")
     try:
         tree = ast.parse(options.expression.strip(), mode="eval")
     except SyntaxError as error:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from argparse import Namespace
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
 from jacket.analysis.budget import SearchBudgetError
+from jacket.analysis.equivalence import equivalent, hadamard_equivalent
 from jacket.analysis.factors import decompose, factorise
 from jacket.analysis.properties import butson_order, is_jacket, jacket_width, normalise
 from jacket.cli.choice import read_matrix
@@ -49,6 +52,18 @@ def _report_jacket(matrix: Matrix) -> None:
     print("primary factors: none")
 
 
+def _equivalence(matrix: Matrix, other: Matrix) -> str:
+    try:
+        if hadamard_equivalent(matrix, other) is None:
+            return "no"
+    except SearchBudgetError:
+        return "unknown, as the search reached its budget"
+    with contextlib.suppress(SearchBudgetError):
+        if equivalent(matrix, other) is not None:
+            return "yes, by permutations alone"
+    return "yes, by permutations and scales"
+
+
 def _plot(matrix: Matrix, factors: Sequence[Matrix], path: str) -> None:
     try:
         from matplotlib.figure import Figure
@@ -75,7 +90,13 @@ def _plot(matrix: Matrix, factors: Sequence[Matrix], path: str) -> None:
 def run(options: Namespace) -> int:
     if options.plot is not None and options.modulus is not None:
         raise ValueError("residues have no phases, so --plot does not go with --modulus")
-    matrix = read_matrix(options.file, options)
+    paths = [path for path in (options.file, options.other) if path is not None]
+    if len(options.name) > len(paths):
+        raise ValueError("--name is given once for each file")
+    matrix, *others = (
+        read_matrix(path, options, name, "--name")
+        for path, name in zip_longest(paths, options.name)
+    )
     print(f"order: {matrix.order}")
     print("GBH: yes")
     print(
@@ -85,6 +106,8 @@ def run(options: Namespace) -> int:
     factorised = factorise(matrix)
     print(f"GBH factors: {_product(factorised.factors)}")
     print(plan(factorised))
+    for other in others:
+        print(f"equivalent to {options.other}: {_equivalence(matrix, other)}")
     if options.plot is not None:
         picture = options.plot or f"{options.file}.png"
         _plot(matrix, factorised.factors, picture)

@@ -36,6 +36,7 @@ examples:
 _INSPECT_EXAMPLES = """\
 examples:
   jacket inspect hadamard.txt
+  jacket inspect hadamard.txt hadamard.txt
   jacket inspect exponents.csv --root-order 4 --plot phases.png
 """
 
@@ -61,7 +62,7 @@ def _add_file_options(parser: argparse.ArgumentParser) -> None:
         "--root-order",
         type=_positive,
         metavar="Q",
-        help="the file holds exponents of exp(2 pi i/Q)",
+        help="the file holds exponents of exp(2 pi i/Q); 1 for turns",
     )
     add("--tol", type=float, help="the relative error of the file's entries, if they are rounded")
     add("--modulus", type=_positive, metavar="M", help="work exactly in the integers mod M")
@@ -90,6 +91,7 @@ def _add_transform(parser: argparse.ArgumentParser) -> None:
     )
     choice("--matrix", metavar="FILE", help="a GBH matrix, in any format that `inspect` reads")
     choice("--expression", metavar="CALL", help="a call of the library's matrix constructors")
+    add("--matrix-name", metavar="NAME", help="the variable of a --matrix file that has several")
     add(
         "--ordering",
         choices=[*ORDERINGS, "bit-reversed"],
@@ -121,7 +123,16 @@ def _add_transform(parser: argparse.ArgumentParser) -> None:
 
 def _add_inspect(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=inspect.run)
-    parser.add_argument("file", metavar="FILE", help="a .npy array, rows of + and -, or a table")
+    parser.add_argument("file", metavar="FILE", help="an array, rows of + and -, or a table")
+    parser.add_argument(
+        "other", nargs="?", metavar="OTHER", help="a second matrix, to test for equivalence"
+    )
+    parser.add_argument(
+        "--name",
+        action="append",
+        default=[],
+        help="the variable of a file that has several; given again, that of OTHER",
+    )
     _add_file_options(parser)
     parser.add_argument(
         "--plot",

@@ -31,13 +31,14 @@ def _dtype_of(options: Namespace) -> np.dtype[Any]:
 
 
 def _read(found: str, file: IO[bytes], options: Namespace) -> Signals:
+    choose = partial(archives.chosen, name=options.name, square=False, option="--name")
     match found:
         case "npy":
             return npy.read_npy_signals(file)
         case "npz":
-            return archives.read_npz(file, options.name)
+            return archives.read_npz(file, choose)
         case "mat":
-            return archives.read_mat(file, options.name)
+            return archives.read_mat(file, choose)
         case "wav" | "flac":
             return audio.read_audio(file)
         case "png" | "jpeg":

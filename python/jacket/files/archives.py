@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import IO
 
@@ -25,22 +25,31 @@ _MATLAB_CLASSES = {"double": "float64", "single": "float32", "logical": "bool"} 
 _DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError
 
 
-def _chosen(sizes: dict[str, int], name: str | None) -> str:
-    """From the sizes of the numeric variables. Single numbers, such as a rate, are passed over."""
-    listed = ", ".join(sizes) or "none"
+Choice = Callable[[dict[str, tuple[int, ...]]], str]
+"""Picks one of a file's numeric variables, given their shapes."""
+
+
+def chosen(
+    shapes: dict[str, tuple[int, ...]], name: str | None, *, square: bool, option: str
+) -> str:
+    """Single numbers, such as a rate, are passed over. `option` is how a user gives the name."""
     if name is not None:
-        if name not in sizes:
+        if name not in shapes:
+            listed = ", ".join(shapes) or "none"
             raise ValueError(f"it has no numeric variable {name}; those that it has are: {listed}")
         return name
-    arrays = [one for one, size in sizes.items() if size != 1] or list(sizes)
+    fitting = [one for one, shape in shapes.items() if not square or shape == shape[:1] * 2]
+    arrays = [one for one in fitting if math.prod(shapes[one]) != 1] or (
+        fitting if len(fitting) == len(shapes) else []
+    )
     if len(arrays) != 1:
-        raise ValueError(
-            f"its numeric variables are: {listed}" + "; pick one with --name" * bool(sizes)
-        )
+        kind, names = ("square", arrays) if square else ("numeric", list(shapes))
+        remedy = f"; pick one with {option}" if names else ""
+        raise ValueError(f"its {kind} variables are: {', '.join(names) or 'none'}{remedy}")
     return arrays[0]
 
 
-def read_npz(file: IO[bytes], name: str | None) -> Signals:
+def read_npz(file: IO[bytes], choose: Choice) -> Signals:
     def undamaged(pieces: Iterator[Array]) -> Iterator[Array]:
         try:
             yield from pieces
@@ -49,17 +58,15 @@ def read_npz(file: IO[bytes], name: str | None) -> Signals:
             raise ValueError(f"the .npz file is damaged: {error}") from None
 
     try:
-        archive, sizes = zipfile.ZipFile(file), {}
+        archive, shapes = zipfile.ZipFile(file), {}
         if not all(entry.endswith(".npy") for entry in archive.namelist()):
             raise ValueError("it is a ZIP file, but not NumPy's .npz; unpack or convert it")
         for entry in archive.namelist():
             try:
-                sizes[entry.removesuffix(".npy")] = math.prod(
-                    read_npy_header(archive.open(entry))[0]
-                )
+                shapes[entry.removesuffix(".npy")] = read_npy_header(archive.open(entry))[0]
             except ValueError:
                 continue  # It holds no numbers.
-        name = _chosen(sizes, name)
+        name = choose(shapes)
         member = archive.open(f"{name}.npy")
     except _DAMAGE as error:
         raise ValueError(f"it is not a readable .npz file: {error}") from None
@@ -76,18 +83,18 @@ def write_npz(file: IO[bytes], signals: Signals) -> None:
             shutil.copyfileobj(array, member)
 
 
-def read_mat(file: IO[bytes], name: str | None) -> Signals:
+def read_mat(file: IO[bytes], choose: Choice) -> Signals:
     """MATLAB has no arrays of one axis, so a row or a column is one signal."""
     io = optional_module("scipy.io", "reading .mat files")
     try:
         variables = {
-            one: (math.prod(shape), _MATLAB_CLASSES[kind])
+            one: (shape, _MATLAB_CLASSES[kind])
             for one, shape, kind in io.whosmat(file)
             if kind in _MATLAB_CLASSES
         }
     except Exception as error:  # SciPy lets the errors of its parsers through.
         raise ValueError(f"it is not a readable .mat file: {error}") from None
-    name = _chosen({one: size for one, (size, _) in variables.items()}, name)
+    name = choose({one: shape for one, (shape, _) in variables.items()})
     try:
         array = io.loadmat(file, variable_names=[name])[name]
     except Exception as error:

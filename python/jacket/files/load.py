@@ -1,41 +1,78 @@
-"""Loads a matrix from a file of either format."""
+"""Loads a matrix from a file of any format that is read."""
 
 from __future__ import annotations
 
+import io
+import math
 import os
 
 import numpy as np
 
 from jacket._checks import Array, as_order, public
+from jacket.files.archives import chosen, read_mat, read_npz
 from jacket.files.matrix_text import read_text
-from jacket.files.npy import NPY_MAGIC, read_npy
-from jacket.rings import NUMBERS, Root
+from jacket.files.npy import NPY_MAGIC, read_npy, require_square
+from jacket.files.octave import is_octave, read_octave
+from jacket.files.tables import decode, lines_of
+from jacket.rings import NUMBERS
 
 LARGEST_FILE = 300 * 2**20
 
+_QUARTERS = np.array([1, 1j, -1, -1j])
+
 
 def _from_exponents(exponents: Array, root_order: int) -> Array:
-    whole = np.asarray(exponents == exponents.real // 1)
-    if not whole.all():
-        row, column = np.argwhere(~whole)[0]
+    exponents = NUMBERS.array(exponents % root_order if exponents.dtype == object else exponents)
+    usable = np.isfinite(exponents) & (exponents.imag == 0)
+    if not usable.all():
+        row, column = np.argwhere(~usable)[0]
         raise ValueError(
-            f"row {row + 1}, entry {column + 1}: the exponent {exponents[row, column]} is not whole"
+            f"row {row + 1}, entry {column + 1}: the exponent {exponents[row, column]} is not real"
         )
-    steps = exponents.real.astype(np.int64) % root_order
-    return NUMBERS.array(NUMBERS.powers(Root(root_order, root_order - 1), steps))
+    # Whole quarter turns are exact, and they leave a small angle that is accurate.
+    quarters = 4.0 * (exponents % root_order) / root_order
+    whole = np.rint(quarters)
+    turned = np.exp(0.5j * np.pi * (quarters - whole)) * _QUARTERS[whole.astype(int) % 4]
+    return NUMBERS.array(turned + 0)  # Adding 0 clears negative zeros.
+
+
+def _read(content: bytes, name: str | None) -> Array:
+    def choose(shapes: dict[str, tuple[int, ...]]) -> str:
+        choice = chosen(shapes, name, square=True, option="name=")
+        require_square(shapes[choice] or (1, 1))
+        if math.prod(shapes[choice]) > LARGEST_FILE:
+            raise ValueError(f"its variable {choice} unpacks to more than {LARGEST_FILE >> 20} MiB")
+        return choice
+
+    if content.startswith(b"MATLAB 7.3 MAT"):
+        raise ValueError("its format is MATLAB 7.3, which jacket does not read; save it with -v7")
+    for start, read in (b"PK\x03\x04", read_npz), (b"MATLAB 5.0 MAT", read_mat):
+        if content.startswith(start):
+            array = np.atleast_2d(read(io.BytesIO(content), choose).whole())
+            return array.astype(array.dtype.newbyteorder("="), copy=False)
+    lines = None if content.startswith(NPY_MAGIC) else lines_of(decode(content))
+    if lines is not None and is_octave(lines):
+        return read_octave(lines, choose)
+    if name is not None:
+        raise ValueError("it has no named variables, so name= does not apply")
+    return read_npy(content) if lines is None else read_text(lines)
 
 
 @public
-def load_matrix(path: str | os.PathLike[str], root_order: int | None = None) -> Array:
+def load_matrix(
+    path: str | os.PathLike[str], root_order: int | None = None, *, name: str | None = None
+) -> Array:
     """A square array from a file of up to 300 MiB. ValueError names the fault and its place.
 
-    The file is a `.npy` array, whose pickles are never loaded, or text: rows of `+` and `-`, or
-    a table of numbers, with `i` or `j` for complex ones. Titles, comments, a header row and a
-    column of labels are passed over. Whether the matrix is GBH is not checked here.
+    The file is `.npy`, `.npz` or `.mat`, whose pickles are never loaded, or text: Octave's, rows
+    of `+` and `-`, or a table of numbers, with `i` or `j` for complex ones. Titles, comments, a
+    header, labels and remarks are passed over. Whether the matrix is GBH is not checked here.
 
     Args:
         path: The file. Its content, and not its name, shows its format.
-        root_order: If given, the entries are exponents k, and stand for exp(2πi·k/root_order).
+        root_order: If given, the entries are real numbers k, and stand for exp(2πi·k/root_order).
+            So 1 reads phases in turns.
+        name: The variable to take, where a file has several square ones.
     """
     order = None if root_order is None else as_order(root_order, "root_order")
     with open(path, "rb") as file:
@@ -47,7 +84,7 @@ def load_matrix(path: str | os.PathLike[str], root_order: int | None = None) -> 
             raise ValueError(
                 f"it is larger than the limit of {LARGEST_FILE >> 20} MiB for a matrix"
             )
-        entries = read_npy(content) if content.startswith(NPY_MAGIC) else read_text(content)
+        entries = _read(content, name)
         return entries if order is None else _from_exponents(entries, order)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None

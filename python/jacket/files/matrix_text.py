@@ -2,12 +2,55 @@
 
 from __future__ import annotations
 
+import re
+import struct
 from collections import Counter
+from collections.abc import Iterable
+from operator import itemgetter
 
 import numpy as np
 
 from jacket._checks import Array
-from jacket.files.tables import Row, counts_up, decode, parse_number, require_clear_commas, rows_of
+from jacket.files.tables import Row, counts_up, parse_number, require_clear_commas, rows_of
+
+_FRACTION = re.compile(r"(?<![\w./])(\d{1,18})/([1-9]\d{0,17})(?![\w./])", re.ASCII)
+_REMARK_AFTER_SIGNS = re.compile(r"^(\s*[+-]{2,})[\s,;]+[^\s,;+-]{2}.*")
+_RULE = re.compile(r"[\s|+:,;]*[-=_][-=_\s|+:,;]*")
+
+
+def _tidied(line: str) -> str:
+    if "/" in line:
+        line = _FRACTION.sub(lambda match: repr(int(match[1]) / int(match[2])), line)
+    remarked = _REMARK_AFTER_SIGNS.match(line)
+    return remarked[1] if remarked else line
+
+
+def _without_rules(lines: list[str]) -> list[str]:
+    """In a table of numbers. Among rows of signs, a rule is known only by its place."""
+    of_signs = sum(bool(line.strip()) and not line.strip("+- \t,;|") for line in lines)
+    of_numbers = sum(
+        bool(re.search(r"\d", line)) and not re.match(r"\s*[#%]", line) for line in lines
+    )
+    if of_numbers <= max(of_signs, 1):
+        return lines
+    return ["" if _RULE.fullmatch(line) else line for line in lines]
+
+
+def _commonest(widths: Iterable[int]) -> int:
+    """Of two that are as common, the later."""
+    return Counter([*widths][::-1]).most_common(1)[0][0]
+
+
+def _without_remarks(rows: list[Row]) -> list[Row]:
+    """Words that start where most rows' numbers end are remarks. Elsewhere they are faults."""
+    ends = [row.first_word(1) or len(row.cells) for row in rows]
+    width = _commonest(ends)
+    if not 2 <= width <= len(rows) + 1:
+        return rows
+    return [
+        Row(row.line, row.cells[:width]) if end == width < len(row.cells) else row
+        for row, end in zip(rows, ends, strict=True)
+    ]
 
 
 def _has_labels(rows: list[Row], width: int) -> bool:
@@ -25,11 +68,13 @@ def _has_labels(rows: list[Row], width: int) -> bool:
 
 def _data_rows(rows: list[Row]) -> list[Row]:
     """Without titles, a header row, and a column of labels, which leave a square."""
-    width = Counter(len(row.cells) for row in rows[::-1]).most_common(1)[0][0]
+    width = _commonest(len(row.cells) for row in rows)
     skip = int(_has_labels(rows, width))
     order = width - skip
     start = 0
-    while len(rows) - start > order and _is_heading(rows[start], width, skip):
+    while len(rows) - start > order and (
+        _is_heading(rows[start], width, skip) or (start and rows[start].distinct <= {"-"})
+    ):
         start += 1
     data = rows[start:]
     for row in data:
@@ -41,7 +86,7 @@ def _data_rows(rows: list[Row]) -> list[Row]:
             f"lines {data[0].line} to {data[-1].line} hold {len(data)} rows of {order} entries; "
             "a matrix must be square"
         )
-    return [Row(row.line, row.cells[skip:]) for row in data]
+    return [Row(row.line, row.cells[skip:]) for row in data] if skip else data
 
 
 def _is_heading(row: Row, width: int, skip: int) -> bool:
@@ -49,7 +94,14 @@ def _is_heading(row: Row, width: int, skip: int) -> bool:
     return lone or row.first_word() is not None or counts_up(row.cells[-(width - skip) :])
 
 
-def read_text(content: bytes) -> Array:
-    rows = _data_rows(rows_of(decode(content), signs=True))
+def read_text(lines: list[str]) -> Array:
+    rows = rows_of(_without_rules(list(map(_tidied, lines))), signs=True)
+    rows = _data_rows(_without_remarks(rows))
     require_clear_commas(rows)
-    return np.array([[parse_number(cell) for cell in row.cells] for row in rows])
+    cells = list(set().union(*(row.distinct for row in rows)))
+    codes = {cell: code for code, cell in enumerate(cells)}
+    # These two loop in C, and a spare first cell makes a tuple of even one.
+    pack = struct.Struct(f"{len(rows) + 1}i").pack
+    places = b"".join(pack(*itemgetter(cells[0], *row.cells)(codes)) for row in rows)
+    values = np.array([parse_number(cell) for cell in cells])
+    return values[np.frombuffer(places, np.intc).reshape(len(rows), -1)[:, 1:]]

@@ -32,11 +32,15 @@ def read_npy_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[An
     return shape, fortran, dtype
 
 
+def require_square(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
+        raise ValueError(f"a matrix must be square and not empty, and its shape is {shape}")
+
+
 def read_npy(content: bytes) -> Array:
     file = io.BytesIO(content)
     shape, fortran, dtype = read_npy_header(file)
-    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
-        raise ValueError(f"a matrix must be square and not empty, and its shape is {shape}")
+    require_square(shape)
     needed = file.tell() + math.prod(shape) * dtype.itemsize
     if len(content) < needed:
         raise ValueError(f"it ends at byte {len(content)}, and its header promises {needed}")

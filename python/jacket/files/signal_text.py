@@ -10,7 +10,15 @@ import numpy as np
 
 from jacket._checks import Array, as_array
 from jacket.files.signals import Signals
-from jacket.files.tables import Row, counts_up, decode, parse_number, require_clear_commas, rows_of
+from jacket.files.tables import (
+    Row,
+    counts_up,
+    decode,
+    lines_of,
+    parse_number,
+    require_clear_commas,
+    rows_of,
+)
 
 _NOT_FINITE = re.compile(r"\(?([-+\d.e]|nan|inf(inity)?)+j?\)?", re.IGNORECASE)
 # What stands where a number was meant: a mark for a missing value, or a slip in typing one.
@@ -82,7 +90,8 @@ def _require_one_reading(headings: list[Row], data: list[Row], lines: list[str])
 
 def read_table(file: IO[bytes], *, has_axis: bool) -> Signals:
     text = decode(file.read())
-    rows = rows_of(text, signs=False)
+    lines = lines_of(text)
+    rows = rows_of(lines, signs=False)
     width = Counter(len(row.cells) for row in rows[::-1]).most_common(1)[0][0]
     columns, start = _number_columns(rows, width), 0
     while start < len(rows) - 1 and _is_heading(rows[start], width, columns):
@@ -98,7 +107,7 @@ def read_table(file: IO[bytes], *, has_axis: bool) -> Signals:
             raise row.not_a_number(columns.start + values.index(None))
         row.require_width(width)
     require_clear_commas([Row(row.line, row.cells[columns]) for row in data] if "," in text else [])
-    _require_one_reading(headings, data, re.split(r"\r\n|\r|\n", text))
+    _require_one_reading(headings, data, lines)
     array = _as_samples(samples)
     if 1 in array.shape:
         return Signals.of(array.ravel())

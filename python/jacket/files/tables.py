@@ -7,14 +7,16 @@ import codecs
 import csv
 import math
 import re
+import string
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _PLAIN = re.compile(r"-?\d+(\.\d*)?([eE][+-]?\d+)?", re.ASCII)
 _NUMBER = re.compile(rf"[+-]?{_REAL}|(?:[+-]?{_REAL}[+-]|[+-])?(?:{_REAL})?j", re.ASCII)
 _SPACED_IMAGINARY = re.compile(rf"(?<=[\d.]) *([+-]) +((?:{_REAL})?\*?[ij])\b", re.IGNORECASE)
 _MARKUP = re.compile(r"[\[\]{}]|(?:^|\s)#(?![A-Z/0]+[!?]|N/A).*|^```.*")
+_SEPARATORS = str.maketrans("", "", string.whitespace + "\xa0,;|\"'")
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _DASHES = str.maketrans("\u2212\u2013\u2014\u2010", "----", "\x1a\ufeff\u200b")
 
@@ -56,16 +58,20 @@ def parse_number(cell: str) -> int | float | complex | None:
     return None if not cmath.isfinite(value) else value if value.imag else value.real
 
 
-@dataclass(slots=True)
+@dataclass
 class Row:
     line: int
     cells: list[str]
 
+    @cached_property
+    def distinct(self) -> set[str]:
+        return set(self.cells)
+
     def first_word(self, start: int = 0) -> int | None:
         """The place of the first cell that is no number."""
-        if all(parse_number(cell) is not None for cell in set(self.cells[start:])):
-            return None
-        return next(k for k in range(start, len(self.cells)) if parse_number(self.cells[k]) is None)
+        if words := {cell for cell in self.distinct if parse_number(cell) is None}:
+            return next((k for k in range(start, len(self.cells)) if self.cells[k] in words), None)
+        return None
 
     def not_a_number(self, place: int) -> ValueError:
         cell = self.cells[place][:30]
@@ -78,50 +84,64 @@ class Row:
             )
 
 
+def _has_any(line: str, characters: str) -> bool:
+    """Far quicker than a pattern, on the long lines of a matrix."""
+    return any(character in line for character in characters)
+
+
 def _signs(line: str) -> list[str] | None:
-    signs = re.sub(r"[\s,;|\"']", "", line)
+    signs = line.translate(_SEPARATORS)
+    if not signs.isascii():
+        signs = "".join(signs.split())
+    others = len(signs) - signs.count("+") - signs.count("-")
     # A row of signs with a typo is still split by character, so that the error can point at it.
-    mostly_signs = re.search(r"[+-]{2}", signs) and 4 * len(re.findall("[^+-]", signs)) <= len(
-        signs
-    )
-    return list(signs) if mostly_signs or not signs.strip("+-") else None
+    mostly_signs = 4 * others <= len(signs) and re.search(r"[+-]{2}", signs)
+    return list(signs) if mostly_signs or not others else None
 
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
     if delimiter is None:
-        return [cell.strip("\"'") for cell in _SPACED_IMAGINARY.sub(r"\1\2", line).split()]
-    cells = [
-        cell.strip().strip("\"'")
-        for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    ]
-    while cells and not cells[-1]:
+        cells = (_SPACED_IMAGINARY.sub(r"\1\2", line) if _has_any(line, "ijIJ") else line).split()
+    else:
+        quoted = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+        cells = next(quoted) if '"' in line else line.split(delimiter)
+        if not line.isascii() or _has_any(line, " \t\v\f"):
+            cells = list(map(str.strip, cells))
+    if _has_any(line, "\"'"):
+        cells = [cell.strip("\"'") for cell in cells]
+    while delimiter and cells and not cells[-1]:
         cells.pop()
     return cells
 
 
-def rows_of(text: str, *, signs: bool) -> list[Row]:
+def lines_of(text: str) -> list[str]:
+    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+
+def rows_of(lines: list[str], *, signs: bool) -> list[Row]:
     """Without comments, blank lines or empty columns. With `signs`, ++- is three cells."""
-    lines = [
-        (number, _MARKUP.sub(" ", line).strip(" "))
-        for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1)
+    numbered = [
+        (number, (_MARKUP.sub(" ", line) if _has_any(line, "[]{}#`") else line).strip(" "))
+        for number, line in enumerate(lines, 1)
     ]
-    lines = [(number, line) for number, line in lines if line.strip(' \t,;"') and line[0] != "%"]
+    kept = [(number, line) for number, line in numbered if line.strip(' \t,;"') and line[0] != "%"]
     # The later lines are data, and a delimiter is in all of them; one at the end is only a mark.
-    later = [line.strip().rstrip(",;") for _, line in lines[len(lines) // 2 :][:8]]
+    later = [line.strip().rstrip(",;") for _, line in kept[len(kept) // 2 :][:8]]
     delimiter = next(
         (mark for mark in ";\t|," if sum(mark in line for line in later) * 2 > len(later)), None
     )
     try:
         rows = [
             Row(number, (signs and _signs(line)) or _cells(line.rstrip(",; \t"), delimiter))
-            for number, line in lines
+            for number, line in kept
         ]
     except csv.Error as error:
         raise ValueError(f"it is not a table: {error}") from None
     if not any(row.cells for row in rows):
         raise ValueError("it has no rows")
-    filled = sorted({place for row in rows for place, cell in enumerate(row.cells) if cell})
-    if filled[-1:] == [len(filled) - 1]:
+    width = max(len(row.cells) for row in rows)
+    filled = [k for k in range(width) if any(any(row.cells[k : k + 1]) for row in rows)]
+    if len(filled) == width:
         return [row for row in rows if row.cells]
     return [
         Row(row.line, [row.cells[k] for k in filled if k < len(row.cells)])
@@ -139,7 +159,7 @@ def counts_up(cells: list[str]) -> bool:
 
 def require_clear_commas(rows: list[Row]) -> None:
     """A comma is a decimal point, unless every one could as well mark thousands."""
-    commas = {cell: row.line for row in rows[::-1] for cell in set(row.cells) if "," in cell}
+    commas = {cell: row.line for row in rows[::-1] for cell in row.distinct if "," in cell}
     if commas and all(re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
         cell, line = min(commas.items(), key=lambda item: item[1])
         raise ValueError(
