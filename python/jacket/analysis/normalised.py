@@ -30,6 +30,8 @@ class Normalised:
         self.book = book
         self.order = len(labels)
         self.one = labels[0, 0]
+        self._has_partners = np.zeros(self.order, bool)
+        self._partners = np.zeros((self.order, -(-self.order // 64)), np.uint64)
 
     @cached_property
     def transposed(self) -> Normalised:
@@ -86,10 +88,12 @@ class Normalised:
             [is_own[products[part] >> shift] for part in row_blocks(*products.shape)]
         )
 
-    @cached_property
-    def partners(self) -> Array:
-        """For each row, the set of rows whose entrywise product with it is a row."""
-        return packed(self._partners_of(np.arange(self.order)))
+    def partners(self, rows: Array) -> Array:
+        """For each of these rows, the set of rows whose entrywise product with it is a row."""
+        if not self._has_partners[rows].all():
+            new = rows[~self._has_partners[rows]]
+            self._partners[new], self._has_partners[new] = packed(self._partners_of(new)), True
+        return np.asarray(self._partners[rows])
 
     @cached_property
     def ones(self) -> Array:

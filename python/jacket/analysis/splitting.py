@@ -1,11 +1,9 @@
 """Finds the ways in which a normalised matrix is a tensor product, from its labels alone.
 
-In A ⊗ B, with B the smaller factor and of order k, the k rows 1 ⊗ b
-  - cut the columns into k equal classes, on each of which they are constant;
-  - have n/k common partners, the rows a ⊗ 1, whose entrywise products with them are rows too.
-The same holds for the columns 1 ⊗ b, and the rows a ⊗ 1 are those that are 1 on them. The search
-tries every set of rows, then of columns, with these properties, and checks each against all the
-entries. So a split that it yields is right, and when it ends there is no other.
+In A ⊗ B, with B the smaller factor, `factor_rows.py` finds the rows 1 ⊗ b. The columns 1 ⊗ b have
+the same properties, and the rows a ⊗ 1 are those that are 1 on them. The search tries every such
+set of rows, then of columns, and checks each against all the entries. So a split that it yields is
+right, and when it ends there is no other.
 """
 
 from __future__ import annotations
@@ -16,8 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jacket._checks import Array, packed
+from jacket._checks import Array
 from jacket.analysis.budget import Budget
+from jacket.analysis.factor_rows import RowSearch
 from jacket.analysis.labels import Codebook, row_classes
 from jacket.analysis.normalised import Normalised, count, unpacked
 from jacket.rings.primes import prime_factors
@@ -102,94 +101,46 @@ def cyclic_splits(matrix: Normalised, budget: Budget) -> Iterator[Split]:
                 yield split
 
 
-class _Search:
+def _inner_columns(
+    ones: Array, classes: Array, outer_rows: Array, sizes: tuple[int, int], budget: Budget
+) -> Iterator[Array]:
+    """Each choice of a column narrows down the outer factor's rows, which are 1 on it."""
+    budget.spend(ones.size)
+    kept = count(ones & outer_rows)
+    viable, settled = kept >= sizes[0], kept == count(outer_rows)
+    options = np.bincount(classes[viable], minlength=sizes[1])
+    if options.min() == 0:
+        return
+    options[classes[settled]] = len(ones) + 1
+    if options.min() > len(ones):
+        yield settled
+        return
+    for column in np.flatnonzero(viable & (classes == options.argmin())):
+        yield from _inner_columns(ones, classes, outer_rows & ones[column], sizes, budget)
+
+
+def _splits_of_order(matrix: Normalised, size: int, budget: Budget) -> Iterator[Split | None]:
     """The complete search for inner factors of one order. It yields None after each step."""
-
-    def __init__(self, matrix: Normalised, inner_order: int, budget: Budget) -> None:
-        self._matrix = matrix
-        self._size = inner_order
-        self._share = matrix.order // inner_order
-        self._budget = budget
-
-    def run(self) -> Iterator[Split | None]:
-        matrix = self._matrix
-        rows, columns = (side.census[1] % self._share == 0 for side in (matrix, matrix.transposed))
-        if min(rows.sum(), columns.sum()) < self._size:
-            return
-        everyone, classes = packed(np.ones(matrix.order, bool)), np.zeros(matrix.order, int)
-        pool = self._viable(np.flatnonzero(rows)[1:], classes, everyone)
-        # Rows with many partners are the likeliest to come from one factor alone, and rows with
-        # many values settle most of it at once. Partners of all say nothing of which factor.
-        promise = count(matrix.partners[pool]) % matrix.order * matrix.census[0][pool]
-        pool = pool[np.argsort(-promise, kind="stable")]
-        yield from self._grow(np.zeros(1, int), classes, everyone, pool, pool[:0])
-
-    def _viable(self, rows: Array, classes: Array, common: Array) -> Array:
-        rows = rows[count(self._matrix.partners[rows] & common) >= self._share]
-        return rows[self._matrix.classes_at_least(classes, rows) <= self._size]
-
-    def _grow(
-        self, members: Array, classes: Array, common: Array, pool: Array, tried: Array
-    ) -> Iterator[Split | None]:
-        """Adds rows from the pool. Sets that hold a row of `tried` have been seen already."""
-        matrix = self._matrix
-        if classes.max() + 1 == self._size:
-            if len(members) == self._size:
-                yield from self._complete(np.sort(members), classes, common)
-            return
-        absorbed = np.zeros(len(pool), bool)
-        for place, row in enumerate(pool):
-            if len(members) + len(pool) - place < self._size:
-                return
-            if absorbed[place]:
-                continue
-            self._budget.spend(matrix.order + 64 * len(pool))
-            yield None
-            pairs = classes * len(matrix.book.values) + matrix.labels[row]
-            _, finer, sizes = np.unique(pairs, return_inverse=True, return_counts=True)
-            if (sizes % self._share).any():
-                continue
-            passed = np.concatenate([tried, pool[:place]])
-            rest = self._viable(pool[place:], finer, common & matrix.partners[row])
-            if len(members) + len(rest) < self._size or matrix.constant_on(finer, passed).any():
-                continue
-            joins = matrix.constant_on(finer, rest)
-            # A row that makes the same cut would only find this row among those tried.
-            same_cut = rest[joins][matrix.classes_at_least(classes, rest[joins]) == len(sizes)]
-            absorbed |= np.isin(pool, same_cut, kind="table")
-            shared = common & np.bitwise_and.reduce(matrix.partners[rest[joins]])
-            if count(shared) >= self._share:
-                grown = np.concatenate([members, rest[joins]])
-                yield from self._grow(
-                    grown, finer, shared, self._viable(rest[~joins], finer, shared), passed
-                )
-
-    def _complete(self, rows: Array, classes: Array, common: Array) -> Iterator[Split | None]:
-        """Looks for the inner factor's columns: one in each class, partner to all of the first."""
-        transposed = self._matrix.transposed
-        columns = unpacked(np.bitwise_and.reduce(transposed.partners[classes == classes[0]]))
-        for chosen in self._pick(transposed.ones[columns], classes[columns], common):
-            self._budget.spend(transposed.order**2)
-            yield _checked_split(self._matrix, rows, columns[chosen])
-
-    def _pick(self, ones: Array, classes: Array, outer_rows: Array) -> Iterator[Array]:
-        """Each choice of a column narrows down the outer factor's rows, which are 1 on it."""
-        self._budget.spend(ones.size)
-        kept = count(ones & outer_rows)
-        viable, settled = kept >= self._share, kept == count(outer_rows)
-        options = np.bincount(classes[viable], minlength=self._size)
-        if options.min() == 0:
-            return
-        options[classes[settled]] = len(ones) + 1
-        if options.min() > len(ones):
-            yield settled
-            return
-        for column in np.flatnonzero(viable & (classes == options.argmin())):
-            yield from self._pick(ones, classes, outer_rows & ones[column])
+    transposed, share = matrix.transposed, matrix.order // size
+    if np.count_nonzero(transposed.census[1] % share == 0) < size:
+        return
+    for found in RowSearch(matrix, size, budget).run():
+        yield None
+        if found is None:
+            continue
+        # The inner factor's columns are one in each class, and partner to all of the first.
+        first = np.flatnonzero(found.classes == found.classes[0])
+        if (transposed.census[1][first] % size).any():
+            continue
+        columns = unpacked(np.bitwise_and.reduce(transposed.partners(first)))
+        ones, classes = transposed.ones[columns], found.classes[columns]
+        for chosen in _inner_columns(ones, classes, found.partners, (share, size), budget):
+            budget.spend(matrix.order**2)
+            yield _checked_split(matrix, found.rows, columns[chosen])
 
 
 def searched_splits(matrix: Normalised, inner_orders: list[int], budget: Budget) -> Iterator[Split]:
     """The orders take turns, as finding a factor is far quicker than proving that there is none."""
-    searches = [_Search(matrix, order, budget).run() for order in inner_orders]
+    searches = [_splits_of_order(matrix, order, budget) for order in inner_orders]
     for results in itertools.zip_longest(*searches):
         yield from filter(None, results)
