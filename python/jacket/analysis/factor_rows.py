@@ -35,17 +35,22 @@ class RowSearch:
         self._share = matrix.order // size
         self._budget = budget
 
-    def run(self) -> Iterator[FactorRows | None]:
+    def candidates(self) -> Array:
+        """The rows but the first that could be in a set."""
         matrix = self._matrix
-        rows = matrix.census[1] % self._share == 0
-        if rows.sum() < self._size:
-            return
-        everyone, classes = packed(np.ones(matrix.order, bool)), np.zeros(matrix.order, int)
-        pool = self._viable(np.flatnonzero(rows)[1:], classes, everyone)
-        # Rows with many partners are the likeliest to come from one factor alone, and rows with
-        # many values settle most of it at once. Partners of all say nothing of which factor.
-        promise = count(matrix.partners(pool)) % matrix.order * matrix.census[0][pool]
-        pool = pool[np.argsort(-promise, kind="stable")]
+        rows = np.flatnonzero(matrix.census[1] % self._share == 0)[1:]
+        if len(rows) + 1 < self._size:
+            return rows[:0]
+        return rows[
+            (count(matrix.partners(rows)) >= self._share) & (matrix.census[0][rows] <= self._size)
+        ]
+
+    def run(self, pool: Array) -> Iterator[FactorRows | None]:
+        """Among these candidates, which are tried in their order."""
+        everyone, classes = (
+            packed(np.ones(self._matrix.order, bool)),
+            np.zeros(self._matrix.order, int),
+        )
         yield from self._grow(np.zeros(1, int), classes, everyone, pool, pool[:0])
 
     def _viable(self, rows: Array, classes: Array, common: Array) -> Array:

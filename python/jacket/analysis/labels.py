@@ -192,8 +192,9 @@ def root_order(numbers: Array, tol: float, longest: int) -> int | None:
         return None
     turns = np.angle(numbers).astype(float) / math.tau
     orders = np.arange(1, 1 + min(longest, int(1 / tol), 2**20))
-    for part in row_blocks(len(turns), len(orders)):
-        multiples = turns[part, None] * orders
+    while orders.size and turns.size:  # The fewer orders are left, the more turns go at once.
+        some, turns = np.split(turns, [1 + 2**18 // len(orders)])
+        multiples = some[:, None] * orders
         orders = orders[(np.abs(multiples - np.rint(multiples)) <= orders * tol / math.tau).all(0)]
     return int(orders[0]) if orders.size else None
 
@@ -207,8 +208,11 @@ def snapped(numbers: Array, tol: float) -> Array:
         return NUMBERS.array(NUMBERS.powers(Root(order, 1 % order), steps))
     size = np.abs(numbers)
 
+    # A cosine is very near to 1 well before its sine is near to 0, so the two go together.
+    is_whole = np.abs(numbers - np.rint(numbers)) <= tol * size
+
     def tidy(part: Array) -> Array:
-        near = (np.abs(part - np.rint(part)) <= tol * size) & (np.abs(part) * tol < 1e-3)
+        near = (is_whole | (np.abs(part) <= tol * size)) & (np.abs(part) * tol < 1e-3)
         return np.where(near, np.rint(part), part)
 
     return NUMBERS.array(tidy(numbers.real) + 1j * tidy(numbers.imag))

@@ -67,7 +67,8 @@ class Normalised:
         few pairs may be marked that are not partners; that costs time, never an answer."""
         own = np.zeros(self.order, np.uint32)
         products = np.zeros((len(rows), self.order), np.uint32)
-        for column in self._sample:
+        # Many values are slow to multiply, and tell rows apart in fewer columns.
+        for column in self._sample[: _SAMPLE // 4 if len(self.book.values) > 4096 else None]:
             weights = scrambled(np.arange(len(self.book.values) + 1) * self.order + column).astype(
                 np.uint32
             )

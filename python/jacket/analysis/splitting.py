@@ -9,7 +9,7 @@ right, and when it ends there is no other.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,9 +17,11 @@ import numpy as np
 from jacket._checks import Array
 from jacket.analysis.budget import Budget
 from jacket.analysis.factor_rows import RowSearch
-from jacket.analysis.labels import Codebook, row_classes
+from jacket.analysis.labels import Codebook, row_classes, scrambled
 from jacket.analysis.normalised import Normalised, count, unpacked
 from jacket.rings.primes import prime_factors
+
+_ATTEMPTS, _STEPS_AN_ATTEMPT = 40, 24
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,9 @@ class Split:
     columns: Array
     outer: Normalised
     inner: Normalised
+
+    def transposed(self) -> Split:
+        return Split(self.columns, self.rows, self.outer.transposed, self.inner.transposed)
 
 
 def _grid(matrix: Normalised, outer_columns: Array, inner_columns: Array) -> Array | None:
@@ -119,12 +124,24 @@ def _inner_columns(
         yield from _inner_columns(ones, classes, outer_rows & ones[column], sizes, budget)
 
 
-def _splits_of_order(matrix: Normalised, size: int, budget: Budget) -> Iterator[Split | None]:
-    """The complete search for inner factors of one order. It yields None after each step."""
+def _splits_of_order(
+    matrix: Normalised, size: int, budget: Budget, attempt: int = 0
+) -> Iterator[Split | None]:
+    """The complete search for inner factors of one order. It yields None after each step.
+
+    Each attempt breaks ties in another way.
+    """
     transposed, share = matrix.transposed, matrix.order // size
-    if np.count_nonzero(transposed.census[1] % share == 0) < size:
+    possible = transposed.census[1] % share == 0
+    if possible.sum() < size:
         return
-    for found in RowSearch(matrix, size, budget).run():
+    search = RowSearch(matrix, size, budget)
+    pool = search.candidates()
+    pool = pool[(matrix.labels[pool][:, possible] != matrix.one).any(1)]
+    # Rows with many partners are the likeliest to come from one factor alone, and rows with
+    # many values settle most of it at once. Partners of all say nothing of which factor.
+    promise = count(matrix.partners(pool)) % matrix.order * matrix.census[0][pool]
+    for found in search.run(pool[np.lexsort((scrambled(pool * attempt), -promise))]):
         yield None
         if found is None:
             continue
@@ -139,8 +156,27 @@ def _splits_of_order(matrix: Normalised, size: int, budget: Budget) -> Iterator[
             yield _checked_split(matrix, found.rows, columns[chosen])
 
 
+def _fresh_starts(
+    matrix: Normalised, sizes: Collection[int], budget: Budget
+) -> Iterator[Split | None]:
+    """A bad first choice can hold the complete search for long, where most others soon succeed."""
+    for attempt, size in itertools.product(range(1, _ATTEMPTS), sizes):
+        for side in (matrix.transposed, matrix) if size in sizes else ():
+            search = _splits_of_order(side, size, budget, attempt)
+            for split in itertools.islice(search, _STEPS_AN_ATTEMPT):
+                yield split if split is None or side is matrix else split.transposed()
+
+
 def searched_splits(matrix: Normalised, inner_orders: list[int], budget: Budget) -> Iterator[Split]:
     """The orders take turns, as finding a factor is far quicker than proving that there is none."""
-    searches = [_splits_of_order(matrix, order, budget) for order in inner_orders]
-    for results in itertools.zip_longest(*searches):
-        yield from filter(None, results)
+    searches = {order: _splits_of_order(matrix, order, budget) for order in inner_orders}
+    fresh = _fresh_starts(matrix, searches.keys(), budget)
+    for turn in itertools.count():
+        for order, search in list(searches.items()):
+            if not (step := list(itertools.islice(search, 1))):
+                del searches[order]
+            yield from filter(None, step)
+        if not searches:
+            return
+        if turn > _STEPS_AN_ATTEMPT:
+            yield from filter(None, itertools.islice(fresh, len(searches)))
