@@ -117,8 +117,8 @@ def test_what_plans_make_of_arrays():
         (jk.generalised(64, 2), "twisted"),
     ):
         assert kinds(shuffled(matrix)) == ["permutation", kind, "permutation"]
-    assert kinds(novel(14, 0)) == ["dense"]
-    assert "dense factor (no structure found)" in str(jk.plan(novel(14, 0)))
+    assert kinds(H(36).dense()) == ["signs"]
+    assert "factor (no structure found)" in str(jk.plan(H(36).dense()))
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,11 +13,13 @@ from jacket.analysis.budget import DEFAULT_BUDGET, Budget, SearchBudgetError
 from jacket.analysis.labels import TooManyValuesError, snapped
 from jacket.analysis.normalised import Normalised, moved_first, normalised
 from jacket.analysis.properties import Subject, border_scales, jacket_order
-from jacket.analysis.recognition import Named, as_fourier, irreducible_table, recognise
+from jacket.analysis.recognition import Named, as_fourier, irreducible_table, recognise, table_of
 from jacket.analysis.splitting import Split, cyclic_splits, searched_splits
+from jacket.analysis.twiddles import twiddled_split
 from jacket.matrices.interface import node_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import Table
+from jacket.matrices.operators import compose, diagonal, identity
 from jacket.matrices.products import kron, rearranged
 from jacket.rings import NUMBERS, Ring
 from jacket.rings.primes import divisors, prime_factors
@@ -124,7 +126,7 @@ def decompose(
     subject.require_commuting("decompose")
 
     def name(factor: Normalised) -> Named:
-        named = recognise(factor, subject.tol)
+        named = recognise(factor) or Named.in_order(table_of(factor, subject.tol))
         ordered = factor.part(named.rows, named.columns)
         rows, columns = (
             jacket_order(factor.order, 0, side.sign_rows())
@@ -160,6 +162,54 @@ def is_primary(
     return _jacket_splitter(steps)(_jacket_form(subject)[0]) is None
 
 
+class _Factoriser:
+    """Tensor factors first. What has none is a known matrix, a twiddled product, or a table."""
+
+    def __init__(self, tol: float, budget: int) -> None:
+        self._tol = tol
+        self._for_tensors = Budget(budget)
+        self._steps = budget
+        self._for_twiddles = Budget(budget // 4 + 1)
+        self._unproved: set[Normalised] = set()
+
+    def factors(self, matrix: Normalised) -> tuple[list[Matrix], Array, Array]:
+        return _tensor(matrix, self._split, self._name).arranged()
+
+    def _split(self, matrix: Normalised) -> Split | None:
+        try:
+            return next(_splits(matrix, self._for_tensors, even=False), None)
+        except SearchBudgetError:
+            self._unproved.add(matrix)
+            self._steps = self._steps // 8 + 1  # Smaller parts still deserve a search.
+            self._for_tensors = Budget(self._steps)
+            return None
+
+    def _name(self, matrix: Normalised) -> Named:
+        if named := recognise(matrix):
+            return named
+        finished, split = matrix not in self._unproved, None
+        try:
+            split = twiddled_split(matrix, self._for_twiddles)
+        except SearchBudgetError:
+            finished = False
+        if split is None:
+            return Named.in_order(table_of(matrix, self._tol, finished=finished))
+
+        # Each factor's own order of lines goes into the whole's, which leaves none between them.
+        (outer, i, j), (inner, a, b) = map(self.factors, (split.outer, split.inner))
+        rows, columns = split.rows[np.ix_(i, a)], split.columns[np.ix_(j, b)]
+        twiddles = matrix.book.values[matrix.labels[split.rows[0, a], split.columns[j, :1]]]
+        ring = matrix.book.domain.ring
+        chain = compose(
+            kron(*outer, identity(len(a), ring=ring)),
+            diagonal(twiddles.ravel(), ring=ring),
+            kron(identity(len(i), ring=ring), *inner),
+        )
+        ordered = matrix.part(rows.ravel(), columns.ravel())
+        table = table_of(ordered, self._tol, finished=finished, faster=chain)
+        return Named(table, rows.ravel(), columns.ravel())
+
+
 def _tidy_scales(subject: Subject, scales: Array) -> Array:
     if subject.domain is not NUMBERS:
         return scales
@@ -175,23 +225,19 @@ def factorise(
 ) -> Matrix:
     """A Matrix equal to the GBH matrix M, as its smallest factors between permutations and scales.
 
-    The factors need not be jacket matrices, and those that are DFTs run as FFTs. If `budget`
-    steps run out, the factors found by then are used. Entries within `tol` of roots of unity
-    become those roots.
+    The factors need not be jacket matrices. Those that are DFTs run as FFTs, twiddled products
+    A[i,j]·D[j,a]·B[a,b] as their parts, and circulants in natural order as convolutions. If
+    `budget` steps run out, what was found by then is used, and `str(jk.plan(…))` says so. Entries
+    within `tol` of roots of unity become those roots.
 
     >>> shuffled = jk.fourier(12).dense()[::-1, [3, 1, 4, 0, 5, 9, 2, 6, 8, 7, 11, 10]]
     >>> jk.factorise(shuffled).factors
     (fourier(4), fourier(3))
     """
-    subject, steps = Subject.of(matrix, tol, ring), Budget(budget)
+    subject = Subject.of(matrix, tol, ring)
     subject.require_commuting("factorise")
+    factoriser = _Factoriser(subject.tol, budget)
     order, domain = len(subject.entries), subject.domain
-
-    def split_of(part: Normalised) -> Split | None:
-        try:
-            return next(_splits(part, steps, even=False), None)
-        except SearchBudgetError:
-            return None
 
     # Lines that are all 1 already, if there are any, make scaling unnecessary.
     rows, columns = (
@@ -200,12 +246,15 @@ def factorise(
     try:
         labelled = normalised(subject, rows, columns)
     except TooManyValuesError:
-        return irreducible_table(subject.entries, domain, subject.tol)
-    factors, row_order, column_order = _tensor(
-        labelled, split_of, lambda part: recognise(part, subject.tol)
-    ).arranged()
-    if len(factors) == 1 and isinstance(node_of(factors[0]), Table) and not _all_signs(labelled):
-        return irreducible_table(subject.entries, domain, subject.tol)
+        return irreducible_table(subject.entries, domain, subject.tol, finished=False)
+    factors, row_order, column_order = factoriser.factors(labelled)
+    if len(factors) == 1 and isinstance(node := node_of(factors[0]), Table) and not node.faster:
+        # The entries as they were given need no scales, and may be a circulant.
+        whole = irreducible_table(
+            subject.entries, domain, subject.tol, finished=node.search == "finished"
+        )
+        if not _all_signs(labelled) or cast("Table", node_of(whole)).faster:
+            return whole
     row_scales, column_scales = border_scales(subject, rows[0], columns[0])
     return rearranged(
         kron(*factors),

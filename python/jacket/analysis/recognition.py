@@ -10,6 +10,7 @@ import numpy as np
 
 from jacket._checks import Array, is_power_of_two
 from jacket.analysis.budget import DEFAULT_BUDGET, Budget
+from jacket.analysis.circulants import as_convolution
 from jacket.analysis.labels import in_blocks
 from jacket.analysis.matching import match_lines
 from jacket.analysis.normalised import Normalised
@@ -17,6 +18,7 @@ from jacket.matrices.families import fourier, generalised, k2, sylvester
 from jacket.matrices.interface import entries_of, matrix_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import Table
+from jacket.matrices.operator import Operator
 from jacket.matrices.primaries import k4
 from jacket.matrices.real import real_hadamard
 from jacket.rings import NUMBERS, Domain
@@ -30,10 +32,32 @@ class Named:
     rows: Array
     columns: Array
 
+    @staticmethod
+    def in_order(matrix: Matrix) -> Named:
+        return Named(matrix, np.arange(matrix.order), np.arange(matrix.order))
 
-def irreducible_table(entries: Array, domain: Domain, tol: float) -> Matrix:
+
+def irreducible_table(
+    entries: Array,
+    domain: Domain,
+    tol: float,
+    *,
+    finished: bool = True,
+    faster: Operator | None = None,
+) -> Matrix:
     entries = domain.array(entries)
-    return matrix_of(Table(entries, tol, searched=True), domain)
+    faster = faster or as_convolution(entries, domain, tol)
+    return matrix_of(Table(entries, tol, "finished" if finished else "cut short", faster), domain)
+
+
+def table_of(
+    labelled: Normalised, tol: float, *, finished: bool = True, faster: Operator | None = None
+) -> Matrix:
+    domain, entries = labelled.book.domain, labelled.book.values[labelled.labels]
+    # The values were normalised, which multiplies their error.
+    return irreducible_table(
+        entries, domain, 4 * tol if domain is NUMBERS else 0, finished=finished, faster=faster
+    )
 
 
 def as_fourier(labelled: Normalised) -> Named | None:
@@ -104,14 +128,7 @@ def _as_known(labelled: Normalised) -> Named | None:
     return None
 
 
-def recognise(labelled: Normalised, tol: float) -> Named:
-    domain, indices = labelled.book.domain, np.arange(labelled.order)
+def recognise(labelled: Normalised) -> Named | None:
     if labelled.order <= 2:
-        return Named(sylvester(labelled.order, ring=domain.ring), indices, indices)
-    if named := as_fourier(labelled) or _as_centre_weighted(labelled) or _as_known(labelled):
-        return named
-    entries = labelled.book.values[labelled.labels]
-    # The values were normalised, which multiplies their error.
-    return Named(
-        irreducible_table(entries, domain, 4 * tol if domain is NUMBERS else 0), indices, indices
-    )
+        return Named.in_order(sylvester(labelled.order, ring=labelled.book.domain.ring))
+    return as_fourier(labelled) or _as_centre_weighted(labelled) or _as_known(labelled)

@@ -11,13 +11,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from jacket._checks import Array, row_blocks
 from jacket.rings import LONG_NUMBERS, Domain, Root
 from jacket.rings.numbers import product_mod
+
+if TYPE_CHECKING:
+    from jacket.matrices.operator import Operator
 
 IndexMap = Callable[[Array], Array]
 """A function of row or column indices, so that no table exists until one is needed."""
@@ -194,8 +197,10 @@ class Table(Node):
 
     entries: Array
     tol: float
-    searched: bool = False
-    """Whether a search for tensor factors has already found none."""
+    search: Literal["due", "finished", "cut short"] = "due"
+    """Of the search for structure, which has found no tensor factors unless it is due."""
+    faster: Operator | None = None
+    """What the search found instead: an equal chain, whose M* is that of its pieces."""
 
     def __post_init__(self) -> None:
         self.order = len(self.entries)

@@ -66,7 +66,10 @@ class _Lowering:
             case nodes.Signs():
                 return [self._signs(node)]
             case nodes.Table():
-                return self._table(node)
+                stages = self._table(node)
+                if node.search == "cut short":
+                    return [replace(stage, search_cut_short=True) for stage in stages]
+                return stages
             case nodes.Product():
                 return self._product(node)
             case nodes.Rearranged():
@@ -132,10 +135,8 @@ class _Lowering:
         negative = node.negative(np.arange(order)[:, None], np.arange(order))
         return Stage("signs", order, values=negative.T if self.transposed else negative)
 
-    def _factorisation(self, node: nodes.Table) -> nodes.Node | None:
-        if node.searched or (
-            node.entries.dtype == object and OBJECTS.noncentral(node.entries) is not None
-        ):
+    def _search(self, node: nodes.Table) -> Matrix | None:
+        if node.entries.dtype == object and OBJECTS.noncentral(node.entries) is not None:
             return None
         if node not in _factorised:
             from jacket.analysis.factors import factorise  # deferred, as in the package
@@ -144,7 +145,12 @@ class _Lowering:
             domain = self.domain if isinstance(self.domain, FiniteDomain) else own
             # The result may hold the table that it is given, and a value must not hold its key.
             _factorised[node] = factorise(matrix_of(copy(node), domain))
-        found = _factorised[node]
+        return _factorised[node]
+
+    def _factorisation(self, node: nodes.Table) -> nodes.Node | None:
+        found = self._search(node) if node.search == "due" else node.faster
+        if found is None:
+            return None
         if (
             self.domain is INTEGERS or self.domain.ring is object
         ) and node.entries.dtype.kind == "i":

@@ -112,6 +112,11 @@ class Plan:
             f"  operations: about {additions:,} additions and {products:,} multiplications",
             f"  runs with {runner.describe(dtype)}",
         ]
+        if any(stage.search_cut_short for stage in self._stages):
+            lines.append(
+                "  the search for structure ran out of budget, or could not tell entries apart; "
+                "try jk.factorise with a larger budget= or a smaller tol="
+            )
         cache.trim()
         return "\n".join(lines)
 

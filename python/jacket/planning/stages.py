@@ -35,8 +35,8 @@ _NAMES: dict[Kind, str] = {
     "walsh": "Walsh butterflies",
     "centre_weighted": "centre-weighted K2",
     "quadriphase": "quadriphase K4",
-    "dense": "dense factor (no structure found)",
-    "signs": "dense ±1 factor (no structure found)",
+    "dense": "dense factor",
+    "signs": "dense ±1 factor",
     "paley": "Paley's ±1 matrix",
     "back_circulant": "back-circulant matrix",
     "fourier": "Fourier transform (FFT)",
@@ -70,6 +70,8 @@ class Stage:
     """Whether a diagonal is the powers of one element, which an FFT can take into its twiddles."""
     may_vanish: bool = field(default=False, repr=False)
     """Whether values may be 0, or be too small to matter beside the largest."""
+    search_cut_short: bool = field(default=False, repr=False)
+    """Whether it is of a table that may have more structure than was found."""
 
     def __post_init__(self) -> None:
         frozen = self.values.view()
@@ -81,7 +83,10 @@ class Stage:
             return "scale"
         if self.kind == "selection":
             return f"selection, {self.taken} to {self.order}, stride {self.stride}"
-        return f"{_NAMES[self.kind]}, order {self.order}, stride {self.stride}"
+        name = _NAMES[self.kind]
+        if self.kind in ("dense", "signs"):
+            name += " (search cut short)" if self.search_cut_short else " (no structure found)"
+        return f"{name}, order {self.order}, stride {self.stride}"
 
     @property
     def is_scale(self) -> bool:
