@@ -11,6 +11,7 @@ import pytest
 
 import cases
 import jacket as jk
+import tables
 from jacket import _core
 
 TURNS = 15
@@ -30,10 +31,10 @@ def ratios(calls):
 
 
 @pytest.mark.parametrize(
-    ("table", "row"), [(table, row) for table, rows in cases.TABLES.items() for row in rows]
+    ("table", "row"), [(table, row) for table, rows in tables.TABLES.items() for row in rows]
 )
 def test_beside_peers(benchmark, table, row):
-    calls = cases.TABLES[table][row]()
+    calls = tables.TABLES[table][row]()
     benchmark.group = table
     benchmark.extra_info.update(row=row, cells=list(ratios(calls).items())[1:])
     benchmark(calls["jacket"])
@@ -41,17 +42,17 @@ def test_beside_peers(benchmark, table, row):
 
 @pytest.mark.parametrize(
     ("table", "row"),
-    [(table, row) for table in cases.ALSO_WITH_AVX2 for row in cases.TABLES[table]],
+    [(table, row) for table in tables.ALSO_WITH_AVX2 for row in tables.TABLES[table]],
 )
 @pytest.mark.skipif(_core.instruction_set != "avx2", reason="needs JACKET_ISA=avx2")
 def test_with_avx2(benchmark, table, row):
-    calls = dict(list(cases.TABLES[table][row]().items())[:2])
+    calls = dict(list(tables.TABLES[table][row]().items())[:2])
     benchmark.group = table
     benchmark.extra_info.update(row=row, cells=list(ratios(calls).items())[1:])
     benchmark(calls["jacket"])
 
 
-@pytest.mark.parametrize("matrix", cases.FACTORISED, ids=repr)
+@pytest.mark.parametrize("matrix", tables.FACTORISED, ids=repr)
 def test_factorise(benchmark, matrix):
     array = cases.shuffled(matrix)[0]
     tracemalloc.start()

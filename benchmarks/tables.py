@@ -1,0 +1,183 @@
+"""The rows of each table in docs/performance.md."""
+
+from functools import partial
+
+import numpy as np
+import scipy.signal
+
+import jacket as jk
+from cases import (
+    S,
+    as_backend,
+    chain,
+    convolution,
+    core,
+    dft,
+    dft_variants,
+    eager_tensor,
+    first_call,
+    grid,
+    hadamard,
+    integer_wht,
+    ntt,
+    other_wht,
+    polynomials,
+    product,
+    rdft,
+    residues,
+    rotation,
+    shuffled_plan,
+    wht,
+    wht_variants,
+)
+
+
+def sizes(make, dtypes, shapes):
+    return {
+        f"{np.dtype(dtype)} {label(shape)}": partial(make, dtype, shape)
+        for dtype in dtypes
+        for shape in shapes
+    }
+
+
+def label(shape):
+    return " × ".join(
+        f"2^{n.bit_length() - 1}" if n >= 2**16 and n & (n - 1) == 0 else str(n) for n in shape
+    )
+
+
+MIXED = jk.kron(jk.k2(2), jk.k4(), jk.fourier(8), S(4))
+
+TABLES = {
+    "wht": sizes(
+        wht,
+        ["f4", "f8"],
+        [(16,), (16384, 8), (10000, 64), (256, 1024), (2**16,), (2**20,), (2**24,)],
+    ),
+    "dft": sizes(
+        dft,
+        ["c8", "c16"],
+        [(4096, 12), (512, 64), (32, 1000), (32, 1024), (16, 2018), (8, 4096), (2**16,), (2**20,)],
+    ),
+    "grids": sizes(grid, ["c8", "c16"], [(512, 512), (1080, 1920), (64, 64, 64)]),
+    "rdft": sizes(rdft, ["f4", "f8"], [(512, 64), (64, 1000), (32, 1001), (8, 4096), (2**20,)]),
+    "backend": {
+        "`welch`, 2^20 samples in segments of 1024": partial(
+            as_backend, lambda x: scipy.signal.welch(x, nperseg=1024)[1], (2**20,)
+        ),
+        "`fftconvolve`, 480000 by 48000": partial(
+            as_backend, scipy.signal.fftconvolve, (480000,), (48000,)
+        ),
+        "`fftconvolve`, float32 1080 × 1920 by 31 × 31": partial(
+            as_backend, scipy.signal.fftconvolve, (1080, 1920), (31, 31), dtype="f4"
+        ),
+        "`ShortTimeFFT.stft`, 2 × 2^18 samples in windows of 2048": partial(
+            as_backend, scipy.signal.ShortTimeFFT(np.hanning(2048), 512, 1).stft, (2, 2**18)
+        ),
+    },
+    "products": {
+        f"{np.dtype(dtype)} {batch} × `{matrix}`": partial(product, dtype, batch, matrix)
+        for dtype, batch, matrix in [
+            ("f8", 64, jk.reverse_jacket(4096, 2)),
+            ("c16", 32, jk.kron(jk.b3(), jk.k2(2), S(256))),
+            ("c8", 64, jk.kron(*[jk.k4()] * 4)),
+            ("c8", 128, jk.kron(S(128), jk.k6(2))),
+            ("f4", 256, jk.real_hadamard(1536)),
+            ("f4", 64, jk.real_hadamard(14336)),
+            ("f4", 64, jk.real_hadamard(11008)),
+        ]
+    },
+    "cores": {
+        f"{np.dtype(dtype)} {batch} × `{matrix}`": partial(core, dtype, batch, matrix)
+        for dtype, batch, matrix in [
+            *(("f4", 2**18 // n, jk.real_hadamard(n)) for n in (36, 100, 272, 1000, 2004)),
+            ("f8", 256, jk.kron(jk.real_hadamard(140), S(2))),
+        ]
+    },
+    "wht-kinds": {
+        f"{dtype} {label(shape)}, {ordering}": partial(other_wht, dtype, ordering, shape)
+        for dtype, ordering, shape in [
+            *(("float32", "sequency", shape) for shape in [(4096, 64), (64, 4096), (2**16,)]),
+            ("float64", "sequency", (2**20,)),
+            ("float32", "dyadic", (2**24,)),
+            *(
+                (dtype, "natural", shape)
+                for dtype in ("float16", "bfloat16", "int32")
+                for shape in [(2048, 128), (4096, 4096)]
+            ),
+        ]
+    },
+    "wht-variants": {
+        label(shape): partial(wht_variants, shape)
+        for shape in [(4099, 64), (257, 1024), (3, 2**16), (1, 2**22)]
+    },
+    "dft-variants": sizes(
+        dft_variants, ["c8", "c16"], [(2048, 16), (512, 64), (32, 1024), (2**20,)]
+    ),
+    "chains": {
+        **{
+            f"{np.dtype(dtype)} {batch} × `{matrix}`, {rounds} rounds, against its parts": partial(
+                chain, dtype, batch, matrix, rounds
+            )
+            for dtype, batch, matrix, rounds in [
+                ("f4", 20000, jk.real_hadamard(768), 3),
+                ("c8", 4096, jk.fourier(1024), 2),
+            ]
+        },
+        **{
+            f"float32 {batch} × {n}, 3 rounds, against faiss's `HadamardRotation`": partial(
+                rotation, batch, n
+            )
+            for batch, n in [(20000, 128), (4096, 1024)]
+        },
+    },
+    "convolve": {
+        f"{np.dtype(dtype)} {label(shape)}, {taps} taps": partial(convolution, dtype, shape, taps)
+        for dtype, shape, taps in [
+            ("f4", (1, 2**20), 9),
+            ("f4", (1, 2**20), 1025),
+            ("f4", (1, 480000), 48000),
+            ("f8", (64, 4096), 4096),
+            ("c16", (256, 1000), 100),
+        ]
+    },
+    "polynomials": {
+        f"{label((n,))} terms, mod {name}": partial(polynomials, modulus, n)
+        for name, modulus in {
+            "3329": 3329,
+            "998244353": 998244353,
+            "10^9 + 7": 10**9 + 7,
+            "2^61 - 1": 2**61 - 1,
+        }.items()
+        for n in (256, 2**16)
+    },
+    "residues": {
+        f"{name}, length {n}": partial(residues, modulus, n)
+        for name, modulus in {
+            "30 bits": 998244353,
+            "50 bits": 1108307720798209,
+            "60 bits": 1152921504606584833,
+            "2^64 - 2^32 + 1": 2**64 - 2**32 + 1,
+        }.items()
+        for n in (1024, 16384)
+    },
+    "others": {
+        "NTT mod 998244353, length 1024, against galois": partial(ntt, 998244353, 2**10),
+        "NTT mod 998244353, length 2^16, against galois": partial(ntt, 998244353, 2**16),
+        "NTT mod 2^64 - 2^32 + 1, length 4096, against galois": partial(
+            ntt, 2**64 - 2**32 + 1, 4096
+        ),
+        "int32 WHT, length 2^16, against pyfwht": partial(integer_wht, 2**16),
+        "`dft` of a tensor of 256 floats, against `torch.fft.fft`": partial(eager_tensor, 256),
+        "`hadamard(1024, float32)`, against SciPy": partial(hadamard, 1024, "f4"),
+        "planning and one DFT of 2^20, against one `numpy.fft.fft`": partial(first_call, 2**20),
+        "64 × the plan of a shuffled order 1024, against the unshuffled and two `np.take`": partial(
+            shuffled_plan, "c8", MIXED
+        ),
+    },
+}
+
+# These are measured again with AVX2 alone, beside their first peer.
+ALSO_WITH_AVX2 = ("wht", "wht-kinds", "dft", "rdft", "products", "cores", "residues")
+
+FACTORISED = [MIXED, jk.kron(*[jk.k2(2)] * 5), jk.kron(MIXED, S(4)), jk.kron(*[jk.k4()] * 4)]
