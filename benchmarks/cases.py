@@ -307,3 +307,22 @@ def shuffled_plan(dtype, matrix):
     }
     require_close(calls["jacket"](), calls["peer"]())
     return calls
+
+
+def twiddled(outer, inner):
+    phases = np.exp(2j * np.pi * np.random.default_rng(0).random((outer.order, inner.order)))
+    entries = np.einsum("ij,ja,ab->iajb", outer.dense(), phases, inner.dense())
+    return jk.asmatrix(entries.reshape(phases.size, -1))
+
+
+def conference(prime):
+    """C + iI, for Paley's symmetric conference matrix C."""
+    legendre = [1j] + [1 if pow(k, prime // 2, prime) == 1 else -1 for k in range(1, prime)]
+    entries = np.ones((prime + 1, prime + 1), complex)
+    entries[1:, 1:], entries[0, 0] = scipy.linalg.circulant(legendre), 1j
+    return jk.asmatrix(entries)
+
+
+def from_entries(dtype, batch, make, *arguments, is_shuffled=True):
+    matrix = make(*arguments)
+    return core(dtype, batch, jk.asmatrix(shuffled(matrix)[0]) if is_shuffled else matrix)

@@ -34,6 +34,7 @@ PEER_TABLES = (
     "backend",
     "products",
     "cores",
+    "arrays",
     "chains",
     "convolve",
     "polynomials",

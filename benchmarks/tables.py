@@ -10,12 +10,14 @@ from cases import (
     S,
     as_backend,
     chain,
+    conference,
     convolution,
     core,
     dft,
     dft_variants,
     eager_tensor,
     first_call,
+    from_entries,
     grid,
     hadamard,
     integer_wht,
@@ -27,6 +29,7 @@ from cases import (
     residues,
     rotation,
     shuffled_plan,
+    twiddled,
     wht,
     wht_variants,
 )
@@ -93,6 +96,22 @@ TABLES = {
             *(("f4", 2**18 // n, jk.real_hadamard(n)) for n in (36, 100, 272, 1000, 2004)),
             ("f8", 256, jk.kron(jk.real_hadamard(140), S(2))),
         ]
+    },
+    "arrays": {
+        "complex64 256 × twiddled 16 · 16": partial(
+            from_entries, "c8", 256, twiddled, jk.fourier(16), jk.fourier(16)
+        ),
+        "complex128 256 × twiddled 32 · 32": partial(
+            from_entries, "c16", 256, twiddled, jk.fourier(32), jk.fourier(32)
+        ),
+        "complex64 256 × a circulant core of order 1009, not shuffled": partial(
+            from_entries, "c8", 256, conference, 1009, is_shuffled=False
+        ),
+        "complex64 1 × no structure, order 62": partial(from_entries, "c8", 1, conference, 61),
+        "complex64 256 × no structure, order 62": partial(from_entries, "c8", 256, conference, 61),
+        "complex128 256 × no structure, order 242": partial(
+            from_entries, "c16", 256, conference, 241
+        ),
     },
     "wht-kinds": {
         f"{dtype} {label(shape)}, {ordering}": partial(other_wht, dtype, ordering, shape)
