@@ -3,7 +3,7 @@ PYTHON ?= python3
 SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python -name '*.[ch]pp' -o -name '*.py' -o -name '*.pyi')
 CPP_FILES := $(shell find cpp tests -name '*.[ch]pp')
 
-.PHONY: run test test-slow bench cliffs lint format sanitize sanitize-quick platforms packages clean
+.PHONY: run test test-slow bench cliffs docs lint format sanitize sanitize-quick platforms packages clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -29,6 +29,9 @@ bench: build/env-bench/installed
 
 cliffs: build/env-bench/installed
 	build/env-bench/bin/python benchmarks/cliffs.py
+
+docs: build/env-docs/installed
+	build/env-docs/bin/python scripts/api_reference.py build/docs
 
 lint: build/env-lint/ready
 	PATH="$(CURDIR)/build/env-lint/bin:$$PATH" scripts/lint $(CPP_FILES)

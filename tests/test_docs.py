@@ -53,6 +53,14 @@ def test_the_reference_names_every_export():
     assert [name for name in jk.__all__ if not re.search(rf"`{name}\b", reference)] == []
 
 
+def test_the_api_reference_has_every_export(tmp_path):
+    subprocess.run([sys.executable, ROOT / "scripts/api_reference.py", tmp_path], check=True)
+    page = (tmp_path / "jacket.html").read_text("utf-8")
+    assert [name for name in EXPORTED if f'id="{name}"' not in page] == ["scipy_fft"]
+    assert 'id="Plan.verify"' in page
+    assert (tmp_path / "jacket/scipy_fft.html").exists()
+
+
 def example(name):
     command = [sys.executable, ROOT / "examples" / f"{name}.py"]
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
