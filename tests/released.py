@@ -55,6 +55,14 @@ MATRICES = [
     "asmatrix(fourier(5).dense().round(5), tol=1e-4)",
     "normalise(randomised(k4(), 3))",
     "factorise(fourier(12).dense()[::-1])",
+    "factorise(np.block([[b3().dense(), s * b3().dense() * [[1], [2], [3]]] for s in (1, -1)]))",
+    "negacyclic(6)",
+    "negacyclic(8, ordering='bit-reversed', ring=Zmod(17))",
+    "real_hadamard(24, symmetric=True)",
+    "kron(identity(2), k2(3)).H",
+    "scaled(randomised(diagonal([1, 2.5, -3]), 5), 0.5).inverse",
+    "compose(select([3, 0, 0], 4), sylvester(4), select([1, 2], 4).T)",
+    "compose(fourier(4, ring=Zmod(17)), diagonal([1, 2, 3, 4], ring=Zmod(17)))",
 ]
 
 DTYPES = ["?", "i1", "u2", ">i4", "i8", "f2", "bfloat16", "f4", "f8", "g", "c8", ">c16", "O"]
@@ -96,6 +104,11 @@ CALLS = [
     "k2(2) @ k2(3)",
     "k2(2) / np.float64(2)",
     "k6(2j).rmatvec(ramp(12, 'f8'))",
+    "rdft(ramp((4, 6), 'f4'), axis=(0, 1))",
+    "irdft(ramp(4, 'c16'), 7)",
+    "wht(ramp(12, 'i8'), block=4)",
+    "convolve(ramp(9, 'i8'), [1, -2], mode='same')",
+    "convolve(ramp(4, 'i8'), [1, 2], 'negacyclic', ring=Zmod(16))",
     "hadamard(8, 'f4')",
     "to_jacket(fourier(6))",
     "[jacket_width(k4()), butson_order(k3()), is_primary(k4()), is_jacket(fourier(4))]",
@@ -150,8 +163,8 @@ def signatures():
     found = {}
     for name in jk.__all__:
         item = getattr(jk, name)
-        # A Matrix is made by the constructors alone.
-        found[name] = None if name == "Matrix" else parameters(item)
+        # These are made by the constructors alone.
+        found[name] = None if name in ("Matrix", "Operator") else parameters(item)
         for member in vars(item) if inspect.isclass(item) else ():
             if not member.startswith("_"):
                 found[f"{name}.{member}"] = parameters(getattr(item, member))

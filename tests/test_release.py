@@ -1,4 +1,4 @@
-"""Holds today's code to what version 0.1 did, as `released.py` recorded it from that version."""
+"""Holds today's code to what each release did, as `released.py` recorded it from that release."""
 
 import json
 import pickle
@@ -11,8 +11,13 @@ import released
 from helpers import ROOT
 
 DATA = ROOT / "tests/data"
-PROMISE = json.loads((DATA / "released-0.1.json").read_text())
-PICKLES = pickle.loads((DATA / "released-0.1.pickle").read_bytes())
+VERSIONS = ["0.1", "0.2"]
+PROMISES = {name: json.loads((DATA / f"released-{name}.json").read_text()) for name in VERSIONS}
+PICKLES = {name: pickle.loads((DATA / f"released-{name}.pickle").read_bytes()) for name in VERSIONS}
+
+
+def each(section):
+    return [(version, key) for version, promise in PROMISES.items() for key in promise[section]]
 
 
 def assert_as_recorded(value, recorded):
@@ -26,12 +31,12 @@ def assert_as_recorded(value, recorded):
         np.testing.assert_allclose(values, wanted, 0, rounding * np.abs(wanted).max())
 
 
-@pytest.mark.parametrize("name", PROMISE["signatures"])
-def test_every_call_that_was_valid_still_binds(name):
+@pytest.mark.parametrize(("version", "name"), each("signatures"))
+def test_every_call_that_was_valid_still_binds(version, name):
     owner, _, member = name.partition(".")
     assert owner in jk.__all__
     item = getattr(getattr(jk, owner), member) if member else getattr(jk, owner)
-    if (before := PROMISE["signatures"][name]) is None:
+    if (before := PROMISES[version]["signatures"][name]) is None:
         return
     now = released.parameters(item)
     positional = [one for one in before if one[1] != "KEYWORD_ONLY"]
@@ -40,25 +45,26 @@ def test_every_call_that_was_valid_still_binds(name):
     assert [one for one in now if one not in before and "empty" in one[2]] == []
 
 
-def test_the_command_keeps_its_flags():
+@pytest.mark.parametrize("version", VERSIONS)
+def test_the_command_keeps_its_flags(version):
     now = released.flags()
-    for command, flags in PROMISE["flags"].items():
+    for command, flags in PROMISES[version]["flags"].items():
         assert set(flags) <= set(now[command])
 
 
-@pytest.mark.parametrize("call", PROMISE["results"])
-def test_results(call):
-    assert_as_recorded(released.evaluate(call), PROMISE["results"][call])
+@pytest.mark.parametrize(("version", "call"), each("results"))
+def test_results(version, call):
+    assert_as_recorded(released.evaluate(call), PROMISES[version]["results"][call])
 
 
-@pytest.mark.parametrize("call", PICKLES)
-def test_pickles_open_as_the_same_matrices_and_plans(call):
-    matrix, planned = map(pickle.loads, PICKLES[call])
+@pytest.mark.parametrize(("version", "call"), each("entries"))
+def test_pickles_open_as_the_same_matrices_and_plans(version, call):
+    matrix, planned = map(pickle.loads, PICKLES[version][call])
     for same in matrix, planned.matrix, released.evaluate(call):
-        assert_as_recorded(same.dense(), PROMISE["entries"][call])
+        assert_as_recorded(same.dense(), PROMISES[version]["entries"][call])
     assert planned.matrix == matrix
     assert planned.dtype == (None if matrix.ring else np.float32)
-    assert planned.verify().rows_checked == matrix.order
+    assert planned.verify().rows_checked == matrix.shape[0]
 
 
 def test_pickles_of_a_list_of_matrices_and_plans():
@@ -67,6 +73,9 @@ def test_pickles_of_a_list_of_matrices_and_plans():
         np.testing.assert_allclose(matrix.dense(complex), entries, atol=1e-14, err_msg=repr(stored))
 
 
-def test_every_order_of_real_hadamard_keeps_its_matrix():
-    digests = {int(order): digest for order, digest in PROMISE["real_hadamard"].items() if digest}
+@pytest.mark.parametrize("version", VERSIONS)
+def test_every_order_of_real_hadamard_keeps_its_matrix(version):
+    digests = {
+        int(order): digest for order, digest in PROMISES[version]["real_hadamard"].items() if digest
+    }
     assert {order: released.hadamard_digest(order) for order in digests} == digests

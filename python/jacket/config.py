@@ -7,7 +7,7 @@ import numpy as np
 from jacket import _core
 from jacket._checks import public
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 
 @public
