@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jacket as jk
+from commands import jacket
 from helpers import assert_close, dense_product, shuffled, signal, switched
 
 S, F, H = jk.sylvester, jk.fourier, jk.real_hadamard
@@ -177,6 +178,17 @@ def test_blas_on_two_axes_and_overlapping_arrays():
     assert not np.isfinite(jk.ght(np.full((99, 54), np.inf), DENSE)).any()
     with pytest.raises(ValueError, match="shape"):
         jk.ght(x, DENSE, out=x[1:])
+
+
+@pytest.mark.usefixtures("in_empty_folder")
+@pytest.mark.parametrize("entries", [DENSE, np.kron(S(2), LARGE_DENSE)], ids=["whole", "factor"])
+def test_blas_on_the_padded_frames_of_the_command(entries):
+    n, x = len(entries), signal((40, 1000))
+    np.save("m.npy", entries)
+    np.save("x.npy", x)
+    jacket(f"transform x.npy y.npy --matrix m.npy --frame {n} --pad --axis 1")
+    frames = np.pad(x, [(0, 0), (0, -1000 % n)]).reshape(-1, n)
+    assert_close(np.load("y.npy"), (frames @ entries.T).reshape(40, -1), ulps=100)
 
 
 def test_blas_in_place_copies_no_batch():

@@ -13,6 +13,7 @@ from jacket import _core
 from jacket._checks import Array
 from jacket.planning.cache import Run
 from jacket.planning.dtypes import DType, require_constants_fit
+from jacket.planning.portable import resized
 from jacket.planning.stages import Stage
 
 _LEAST_WHOLE, _LEAST_FACTOR = 48, 96
@@ -86,17 +87,20 @@ def _apply(steps: Sequence[Step], dtype: DType, x: Array, out: Array) -> None:
     steps[-1](x, out)
 
 
+def _signals(array: Array, axis: int, order: int) -> Array:
+    """A view whose last axis is each run of `order` along this one."""
+    moved = array.swapaxes(axis, -1)
+    runs = moved.shape[-1] // order
+    return moved if runs == 1 else moved.reshape(*moved.shape[:-1], runs, order)
+
+
 def _overlap(x: Array, out: Array) -> bool:
     """Other than as two views of the same elements."""
     same = x.ctypes.data == out.ctypes.data and (x.strides, x.dtype) == (out.strides, out.dtype)
     return not same and np.may_share_memory(x, out)
 
 
-def function(
-    axes: Axes,
-    dtype: DType,
-    engine: Callable[[Axes], Run],
-) -> Run:
+def function(axes: Axes, dtype: DType, engine: Callable[[Axes], Run]) -> Run:
     """As the engine's, which `engine` makes from stages."""
     steps = [list(_steps(order, stages, dtype, engine)) for order, stages in axes]
     largest = max(stage.order for _, own in axes for stage in own if stage.kind == "dense")
@@ -108,6 +112,8 @@ def function(
             return without_blas(x, axis, n, block, out, workers)
         along, shape = _core.geometry(x.shape, axis, n, block, None)
         _core.team_size(workers, 0)
+        if x.shape != shape:
+            x = resized(x, shape, dtype)
         if out is None:
             out = np.empty_like(x, dtype)
         else:
@@ -115,8 +121,8 @@ def function(
             # A later block must not read what an earlier one wrote.
             if x.size > _SIGNALS_A_BLOCK * along[0][1] and _overlap(x, out):
                 x = x.copy()
-        for (place, _), own in zip(along, steps, strict=True):
-            _apply(own, dtype, x.swapaxes(place, -1), out.swapaxes(place, -1))
+        for (place, order), own in zip(along, steps, strict=True):
+            _apply(own, dtype, _signals(x, place, order), _signals(out, place, order))
             x = out
         return out  # type: ignore[no-any-return]
 
