@@ -172,6 +172,7 @@ def test_a_name_needs_a_file_of_variables(tmp_path):
         (TABLE.replace("1,1,1,1", "1,1,l,1"), "line 1, entry 3: 'l'"),
         (TABLE.replace("-2.5", "nan"), "line 2, entry 2: 'nan'"),
         (TABLE.replace("-2.5", "(2.5)"), "line 2, entry 2"),
+        ("a,b,c,d,e\n" + TABLE.replace("-1", "(1)").replace("\n", ",ok\n"), "line 3, entry 4"),
         (TABLE.replace("-2.5", "#DIV/0!"), "line 2, entry 2"),
         (TABLE.replace(",-2.5,2", ",,2"), "line 2, entry 2"),
         (TABLE + "1,1,1,1\n", "5 rows of 4"),

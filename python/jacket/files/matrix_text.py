@@ -41,9 +41,17 @@ def _commonest(widths: Iterable[int]) -> int:
     return Counter([*widths][::-1]).most_common(1)[0][0]
 
 
+def _end_of_entries(row: Row) -> int:
+    """A cell with digits and no letters is meant as an entry, even if it is no number."""
+    place = row.first_word(1)
+    while place is not None and re.fullmatch(r"[\W\d]*\d\W*", row.cells[place]):
+        place = row.first_word(place + 1)
+    return place or len(row.cells)
+
+
 def _without_remarks(rows: list[Row]) -> list[Row]:
     """Words that start where most rows' numbers end are remarks. Elsewhere they are faults."""
-    ends = [row.first_word(1) or len(row.cells) for row in rows]
+    ends = list(map(_end_of_entries, rows))
     width = _commonest(ends)
     if not 2 <= width <= len(rows) + 1:
         return rows
