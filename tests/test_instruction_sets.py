@@ -22,9 +22,22 @@ def python(*arguments, isa):
     )
 
 
-@pytest.mark.parametrize("isa", OTHERS)
+# Few processors lack AVX2, and these take minutes.
+SLOW = {("sse2", "fourier real_fourier"), ("sse2", "layouts properties")}
+
+
 @pytest.mark.parametrize(
-    "names", ["engine recipes threads", "fourier real_fourier", "layouts properties", "residues"]
+    ("isa", "names"),
+    [
+        pytest.param(isa, names, marks=[pytest.mark.slow] * ((isa, names) in SLOW))
+        for names in (
+            "engine recipes threads",
+            "fourier real_fourier",
+            "layouts properties",
+            "residues",
+        )
+        for isa in OTHERS
+    ],
 )
 def test_the_engine_under_each_other_instruction_set(isa, names):
     assert f"instruction set: {isa}" in run_python("jk.show_config()", JACKET_ISA=isa.upper())
