@@ -22,6 +22,7 @@ _LEAST_WHOLE, _LEAST_FACTOR = 48, 96
 _LEAST_PRODUCTS = 2**15
 """For fewer multiplications, the way to BLAS through Python takes longer than the engine."""
 
+_LARGEST_AS_REAL = 128
 _SIGNALS_A_BLOCK = 512
 
 Axes = Sequence[tuple[int, Sequence[Stage]]]
@@ -46,16 +47,27 @@ def wins(axes: Axes, dtype: DType) -> bool:
     )
 
 
+def _right_operand(entries: Array, dtype: DType) -> Array:
+    """The transpose. A small complex one is quicker as a real matrix, on pairs of parts."""
+    transposed = np.array(entries.T, dtype, order="C")
+    if dtype.kind != "c" or len(entries) > _LARGEST_AS_REAL:
+        return transposed
+    pairs = np.stack([transposed, 1j * transposed], 1)
+    return pairs.view(transposed.real.dtype).reshape(2 * len(entries), -1)
+
+
 @np.errstate(all="ignore")  # The engine does not warn of infinities either.
-def _product(transposed: Array, stride: int, x: Array, out: Array | None) -> Array:
-    order = len(transposed)
-    if x.ndim <= 2 and x.shape[-1] == order:
-        return np.matmul(x, transposed, out)
-    rows = x.reshape(-1, order, stride).swapaxes(1, 2).reshape(-1, order)
-    product = (rows @ transposed).reshape(-1, stride, order).swapaxes(1, 2).reshape(x.shape)
+def _product(operand: Array, order: int, stride: int, x: Array, out: Array | None) -> Array:
+    if stride == 1 and out is not None and out.dtype == x.dtype and out.flags.c_contiguous:
+        rows = np.ascontiguousarray(x).reshape(-1, order).view(operand.dtype)
+        np.matmul(rows, operand, out.reshape(-1, order).view(operand.dtype))
+        return out
+    rows = np.ascontiguousarray(x.reshape(-1, order, stride).swapaxes(1, 2)).reshape(-1, order)
+    product: Array = (rows.view(operand.dtype) @ operand).view(x.dtype)
+    product = product.reshape(-1, stride, order).swapaxes(1, 2).reshape(x.shape)
     if out is not None:
         out[...] = product
-    return np.asarray(product)
+    return product
 
 
 def _in_engine(run: Run, x: Array, out: Array | None) -> Array:
@@ -71,7 +83,7 @@ def _steps(
             continue
         for stage in group:
             require_constants_fit(stage.values, dtype, may_vanish=False)
-            yield partial(_product, np.array(stage.values.T, dtype, order="C"), stage.stride)
+            yield partial(_product, _right_operand(stage.values, dtype), stage.order, stage.stride)
 
 
 def _apply(steps: Sequence[Step], dtype: DType, x: Array, out: Array) -> None:
