@@ -17,11 +17,10 @@ class LanePass final : public Pass {
 
   void run(Slice slice, Team team) const override {
     for_each_block(slice, granule_, team, [this](const Slice& block, const Team& all) {
-      if (block.size == granule_) {
-        run_lines(block, all);
-      } else {
-        run_padded(block, all);
-      }
+      const std::size_t size =
+          block.size == granule_ ? granule_ : std::max(least_, round_up(block.size, unit_));
+      padded_to(block, size, all,
+                [this](const Slice& lines, const Team& own) { run_lines(lines, own); });
     });
   }
 
@@ -43,19 +42,6 @@ class LanePass final : public Pass {
       result_slots_.push_back(chain_.result_slots()[row] + column);
     }
     scratch_ = ScratchSize::each(chain_.scratch_size() + chain_.panel_size() + granule_);
-  }
-
-  void run_padded(const Slice& rest, Team team) const {
-    const std::size_t size = std::max(least_, round_up(rest.size, unit_));
-    if (size == rest.size) {
-      run_lines(rest, team);
-      return;
-    }
-    std::byte* padded = team.take(size);
-    std::memcpy(padded, rest.source, rest.size);
-    std::memset(padded + rest.size, 0, size - rest.size);
-    run_lines({padded, padded, size, 0}, team);
-    std::memcpy(rest.target, padded, rest.size);
   }
 
   void run_lines(const Slice& lines, Team team) const {

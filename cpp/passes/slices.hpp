@@ -61,18 +61,26 @@ void for_each_block(const Slice& slice, std::size_t block, const Team& team, con
                  [&](std::size_t i, const Team& own) { visit(place(i), own); });
 }
 
-/// Calls `visit(slice, team)` on whole units: the slice's own, then a padded copy of the rest.
+/// Calls `visit(slice, team)` on the slice, or on a copy if it must be padded to `size`.
 template <class Visit>
-void in_whole_units(const Slice& slice, std::size_t unit, Team team, const Visit& visit) {
+void padded_to(const Slice& slice, std::size_t size, Team team, const Visit& visit) {
+  if (slice.size == size) {
+    visit(slice, team);
+    return;
+  }
+  std::byte* padded = team.take(size);
+  std::memcpy(padded, slice.source, slice.size);
+  std::memset(padded + slice.size, 0, size - slice.size);
+  visit(Slice{padded, padded, size, slice.position}, team);
+  std::memcpy(slice.target, padded, slice.size);
+}
+
+/// The same on whole units: the slice's own, then the rest as one.
+template <class Visit>
+void in_whole_units(const Slice& slice, std::size_t unit, const Team& team, const Visit& visit) {
   const std::size_t whole = slice.size < unit ? 0 : slice.size - remainder_of(slice.size, unit);
   if (whole != 0) visit(part_of(slice, 0, whole), team);
-  if (whole == slice.size) return;
-  const Slice rest = part_of(slice, whole, unit);
-  std::byte* padded = team.take(unit);
-  std::memcpy(padded, rest.source, rest.size);
-  std::memset(padded + rest.size, 0, unit - rest.size);
-  visit(Slice{padded, padded, unit, rest.position}, team);
-  std::memcpy(rest.target, padded, rest.size);
+  if (whole != slice.size) padded_to(part_of(slice, whole, unit), unit, team, visit);
 }
 
 /// Calls `visit(first, last, team)` on pieces of [0, count), for work without structure.
