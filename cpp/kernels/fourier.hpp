@@ -133,21 +133,29 @@ struct OddFourierButterfly {
   template <class Arithmetic, class Vector>
   static void apply(const Arithmetic& math, std::size_t radix, Vector* x, Vector* y,
                     Vector* /*spare*/, const void* constants) {
-    const auto* even = static_cast<const typename Arithmetic::Constant*>(constants) + radix;
-    const auto* odd = even + radix;
+    using Constant = typename Arithmetic::Constant;
+    const std::size_t turn = radix * sizeof(Constant);
+    const std::byte* even = static_cast<const std::byte*>(constants) + turn;
+    const std::byte* odd = even + turn;
     const std::size_t half = radix / 2;
     for (std::size_t j = 1; j <= half; ++j) butterfly(math, x[j], x[radix - j]);
     for (std::size_t first = 0; first <= half; first += dense_block) {
-      Vector even_sums[dense_block] = {};
-      Vector odd_sums[dense_block] = {};
-      std::size_t powers[dense_block] = {};
+      Vector even_sums[dense_block];
+      Vector odd_sums[dense_block];
+      std::size_t offsets[dense_block] = {};
+      JACKET_UNROLL
+      for (std::size_t k = 0; k < dense_block; ++k) even_sums[k] = odd_sums[k] = math.zero();
       for (std::size_t j = 1; j <= half; ++j) {
         JACKET_UNROLL
         for (std::size_t k = 0; k < dense_block; ++k) {
-          powers[k] += first + k;
-          if (powers[k] >= radix) powers[k] -= radix;
-          even_sums[k] = math.add(even_sums[k], math.times_even(x[j], even[powers[k]]));
-          odd_sums[k] = math.add(odd_sums[k], math.times_odd(x[radix - j], odd[powers[k]]));
+          // As a minimum, the reduction is compiled without a branch, which would be mispredicted.
+          const std::size_t next = offsets[k] + (first + k) * sizeof(Constant);
+          const std::size_t wrapped = opaque(next - turn);
+          offsets[k] = wrapped < next ? wrapped : next;
+          const auto* even_part = reinterpret_cast<const Constant*>(even + offsets[k]);
+          const auto* odd_part = reinterpret_cast<const Constant*>(odd + offsets[k]);
+          even_sums[k] = math.add(even_sums[k], math.times_even(x[j], *even_part));
+          odd_sums[k] = math.add(odd_sums[k], math.times_odd(x[radix - j], *odd_part));
         }
       }
       JACKET_UNROLL
