@@ -168,6 +168,11 @@ void check_floats(Element element) {
                {{Diagonal{numbers({2, -1, 0.5})}, 3, 1},
                 {Dense{numbers({1, 2, 3, -4})}, 2, 3},
                 {Permutation{table<std::uint32_t>({3, 0, 4, 1, 2})}, 5, 12}});
+  for (const std::size_t order : {7, 50, 531}) {
+    const auto entries = std::make_shared<Table<std::complex<double>>>(order * order);
+    for (std::size_t i = 0; i < order * order; ++i) (*entries)[i] = static_cast<int>(i % 11) - 5;
+    check<Value>("dense", element, order, {{Dense{{entries, {}}}, order, 1}});
+  }
 }
 
 template <class Value>

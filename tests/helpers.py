@@ -7,6 +7,7 @@ import textwrap
 from pathlib import Path
 
 import numpy as np
+import scipy.linalg
 from hypothesis import strategies as st
 
 ROOT = Path(__file__).parent.parent
@@ -68,6 +69,14 @@ def views(draw, buffer, shape):
     start = draw(st.integers(0, 9))
     block = buffer[start : start + int(np.prod(spans))].reshape(spans).transpose(np.argsort(order))
     return block[tuple(slice(None, None, step) for step in steps)]
+
+
+def conference(prime):
+    """C + iI, for Paley's symmetric conference matrix C. Its core is a circulant."""
+    legendre = [1j] + [1 if pow(k, prime // 2, prime) == 1 else -1 for k in range(1, prime)]
+    entries = np.ones((prime + 1, prime + 1), complex)
+    entries[1:, 1:], entries[0, 0] = scipy.linalg.circulant(legendre), 1j
+    return entries
 
 
 def shuffled(matrix, seed=0):

@@ -6,17 +6,14 @@ import numpy as np
 import pytest
 
 import jacket as jk
-from helpers import FLOATS, assert_close, butterflies, offset_copy, signal
+from helpers import FLOATS, assert_close, butterflies, conference, offset_copy, signal
 
 S, F = jk.sylvester, jk.fourier
 TYPES = [*FLOATS, np.int32, np.int64]
 
 
 def unstructured(order):
-    """A DFT-like matrix with free phases, which has no tensor factors."""
-    phases = np.exp(1j * np.arange(order // 2) ** 2)[:, None]
-    half = F(order // 2).dense()
-    return jk.asmatrix(np.block([[half, phases * half], [half, -phases * half]]))
+    return jk.asmatrix(conference(order - 1))
 
 
 MATRICES = [
@@ -52,7 +49,7 @@ MATRICES = [
     *(jk.real_hadamard(n) for n in (12, 20, 28, 36, 172, 192, 320, 448)),
     *(jk.randomised(matrix, 3) for matrix in (S(2), S(32), S(1024), jk.real_hadamard(768), F(100))),
     unstructured(6),
-    jk.kron(unstructured(22), S(8)),
+    jk.kron(unstructured(14), S(8)),
     jk.rearranged(
         S(512), np.arange(512) * 37 % 512, np.arange(512)[::-1], col_scales=1 + np.arange(512) % 3
     ),

@@ -31,7 +31,7 @@ SLOW = {("sse2", "fourier real_fourier"), ("sse2", "layouts properties")}
     [
         pytest.param(isa, names, marks=[pytest.mark.slow] * ((isa, names) in SLOW))
         for names in (
-            "engine recipes threads",
+            "engine dense recipes threads",
             "fourier real_fourier",
             "layouts properties",
             "residues",

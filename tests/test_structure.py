@@ -1,7 +1,6 @@
-"""Structure beyond tensor products, and what stays dense."""
+"""Structure beyond tensor products."""
 
 import pickle
-import tracemalloc
 
 import numpy as np
 import pytest
@@ -10,8 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jacket as jk
-from commands import jacket
-from helpers import assert_close, dense_product, shuffled, signal, switched
+from helpers import assert_close, conference, shuffled, signal, switched
 
 S, F, H = jk.sylvester, jk.fourier, jk.real_hadamard
 
@@ -24,14 +22,6 @@ def twiddled(A, B, D=None):
     A, B = np.asarray(A), np.asarray(B)
     D = phases((len(A), len(B)), len(A)) if D is None else D
     return np.einsum("ij,ja,ab->iajb", A, D, B).reshape(D.size, D.size)
-
-
-def conference(prime):
-    """C + iI, for Paley's symmetric conference matrix C. Its core is a circulant."""
-    legendre = [1j] + [1 if pow(k, prime // 2, prime) == 1 else -1 for k in range(1, prime)]
-    entries = np.ones((prime + 1, prime + 1), complex)
-    entries[1:, 1:], entries[0, 0] = scipy.linalg.circulant(legendre), 1j
-    return entries
 
 
 def bjorck(prime):
@@ -145,56 +135,3 @@ def test_a_search_that_ran_out_of_budget_says_so():
     assert "ran out of budget" in report
     assert "no structure found" not in report
     assert "budget" not in str(jk.plan(A))
-
-
-DENSE = shuffled(jk.asmatrix(conference(53)))
-LARGE_DENSE = shuffled(jk.asmatrix(conference(97)))
-
-
-@pytest.mark.parametrize("dtype", ["c8", ">c16", "f4", "i2"])
-@pytest.mark.parametrize(
-    "matrix", [jk.asmatrix(DENSE), jk.kron(S(2), LARGE_DENSE), jk.kron(LARGE_DENSE, F(3))], ids=repr
-)
-def test_dense_factors_go_to_blas_in_any_layout(matrix, dtype):
-    assert "BLAS" in str(jk.plan(matrix))
-    n = matrix.order
-    for shape, axis in ((n,), 0), ((600, n), 1), ((n, 5), 0), ((3, n, 200), 1):
-        x = signal(shape, dtype)[::-1]
-        y = jk.ght(x, matrix, axis)
-        assert y.dtype == (np.complex64 if dtype in ("c8", "f4") else np.complex128)
-        assert_close(y, dense_product(matrix, x, axis))
-        assert_close(jk.ight(y, matrix, axis, out=y), x.astype(complex))
-    assert jk.ght(np.ones((0, n), dtype), matrix).shape == (0, n)
-
-
-def test_blas_on_two_axes_and_overlapping_arrays():
-    x = signal((54, 2, 54), complex)
-    assert_close(
-        jk.ght(x, DENSE, (0, 2), "ortho"), np.einsum("ij,jkl,ml->ikm", DENSE, x, DENSE) / 54
-    )
-    x = signal((1201, 54), complex)
-    want = x[:-1] @ DENSE.T
-    assert_close(jk.ght(x[:-1], DENSE, out=x[1:]), want)
-    assert not np.isfinite(jk.ght(np.full((99, 54), np.inf), DENSE)).any()
-    with pytest.raises(ValueError, match="shape"):
-        jk.ght(x, DENSE, out=x[1:])
-
-
-@pytest.mark.usefixtures("in_empty_folder")
-@pytest.mark.parametrize("entries", [DENSE, np.kron(S(2), LARGE_DENSE)], ids=["whole", "factor"])
-def test_blas_on_the_padded_frames_of_the_command(entries):
-    n, x = len(entries), signal((40, 1000))
-    np.save("m.npy", entries)
-    np.save("x.npy", x)
-    jacket(f"transform x.npy y.npy --matrix m.npy --frame {n} --pad --axis 1")
-    frames = np.pad(x, [(0, 0), (0, -1000 % n)]).reshape(-1, n)
-    assert_close(np.load("y.npy"), (frames @ entries.T).reshape(40, -1), ulps=100)
-
-
-def test_blas_in_place_copies_no_batch():
-    plan, x = jk.plan(DENSE), signal((20000, 54), complex)
-    tracemalloc.start()
-    plan.forward(x, out=x)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < x.nbytes / 10

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jacket as jk
-from helpers import butterflies, offset_copy, run_python, signal
+from helpers import butterflies, conference, offset_copy, run_python, signal
 
 JOBS = [
     (jk.sylvester(256), (999, 256, 1), np.float32),
@@ -20,6 +20,7 @@ JOBS = [
     (jk.fourier_jacket(90000), (1, 90000, 1), np.complex64),
     (jk.fourier(65537), (1, 65537, 2), np.complex64),
     (jk.fourier(1000), (2, 1000, 77), np.complex128),
+    (jk.asmatrix(conference(241)), (3, 242, 1), np.complex128),
     (jk.generalised(2**17, 14), (1, 2**17, 1), np.complex64),
     (jk.dagger(jk.b3(), jk.sylvester(2**15)), (1, 3 * 2**15, 1), np.complex64),
     (jk.fourier(2**17, ring=jk.Zmod(998244353)), (1, 2**17, 1), np.int64),

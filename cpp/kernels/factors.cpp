@@ -3,6 +3,7 @@
 #include "kernels/convolution.hpp"
 #include "kernels/diagonal.hpp"
 #include "kernels/families.hpp"
+#include "kernels/product.hpp"
 #include "kernels/signs.hpp"
 #include "kernels/taps.hpp"
 
@@ -19,6 +20,7 @@ void add_factor_kernels(Element element, Kernels& table) {
     if constexpr (is_floating<Arithmetic>) {
       using Word = WordOf<typename Arithmetic::Vector>;
       using Value = std::conditional_t<Arithmetic::words == 1, Word, Pack<Word, 2 * sizeof(Word)>>;
+      table.product = ProductKernel<Arithmetic>::run;
       table.enter_convolution = Convolved<Value, Word>::enter;
       table.leave_convolution = Convolved<Value, Word>::leave;
     }

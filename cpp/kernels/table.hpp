@@ -227,6 +227,19 @@ struct Untangling {
   const std::byte* factors = nullptr;  ///< f_k, up to k = h/2
 };
 
+/// Some inputs of each signal times a block of a matrix, into `size` bytes of its outputs. For each
+/// vector of outputs in turn, the entries are a vector for each input.
+struct Product {
+  const std::byte* source = nullptr;
+  std::byte* target = nullptr;  ///< does not overlap the source
+  std::size_t pitch = 0;
+  std::size_t signals = 0;
+  std::size_t size = 0;
+  std::size_t terms = 0;
+  const std::byte* entries = nullptr;
+  bool adds = false;  ///< to what the target holds
+};
+
 /// A back-circulant matrix, or Paley's, whose kind is the width of its border and the number of its
 /// correlations. Those lie one after another in a buffer, as complex numbers.
 struct Convolution {
@@ -318,6 +331,7 @@ struct Kernels {
   TwistedKernels twisted;
   TwistedKernels twisted_transposed;
 
+  void (*product)(const Product&) = nullptr;  ///< for floats
   void (*multiply)(Slice, const std::byte* factors, Context&) = nullptr;
   /// y_i = Σ c_k·x_(i+k) for `count` constants, where the slice's size is that of y.
   void (*correlate)(Slice, const void* constants, std::size_t count, Context&) = nullptr;

@@ -13,6 +13,7 @@ PassPointer build(const Ring& ring, const Recipe& recipe) {
     case Method::ordered: return build_ordered(ring, recipe);
     case Method::columns: return build_columns(ring, recipe);
     case Method::lanes: return build_lanes(ring, recipe);
+    case Method::product: return build_product(ring, recipe);
     case Method::transposed: return build_transposed(ring, recipe);
     case Method::twisted_columns:
     case Method::twisted_registers:

@@ -42,6 +42,7 @@ PassPointer build_ordered_registers(const Ring& ring, const Recipe& recipe);
 PassPointer build_ordered(const Ring& ring, const Recipe& recipe);
 PassPointer build_columns(const Ring& ring, const Recipe& recipe);
 PassPointer build_lanes(const Ring& ring, const Recipe& recipe);
+PassPointer build_product(const Ring& ring, const Recipe& recipe);
 PassPointer build_transposed(const Ring& ring, const Recipe& recipe);
 PassPointer build_twisted(const Ring& ring, const Recipe& recipe);
 PassPointer build_diagonal(const Ring& ring, const Recipe& recipe);

@@ -58,10 +58,17 @@ constexpr std::size_t largest_ordered_panel = level2_block / 2;
 constexpr std::size_t shortest_lane = 48;
 /// Strides of so many vectors waste little in columns, so lanes are not considered. Chosen.
 constexpr std::size_t widest_lane_stride = 4;
-/// A shorter stage always fits a panel, so a transposed copy is not considered. Chosen.
+/// A shorter stage fits a panel, so a transposed copy is considered only if it is dense. Chosen.
 constexpr std::size_t shortest_transposed = 64;
 /// A transposed copy takes the pair of cache lines that the processor fetches together.
 constexpr std::size_t transposed_tile_row = 2 * cache_line;
+/// A dense matrix is taken in bands of inputs, of this size for one vector of outputs, and those in
+/// blocks of this size. Timed.
+constexpr std::size_t product_band = level1_block;
+constexpr std::size_t product_block = level2_block / 2;
+/// So many signals are whole tiles of a product, and so many repay fetching a larger matrix. Timed.
+constexpr std::size_t product_signals = 12;
+constexpr std::size_t far_product_signals = 8 * product_signals;
 /// A short diagonal is repeated to this many elements, to be worth a kernel call. Timed.
 constexpr std::size_t shortest_diagonal = 1024;
 /// Signs are multiplied by while their table shares the first cache, and are bits beyond. Timed.
@@ -101,6 +108,8 @@ constexpr std::size_t shortest_copied_row = 8;
 /// The least data for which another thread pays, timed, and the least that can be shared at all.
 constexpr std::size_t gainful_share = 256 * kibibyte;
 constexpr std::size_t smallest_share = level1_block;
+/// Each so many inputs of a dense matrix take as long as a whole fast transform. Timed.
+constexpr std::size_t dense_inputs_a_transform = 16;
 /// Larger blocks are done one at a time by the whole team, which needs only one block's scratch.
 constexpr std::size_t largest_private_block = level3_block;
 /// Scratch that is kept between calls, as fresh pages cost more than a transform. It holds one
@@ -156,6 +165,9 @@ class CostModel {
     return own + walsh_levels(std::countr_zero(rows));
   }
   double twisted(std::size_t levels) const { return real(levels) * (sum() + product()); }
+  double dense_product(std::size_t order) const {
+    return (step + real(order) * product() / 3) * idle_lanes(order);
+  }
   double diagonal() const { return 1.5 + product(); }
 
   // Steps of a chain. Counted.

@@ -56,7 +56,8 @@ Offer propose_lanes(const Ring& ring, Stages stages) {
 
 Offer propose_transposed(const Ring& ring, Stages stages) {
   const Stage& stage = stages[0];
-  const bool is_short = stage.order < shortest_transposed && has_steps(ring, stage);
+  const bool is_short =
+      stage.order < shortest_transposed && has_steps(ring, stage) && !stage.is<Dense>();
   if (stage.stride == 1 || is_short || !is_one_stage(stages)) return {};
   Proposal contiguous = cheapest(ring, restride(stages, 1, stage.stride));
   Recipe recipe = recipe_for(Method::transposed, ring, stages);

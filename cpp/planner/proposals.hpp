@@ -28,6 +28,7 @@ Offer propose_columns(const Ring& ring, Stages stages);
 Offer propose_lanes(const Ring& ring, Stages stages);
 Offer propose_transposed(const Ring& ring, Stages stages);
 
+Offer propose_product(const Ring& ring, Stages stages);
 Offer propose_diagonal(const Ring& ring, Stages stages);
 Offer propose_permutation(const Ring& ring, Stages stages);
 

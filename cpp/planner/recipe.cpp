@@ -14,6 +14,7 @@ const char* name_of(Method method) {
     case Method::ordered: return "ordered";
     case Method::columns: return "columns";
     case Method::lanes: return "lanes";
+    case Method::product: return "product";
     case Method::transposed: return "transposed";
     case Method::twisted_columns: return "twisted columns";
     case Method::twisted_registers: return "twisted registers";

@@ -96,7 +96,7 @@ inline PyObject* run_program(PyObject* bound, py::handle x, Geometry& geometry, 
   py::object owned = out.is_none() ? new_result(source, geometry, PyTuple_GET_ITEM(bound, 1))
                                    : py::reinterpret_borrow<py::object>(out);
   const Array target = array_of(owned, "out");
-  const std::size_t size = target.count() * target.item_size;
+  const std::size_t size = target.count() * target.item_size * program.effort();
   const std::size_t threads = team_size(workers, size);
 
   PyObject* const limit = PyTuple_GET_ITEM(bound, 2);

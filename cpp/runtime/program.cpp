@@ -71,6 +71,7 @@ Program::Program(std::unique_ptr<const Ring> ring, std::vector<Transform> transf
                   length / stage.as<Selection>().taken <= most_elements / stage.order,
               "the length must be from 1 to 2^48");
       length = stage.length_after(length);
+      if (stage.is<Dense>()) effort_ += stage.order / dense_inputs_a_transform;
     }
     real = real && std::ranges::all_of(stages, &Stage::is_real);
   }

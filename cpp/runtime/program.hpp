@@ -45,6 +45,8 @@ class Program {
   std::shared_ptr<const Pass> contiguous_pass() { return pass_for(0, std::array{std::size_t{1}}); }
   Half half() const { return half_; }
   std::span<const Transform> transforms() const { return transforms_; }
+  /// How many fast transforms of the same data take as long.
+  std::size_t effort() const { return effort_; }
   /// What the passes that are kept take.
   std::size_t pass_bytes() const { return pass_bytes_; }
 
@@ -74,6 +76,7 @@ class Program {
   std::unique_ptr<const Ring> real_ring_;  ///< of the parts of complex elements
   std::vector<Transform> transforms_;
   Half half_;
+  std::size_t effort_ = 1;
   bool selects_ = false;
   bool is_fourier_ = false;         ///< of complex elements, on every axis
   bool parts_are_signals_ = false;  ///< as complex elements meet only real stages

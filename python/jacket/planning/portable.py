@@ -28,13 +28,6 @@ def delivered(values: Array, dtype: DType, out: Array | None) -> Array:
     return out
 
 
-def resized(x: Array, shape: Sequence[int], dtype: DType) -> Array:
-    """A copy that is cut, or padded with zeros."""
-    kept, copy = x[tuple(map(slice, shape))], np.zeros(shape, dtype)
-    copy[tuple(map(slice, kept.shape))] = kept
-    return copy
-
-
 def function(
     stages: Sequence[Sequence[Stage]],
     domain: Domain,
@@ -56,7 +49,9 @@ def function(
         axes, shape = _core.geometry(x.shape, axis, n, block, half)
         _core.team_size(workers, 0)
         require_memory(dtype.itemsize * math.prod(shape), "the result", "pass a smaller n")
-        signals = resized(x, taken_shape(shape, axes, half), dtype)
+        taken = taken_shape(shape, axes, half)
+        kept, signals = x[tuple(map(slice, taken))], np.zeros(taken, dtype)
+        signals[tuple(map(slice, kept.shape))] = kept
         signals = Namespace(domain).run_axes(stages[::step], signals, axes[::step], half)
         if domain.ring is object:
             signals = (

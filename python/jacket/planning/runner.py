@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import cached_property, partial, reduce
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from jacket._checks import Array
 from jacket._types import Half
 from jacket.matrices.interface import domain_of, stored_bytes
 from jacket.matrices.operator import Operator
-from jacket.planning import blas, cache, dtypes, native, portable
+from jacket.planning import cache, dtypes, native, portable
 from jacket.planning.dtypes import DType
 from jacket.planning.lowering import lower
 from jacket.planning.simplify import scale_stage, simplify
@@ -59,8 +59,7 @@ class Runner:
         self._matrices = matrices
         self._orders = [matrix.shape[1] for matrix in matrices]
         self._stages: dict[Domain, list[Stages]] = {}
-        self._programs: dict[Hashable, _core.Program] = {}
-        self._with_blas: dict[DType, cache.Run] = {}
+        self._programs: dict[DType, _core.Program] = {}
         self._python_bytes = sum(map(stored_bytes, set(matrices)))
 
     @property
@@ -125,34 +124,20 @@ class Runner:
     def runs_natively(self, dtype: DType) -> bool:
         return native.has_arithmetic(self._domain_for(dtype), dtype)
 
-    def _axes(self, dtype: DType) -> list[tuple[int, Stages]]:
-        return list(zip(self._orders, self.stages(self._domain_for(dtype)), strict=True))
-
-    def _compiled(self, axes: blas.Axes, dtype: DType) -> _core.Program:
-        on_growth = partial(cache.trim, (self._matrices, self._direction))
-        return native.compile_stages(axes, self._domain_for(dtype), dtype, on_growth, self.half)
-
     def _program(self, dtype: DType) -> _core.Program:
         working = np.dtype(np.float32) if dtypes.is_half(dtype) else dtype
         if working not in self._programs:
-            self._programs[working] = self._compiled(self._axes(working), working)
+            domain = self._domain_for(working)
+            axes = list(zip(self._orders, self.stages(domain), strict=True))
+            on_growth = partial(cache.trim, (self._matrices, self._direction))
+            self._programs[working] = native.compile_stages(
+                axes, domain, working, on_growth, self.half
+            )
         return self._programs[working]
-
-    def _blas_function(self, dtype: DType) -> cache.Run:
-        def engine(axes: blas.Axes) -> cache.Run:
-            program = self._programs[object()] = self._compiled(axes, dtype)  # for `nbytes`
-            return _core.bind(program, dtype, None)
-
-        if dtype not in self._with_blas:
-            self._with_blas[dtype] = blas.function(self._axes(dtype), dtype, engine)
-            self._python_bytes += sum(stage.nbytes for stage in self._all_stages(NUMBERS))
-        return self._with_blas[dtype]
 
     def function(self, dtype: DType, result: DType) -> cache.Run:
         """Computes in `dtype`, whatever the input's, and makes new results of dtype `result`."""
         if self.runs_natively(dtype):
-            if blas.wins(self._axes(dtype), dtype):
-                return self._blas_function(dtype)
             return _core.bind(self._program(dtype), result, None)
         domain = self._domain_for(dtype)
         divisor = self._divisor(domain) if self._division and domain is self._objects else None
@@ -179,7 +164,5 @@ class Runner:
         """How contiguous signals along the first of the axes run."""
         if not self.runs_natively(dtype):
             return "NumPy"
-        if blas.wins(self._axes(dtype), dtype):
-            return f"BLAS for its dense factors, and {_core.instruction_set} for any other stages"
         strides = [math.prod(self._orders[:k]) for k in range(len(self._orders))]
         return f"{_core.instruction_set} as: {_core.recipe(self._program(dtype), strides)}"
