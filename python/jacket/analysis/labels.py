@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ Blocks = Callable[[], Iterator[Array]]
 ERROR_GROWTH = 8
 """Two normalised entries, each a ratio of four, can differ by this many times the tolerance."""
 
+_MOST_TABULATED = 2048
+
 
 class TooManyValuesError(ValueError):
     """The tolerance does not separate the entries into distinct values."""
@@ -28,6 +31,7 @@ class Codebook(ABC):
 
     domain: Domain
     values: Array
+    _products_asked = 0
 
     @abstractmethod
     def find(self, elements: Array) -> Array:
@@ -41,6 +45,22 @@ class Codebook(ABC):
 
     def product(self, a: Array, b: Array) -> Array:
         """The labels of the products of labelled values; -1 stays -1."""
+        count = len(self.values)
+        self._products_asked += np.broadcast(a, b).size
+        if self._products_asked < count**2 or count > _MOST_TABULATED:
+            return self._multiplied(a, b)
+        return np.asarray(self._products[a, b])
+
+    @cached_property
+    def _products(self) -> Array:
+        """Made once as many have been asked for, so it at most doubles the work."""
+        labels = np.r_[: len(self.values), -1]
+        blocks = row_blocks(len(labels), len(labels))
+        return np.concatenate(
+            [self.narrowed(self._multiplied(labels[rows, None], labels)) for rows in blocks]
+        )
+
+    def _multiplied(self, a: Array, b: Array) -> Array:
         with np.errstate(all="ignore"):  # A product beyond the range of floats is in no book.
             found = self.find(self.domain.multiply(self.values[a], self.values[b]))
         return np.where((a < 0) | (b < 0), -1, found)
@@ -131,16 +151,20 @@ class _NumberCodebook(Codebook):
         gap = ERROR_GROWTH * tol
         sizes, angles = _polar(numbers)
         self._sizes, self._angles = _Clusters(sizes, gap, None), _Clusters(angles, gap, math.tau)
-        self._keys, groups = np.unique(self._key(numbers), return_inverse=True)
+        self._keys, groups = np.unique(self._key(sizes, angles), return_inverse=True)
         self.values, _ = _group_means(groups, numbers, counts)
 
-    def _key(self, numbers: Array) -> Array:
-        size, angle = _polar(numbers)
+    def _key(self, size: Array, angle: Array) -> Array:
         size, angle = self._sizes.find(size), self._angles.find(angle)
         return np.where((size < 0) | (angle < 0), -1, size * len(self._angles) + angle)
 
     def find(self, elements: Array) -> Array:
-        return _position(self._keys, self._key(elements))
+        sizes, angles = _polar(elements.ravel())
+        # Among many values, a search in order is several times as quick.
+        order = np.argsort(angles) if len(self._keys) > 64 else slice(None)
+        labels = np.empty(elements.size, int)
+        labels[order] = _position(self._keys, self._key(sizes[order], angles[order]))
+        return labels.reshape(elements.shape)
 
 
 def _group_means(groups: Array, values: Array, weights: Array | None) -> tuple[Array, Array]:
@@ -240,11 +264,24 @@ def scrambled(integers: Array) -> Array:
     return np.asarray(mixed)
 
 
-def row_classes(labels: Array) -> Array:
-    """Numbers the rows so that equal ones agree, in order of first appearance."""
+def row_hashes(labels: Array) -> Array:
     weights = scrambled(np.arange(labels.shape[1]))
-    hashes = np.concatenate(
+    return np.concatenate(
         [labels[rows].astype(np.uint64) @ weights for rows in row_blocks(*labels.shape)]
     )
-    _, first, classes = np.unique(hashes, return_index=True, return_inverse=True)
+
+
+def row_classes(labels: Array) -> Array:
+    """Numbers the rows so that equal ones agree, in order of first appearance."""
+    _, first, classes = np.unique(row_hashes(labels), return_index=True, return_inverse=True)
     return np.asarray(np.argsort(np.argsort(first))[classes])
+
+
+class RowIndex:
+    def __init__(self, labels: Array) -> None:
+        self._hashes, self._rows = np.unique(row_hashes(labels), return_index=True)
+
+    def find(self, labels: Array) -> Array:
+        """Which row each of these is, or -1."""
+        at = _position(self._hashes, row_hashes(labels))
+        return np.where(at < 0, -1, self._rows[at])
