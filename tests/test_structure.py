@@ -1,5 +1,6 @@
 """Structure beyond tensor products."""
 
+import itertools
 import pickle
 
 import numpy as np
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 
 import jacket as jk
 from helpers import assert_close, conference, shuffled, signal, switched
+from jacket.analysis.budget import Budget
 
 S, F, H = jk.sylvester, jk.fourier, jk.real_hadamard
 
@@ -123,10 +125,21 @@ def test_products_of_the_classes_of_order_16():
         matrix = switched(matrix, rng)
         if all(jk.hadamard_equivalent(matrix, known) is None for known in [S(16), *classes]):
             classes.append(matrix)
-    for seed, other in enumerate(classes[1:]):
-        parts = [f.order for one in (classes[0], other) for f in jk.factorise(one).factors]
-        found = jk.factorise(shuffled(jk.kron(classes[0], other), seed))
+    for seed, pair in enumerate(itertools.combinations(classes, 2)):
+        parts = [f.order for one in pair for f in jk.factorise(one).factors]
+        found = jk.factorise(shuffled(jk.kron(*pair), seed), budget=15_000)
         assert sorted(factor.order for factor in found.factors) == sorted(parts)
+
+
+def test_twiddles_of_signs_cut_the_search_for_tensor_factors_short(monkeypatch):
+    steps, spend = [], Budget.spend
+    monkeypatch.setattr(Budget, "spend", lambda *arguments: steps.append(spend(*arguments)))
+    A = shuffled(jk.asmatrix(twiddled(S(16), S(32), np.sign(signal((16, 32))))))
+    plan = jk.plan(A)
+    assert sorted(stage.order for stage in plan.stages if stage.kind == "walsh") == [16, 32]
+    assert "ran out of budget" in str(plan)
+    assert len(steps) < 5000
+    plan.verify()
 
 
 def test_a_search_that_ran_out_of_budget_says_so():

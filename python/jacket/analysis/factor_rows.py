@@ -9,11 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from jacket._checks import Array, packed
 from jacket.analysis.budget import Budget
+from jacket.analysis.likelihood import Guess
 from jacket.analysis.normalised import Normalised, count
 
 
@@ -27,34 +29,40 @@ class FactorRows:
 
 
 class RowSearch:
-    """The complete search for the sets of one size. It yields None after each step."""
+    """The search for the sets of one size: all, or those that fit a guess. It yields None after
+    each step."""
 
-    def __init__(self, matrix: Normalised, size: int, budget: Budget) -> None:
+    def __init__(
+        self, matrix: Normalised, size: int, budget: Budget, guess: Guess | None = None
+    ) -> None:
         self._matrix = matrix
         self._size = size
         self._share = matrix.order // size
         self._budget = budget
+        anything = np.ones(matrix.order, bool)
+        self._everyone = packed(anything)
+        self._guess = guess or Guess(anything, [(self._everyone, self._share)])
 
     def candidates(self) -> Array:
         """The rows but the first that could be in a set."""
         matrix = self._matrix
-        rows = np.flatnonzero(matrix.census[1] % self._share == 0)[1:]
+        rows = np.flatnonzero((matrix.census[1] % self._share == 0) & self._guess.inner_rows)[1:]
         if len(rows) + 1 < self._size:
             return rows[:0]
-        return rows[
-            (count(matrix.partners(rows)) >= self._share) & (matrix.census[0][rows] <= self._size)
-        ]
+        return rows[self._suffice(matrix.partners(rows)) & (matrix.census[0][rows] <= self._size)]
 
     def run(self, pool: Array) -> Iterator[FactorRows | None]:
         """Among these candidates, which are tried in their order."""
-        everyone, classes = (
-            packed(np.ones(self._matrix.order, bool)),
-            np.zeros(self._matrix.order, int),
-        )
-        yield from self._grow(np.zeros(1, int), classes, everyone, pool, pool[:0])
+        classes = np.zeros(self._matrix.order, int)
+        yield from self._grow(np.zeros(1, int), classes, self._everyone, pool, pool[:0])
+
+    def _suffice(self, partners: Array) -> Array:
+        """Whether each of these sets can hold the other factor's rows."""
+        enough = (count(partners & rows) >= needed for rows, needed in self._guess.outer_rows)
+        return np.asarray(reduce(np.logical_and, enough))
 
     def _viable(self, rows: Array, classes: Array, common: Array) -> Array:
-        rows = rows[count(self._matrix.partners(rows) & common) >= self._share]
+        rows = rows[self._suffice(self._matrix.partners(rows) & common)]
         return rows[self._matrix.classes_at_least(classes, rows) <= self._size]
 
     def _grow(
@@ -87,7 +95,7 @@ class RowSearch:
             same_cut = rest[joins][matrix.classes_at_least(classes, rest[joins]) == len(sizes)]
             absorbed |= np.isin(pool, same_cut, kind="table")
             shared = common & np.bitwise_and.reduce(matrix.partners(rest[joins]))
-            if count(shared) >= self._share:
+            if self._suffice(shared):
                 grown = np.concatenate([members, rest[joins]])
                 yield from self._grow(
                     grown, finer, shared, self._viable(rest[~joins], finer, shared), passed

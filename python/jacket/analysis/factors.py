@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any, cast
 
 import numpy as np
@@ -11,10 +13,11 @@ import numpy as np
 from jacket._checks import Array, public
 from jacket.analysis.budget import DEFAULT_BUDGET, Budget, SearchBudgetError
 from jacket.analysis.labels import TooManyValuesError, snapped
+from jacket.analysis.likelihood import guesses
 from jacket.analysis.normalised import Normalised, moved_first, normalised
 from jacket.analysis.properties import Subject, border_scales, jacket_order
 from jacket.analysis.recognition import Named, as_fourier, irreducible_table, recognise, table_of
-from jacket.analysis.splitting import Split, cyclic_splits, searched_splits
+from jacket.analysis.splitting import Guide, Split, cyclic_splits, searched_splits, unguided
 from jacket.analysis.twiddles import twiddled_split
 from jacket.matrices.interface import node_of
 from jacket.matrices.matrix import Matrix
@@ -23,6 +26,8 @@ from jacket.matrices.operators import compose, diagonal, identity
 from jacket.matrices.products import kron, rearranged
 from jacket.rings import NUMBERS, Ring
 from jacket.rings.primes import divisors, prime_factors
+
+_TRIAL_STEPS = 1000
 
 Splitter = Callable[[Normalised], Split | None]
 
@@ -63,16 +68,19 @@ def _tensor(matrix: Normalised, split_of: Splitter, name: Callable[[Normalised],
     )
 
 
-def _splits(matrix: Normalised, budget: Budget, *, even: bool) -> Iterator[Split]:
-    """Every split into two factors, or two of even order, with the smaller as the inner."""
-    order, unit = matrix.order, 2 if even else 1
-    sizes = [
-        k for k in divisors(order)[1:] if k * k <= order and k % unit == order // k % unit == 0
-    ]
-    if not sizes or (len(set(prime_factors(order))) == 1 and as_fourier(matrix)):
+def _inner_orders(order: int, unit: int = 1) -> list[int]:
+    """Of the smaller factor, where both orders are multiples of `unit`."""
+    return [k for k in divisors(order)[1:] if k * k <= order and k % unit == order // k % unit == 0]
+
+
+def _splits(
+    matrix: Normalised, sizes: list[int], budget: Budget, guide: Guide = unguided
+) -> Iterator[Split]:
+    """Every split into two factors whose inner has one of these orders, after any quicker ones."""
+    if not sizes or (len(set(prime_factors(matrix.order))) == 1 and as_fourier(matrix)):
         return  # A cyclic group of prime-power order is no direct product.
     yield from cyclic_splits(matrix, budget)
-    yield from searched_splits(matrix, sizes, budget)
+    yield from searched_splits(matrix, sizes, budget, guide)
 
 
 def _width(matrix: Normalised) -> int:
@@ -83,7 +91,7 @@ def _jacket_splitter(budget: Budget) -> Splitter:
     def split_of(matrix: Normalised) -> Split | None:
         if _width(matrix) == 1:  # The paper's lemma: a product has width 2 or more.
             return None
-        splits = _splits(matrix, budget, even=True)
+        splits = _splits(matrix, _inner_orders(matrix.order, 2), budget)
         return next(
             (split for split in splits if _width(split.outer) and _width(split.inner)), None
         )
@@ -169,6 +177,7 @@ class _Factoriser:
         self._tol = tol
         self._for_tensors = Budget(budget)
         self._steps = budget
+        self._trial_steps = min(budget, _TRIAL_STEPS + budget // 64)
         self._for_twiddles = Budget(budget // 4 + 1)
         self._unproved: set[Normalised] = set()
 
@@ -176,10 +185,16 @@ class _Factoriser:
         return _tensor(matrix, self._split, self._name).arranged()
 
     def _split(self, matrix: Normalised) -> Split | None:
+        """Most searches end soon. One that does not goes on only among likely factors."""
+        sizes = _inner_orders(matrix.order)
+        with contextlib.suppress(SearchBudgetError):
+            return next(_splits(matrix, sizes, Budget(self._trial_steps)), None)
+        self._unproved.add(matrix)
+        self._trial_steps = self._trial_steps // 2 + 1
         try:
-            return next(_splits(matrix, self._for_tensors, even=False), None)
+            guide = cache(partial(guesses, budget=self._for_tensors))
+            return next(_splits(matrix, sizes, self._for_tensors, guide), None)
         except SearchBudgetError:
-            self._unproved.add(matrix)
             self._steps = self._steps // 8 + 1  # Smaller parts still deserve a search.
             self._for_tensors = Budget(self._steps)
             return None

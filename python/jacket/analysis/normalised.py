@@ -22,6 +22,10 @@ def count(sets: Array) -> Array:
     return np.asarray(np.bitwise_count(sets).sum(-1, dtype=int))
 
 
+def _salted(labels: Array, salt: int) -> Array:
+    return scrambled(labels.astype(int) + (salt << 32)).astype(np.uint32)
+
+
 class Normalised:
     """The labels of a GBH matrix whose first row and column are all 1."""
 
@@ -34,8 +38,12 @@ class Normalised:
         self._partners = np.zeros((self.order, -(-self.order // 64)), np.uint64)
 
     @cached_property
+    def _by_columns(self) -> Array:
+        return np.ascontiguousarray(self.labels.T)
+
+    @cached_property
     def transposed(self) -> Normalised:
-        return Normalised(np.ascontiguousarray(self.labels.T), self.book)
+        return Normalised(self._by_columns, self.book)
 
     def part(self, rows: Array, columns: Array) -> Normalised:
         return Normalised(self.labels[rows][:, columns], self.book)
@@ -58,30 +66,37 @@ class Normalised:
                 grains.append(np.gcd.reduce(starts, initial=self.order))
         return np.array(counts), np.array(grains)
 
+    def _draw(self, attempt: int) -> Array:
+        return np.argsort(scrambled(np.arange(self.order) + attempt * self.order))[:_SAMPLE]
+
     @cached_property
     def _sample(self) -> Array:
-        return np.argsort(scrambled(np.arange(self.order)))[:_SAMPLE]
+        return self._draw(0)
 
-    def _partners_of(self, rows: Array) -> Array:
+    @cached_property
+    def _sampled(self) -> Array:
+        return self.labels.take(self._sample, axis=1)
+
+    def _partners_of(self, rows: Array, attempt: int = 0) -> Array:
         """Whether each of `rows` times each row is a row. Only some columns are compared, so a
         few pairs may be marked that are not partners; that costs time, never an answer."""
         own = np.zeros(self.order, np.uint32)
         products = np.zeros((len(rows), self.order), np.uint32)
-        # Many values are slow to multiply, and tell rows apart in fewer columns.
-        for column in self._sample[: _SAMPLE // 4 if len(self.book.values) > 4096 else None]:
-            weights = scrambled(np.arange(len(self.book.values) + 1) * self.order + column).astype(
-                np.uint32
-            )
-            own += weights[self.labels[:, column]]
+        patterns = 1
+        for salt, column in enumerate(self._draw(attempt), attempt * _SAMPLE):
+            own += _salted(self.labels[:, column], salt)
             left, left_codes = np.unique(self.labels[rows, column], return_inverse=True)
             right, right_codes = np.unique(self.labels[:, column], return_inverse=True)
             table = np.concatenate(
                 [
-                    weights[self.book.product(left[part, None], right)]
+                    _salted(self.book.product(left[part, None], right), salt)
                     for part in row_blocks(len(left), len(right))
                 ]
             )
             products += table.take(right_codes, axis=1).take(left_codes, axis=0)
+            # Many values are slow to multiply, and tell rows apart in fewer columns.
+            if (patterns := patterns * len(right)) > 2**64:
+                break
         shift = np.uint32(max(32 - 12 - self.order.bit_length(), 6))
         is_own = np.zeros(2**32 >> int(shift), bool)
         is_own[own >> shift] = True
@@ -97,6 +112,13 @@ class Normalised:
         return np.asarray(self._partners[rows])
 
     @cached_property
+    def partner_counts(self) -> Array:
+        """For each row. Three samples of columns leave next to no false partner."""
+        rows = np.arange(self.order)
+        second, third = (packed(self._partners_of(rows, attempt)) for attempt in (1, 2))
+        return count(self.partners(rows) & second & third)
+
+    @cached_property
     def ones(self) -> Array:
         """For each row, the set of columns in which it is 1."""
         return packed(self.labels == self.one)
@@ -107,18 +129,20 @@ class Normalised:
 
     def classes_at_least(self, classes: Array, rows: Array) -> Array:
         """For each row: a lower bound on how many classes there are once it cuts these."""
-        pairs = (
-            classes[self._sample] * len(self.book.values) + self.labels[rows[:, None], self._sample]
-        )
-        return np.asarray(1 + np.count_nonzero(np.diff(np.sort(pairs)), axis=1))
+        kind = np.promote_types(np.int32, np.min_scalar_type(-self.order * len(self.book.values)))
+        pairs = self._sampled.take(rows, axis=0).astype(kind)
+        pairs += (classes[self._sample] * len(self.book.values)).astype(kind)
+        pairs.sort()
+        return np.asarray(1 + (pairs[:, 1:] != pairs[:, :-1]).sum(1))
 
     def constant_on(self, classes: Array, rows: Array) -> Array:
         """Which of the rows are constant on each class of columns."""
         member = np.empty(classes.max() + 1, int)
         member[classes] = np.arange(self.order)
-        twins, sample = member[classes], self._sample
-        first = self.labels[rows[:, None], sample] == self.labels[rows[:, None], twins[sample]]
-        constant: Array = first.all(1)  # Most rows fail on a few columns.
+        twins = member[classes]
+        sampled_twins = self._by_columns[twins[self._sample]].take(rows, axis=1).T
+        # Most rows fail on a few columns.
+        constant: Array = (self._sampled.take(rows, axis=0) == sampled_twins).all(1)
         lines = self.labels[rows[constant]]
         constant[constant] = (lines.take(twins, axis=1) == lines).all(1)
         return constant

@@ -9,7 +9,7 @@ right, and when it ends there is no other.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,10 +18,14 @@ from jacket._checks import Array
 from jacket.analysis.budget import Budget
 from jacket.analysis.factor_rows import RowSearch
 from jacket.analysis.labels import Codebook, row_classes, scrambled
+from jacket.analysis.likelihood import Guess
 from jacket.analysis.normalised import Normalised, count, unpacked
 from jacket.rings.primes import prime_factors
 
 _ATTEMPTS, _STEPS_AN_ATTEMPT = 40, 24
+
+Guide = Callable[[Normalised, int], Sequence[Guess | None]]
+"""What to look for, given a matrix and an inner order. None is anything, which keeps the proof."""
 
 
 @dataclass(frozen=True)
@@ -125,9 +129,9 @@ def _inner_columns(
 
 
 def _splits_of_order(
-    matrix: Normalised, size: int, budget: Budget, attempt: int = 0
+    matrix: Normalised, size: int, budget: Budget, guess: Guess | None, attempt: int = 0
 ) -> Iterator[Split | None]:
-    """The complete search for inner factors of one order. It yields None after each step.
+    """The whole search for inner factors of one order. It yields None after each step.
 
     Each attempt breaks ties in another way.
     """
@@ -135,7 +139,7 @@ def _splits_of_order(
     possible = transposed.census[1] % share == 0
     if possible.sum() < size:
         return
-    search = RowSearch(matrix, size, budget)
+    search = RowSearch(matrix, size, budget, guess)
     pool = search.candidates()
     pool = pool[(matrix.labels[pool][:, possible] != matrix.one).any(1)]
     # Rows with many partners are the likeliest to come from one factor alone, and rows with
@@ -157,20 +161,42 @@ def _splits_of_order(
 
 
 def _fresh_starts(
-    matrix: Normalised, sizes: Collection[int], budget: Budget
+    matrix: Normalised, sizes: Collection[int], budget: Budget, guide: Guide
 ) -> Iterator[Split | None]:
     """A bad first choice can hold the complete search for long, where most others soon succeed."""
     for attempt, size in itertools.product(range(1, _ATTEMPTS), sizes):
         for side in (matrix.transposed, matrix) if size in sizes else ():
-            search = _splits_of_order(side, size, budget, attempt)
+            options = guide(side, size)
+            search = _splits_of_order(side, size, budget, options[attempt % len(options)], attempt)
             for split in itertools.islice(search, _STEPS_AN_ATTEMPT):
                 yield split if split is None or side is matrix else split.transposed()
 
 
-def searched_splits(matrix: Normalised, inner_orders: list[int], budget: Budget) -> Iterator[Split]:
+def in_turn(searches: list[Iterator[Split | None]], steps: int = 1) -> Iterator[Split | None]:
+    """So many steps of each, until all have ended."""
+    while searches:
+        search, taken = searches.pop(0), 0
+        for step in itertools.islice(search, steps):
+            taken += 1
+            yield step
+        if taken == steps:
+            searches.append(search)
+
+
+def unguided(_matrix: Normalised, _size: int) -> list[None]:
+    return [None]
+
+
+def searched_splits(
+    matrix: Normalised, inner_orders: list[int], budget: Budget, guide: Guide
+) -> Iterator[Split]:
     """The orders take turns, as finding a factor is far quicker than proving that there is none."""
-    searches = {order: _splits_of_order(matrix, order, budget) for order in inner_orders}
-    fresh = _fresh_starts(matrix, searches.keys(), budget)
+    searches = {
+        size: in_turn([_splits_of_order(matrix, size, budget, one) for one in guide(matrix, size)])
+        for size in inner_orders
+        if guide(matrix, size) and guide(matrix.transposed, size)
+    }
+    fresh = _fresh_starts(matrix, searches.keys(), budget, guide)
     for turn in itertools.count():
         for order, search in list(searches.items()):
             if not (step := list(itertools.islice(search, 1))):

@@ -8,7 +8,6 @@ and B exchanged, so one of the two has the smaller factor in A's place.
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,9 +15,9 @@ import numpy as np
 from jacket._checks import Array
 from jacket.analysis.budget import Budget
 from jacket.analysis.factor_rows import FactorRows, RowSearch
-from jacket.analysis.labels import Codebook, row_classes, scrambled
+from jacket.analysis.labels import Codebook, RowIndex, row_classes
 from jacket.analysis.normalised import Normalised, count
-from jacket.analysis.splitting import Split
+from jacket.analysis.splitting import Split, in_turn
 from jacket.rings.primes import divisors
 
 _STEPS_A_TURN = 16
@@ -26,15 +25,7 @@ _STEPS_A_TURN = 16
 
 def _as_multiples(factor: Array, rows: Array, book: Codebook) -> Array | None:
     """The order in which these rows are one of them times each of the factor's."""
-    weights = scrambled(np.arange(rows.shape[1]))
-    hashes = rows.astype(np.uint64) @ weights
-    order = np.argsort(hashes)
-
-    def places(products: Array) -> Array:
-        wanted = products.astype(np.uint64) @ weights
-        at = order[np.searchsorted(hashes, wanted, sorter=order).clip(max=len(rows) - 1)]
-        return np.where(hashes[at] == wanted, at, -1)
-
+    places = RowIndex(rows).find
     candidates = rows
     while len(candidates):
         found = places(book.product(candidates[0], factor))
@@ -56,11 +47,13 @@ def _cosets(labels: Array, cosets: Array, classes: Array, book: Codebook) -> Arr
     return np.array(grid).T
 
 
-def _checked(matrix: Normalised, found: FactorRows) -> Split | None:
+def _checked(matrix: Normalised, found: FactorRows, budget: Budget) -> Split | None:
     labels, book = matrix.labels, matrix.book
+    budget.spend(labels.size // len(found.rows))
     row_cosets = row_classes(labels[:, found.classes == found.classes[0]])
     if (np.bincount(row_cosets) != len(found.rows)).any():
         return None
+    budget.spend(labels.size)
     column_cosets = row_classes(found.classes[:, None])
     columns = _cosets(matrix.transposed.labels, column_cosets, row_cosets, book)
     rows = None if columns is None else _cosets(labels, row_cosets, column_cosets, book)
@@ -83,10 +76,7 @@ def _of_order(
     search = RowSearch(side, size, budget)
     pool = search.candidates()
     for found in search.run(pool[np.argsort(-count(side.partners(pool)), kind="stable")]):
-        split = None
-        if found is not None:
-            budget.spend(4 * matrix.order**2)
-            split = _checked(side, found)
+        split = None if found is None else _checked(side, found, budget)
         if split and transposed:
             split = Split(
                 split.columns.T, split.rows.T, split.inner.transposed, split.outer.transposed
@@ -102,12 +92,4 @@ def twiddled_split(matrix: Normalised, budget: Budget) -> Split | None:
         for size in sizes
         for transposed in (False, True)[: 1 + (size * size < matrix.order)]
     ]
-    while searches:
-        search, steps = searches.pop(0), 0
-        for split in itertools.islice(search, _STEPS_A_TURN):
-            if split:
-                return split
-            steps += 1
-        if steps == _STEPS_A_TURN:
-            searches.append(search)
-    return None
+    return next(filter(None, in_turn(searches, _STEPS_A_TURN)), None)
