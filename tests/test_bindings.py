@@ -46,7 +46,8 @@ def runner(ring, length, stages, dtype=float):
         stage("paley", 12, negative=[1], field=7, prime=7),
         stage("paley", 24, negative=[1], field=23, prime=1),
         stage("paley", 12, negative=[], field=11, prime=11),
-        stage("back_circulant", 4, values=[1, 1, 1]),
+        stage("back_circulant", 4, values=[1, 1]),
+        stage("back_circulant", 2, values=[1]),
         stage("haar", 2),
     ],
 )
@@ -152,7 +153,7 @@ def stages(draw, length):
     rng = np.random.default_rng(order)
     entries = {"dense": order**2, "signs": order**2, "diagonal": order, "sign_diagonal": order}
     field = order // int(rng.integers(1, 3)) - 1 if order > 5 else 3
-    entries |= {"paley": field, "back_circulant": order}
+    entries |= {"paley": field, "back_circulant": order - order % 3 // 2}
     count, (root, r, transposed) = entries.get(kind, 1), rng.integers(4, size=3).tolist()
     return stage(
         kind,

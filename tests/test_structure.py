@@ -105,11 +105,11 @@ def test_a_near_product_is_not_taken_for_one():
 @pytest.mark.parametrize(
     "A",
     [
-        scipy.linalg.circulant(bjorck(67)),
+        scipy.linalg.circulant(bjorck(103)),
         scipy.linalg.circulant(bjorck(263))[:, ::-1],
         conference(353),
-        conference(353)[:, np.r_[0, 353:0:-1]] * phases(354),
-        np.kron([[1, 1], [1, -1]], conference(353)),
+        conference(101)[:, np.r_[0, 101:0:-1]] * phases(102),
+        np.kron([[1, 1], [1, -1]], conference(101)),
     ],
     ids=["circulant", "back-circulant", "core", "scaled back core", "core of a factor"],
 )
@@ -117,6 +117,32 @@ def test_circulants_in_natural_order_run_as_convolutions(A):
     assert "back_circulant" in kinds(A)
     assert "dense" not in kinds(A)
     assert_plans_right(A)
+
+
+def test_a_short_circulant_is_named_and_stays_dense():
+    circulant = scipy.linalg.circulant(bjorck(11))
+    assert "dense factor (circulant, but" in str(jk.plan(circulant))
+    assert "dense factor (circulant, but" in str(jk.plan(conference(13)))
+    assert "no structure found" in str(jk.plan(shuffled(jk.asmatrix(conference(13)))))
+
+
+@pytest.mark.parametrize("dtype", ["f4", "i8", "g"])
+def test_a_core_of_signs(dtype):
+    A, x = H(524).dense(), signal((3, 524), dtype) * (2**40 + 1 if dtype == "i8" else 1)
+    assert "bordered back-circulant core" in str(jk.plan(A))
+    assert_close(jk.ght(x, A), x @ A.T.astype(dtype))
+    assert_close(x @ jk.asmatrix(A), x @ A.astype(dtype))
+
+
+@pytest.mark.parametrize("modulus", [13, 2**61 - 31])
+def test_a_core_of_residues(modulus):
+    entries, x = conference(101), signal((2, 102), np.int64).astype(object) ** 19 % modulus
+    i = int(jk.fourier(4, ring=jk.Zmod(modulus)).dense()[1, 1])
+    A = (entries.real.astype(int).astype(object) + entries.imag.astype(int) * i) % modulus
+    matrix = jk.asmatrix(A, jk.Zmod(modulus))
+    assert "back_circulant" in kinds(matrix)
+    assert jk.ght(x, matrix).tolist() == (x @ A.T % modulus).tolist()
+    assert jk.ight(jk.ght(x, matrix), matrix).tolist() == x.tolist()
 
 
 def test_products_of_the_classes_of_order_16():

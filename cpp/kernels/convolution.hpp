@@ -28,17 +28,23 @@ class Convolved {
   static void leave(const Convolution& job, const std::byte* x, std::byte* buffer, std::byte* y) {
     const std::size_t terms = job.terms;
     const auto first = results(job, buffer);
-    if (job.border == 0) {
+    if (job.border == 0 || !job.border_is_one) {
+      put(y, 0, Value{});
       JACKET_INDEPENDENT
-      for (std::size_t k = 0; k < terms; ++k) put(y, k, first(k));
+      for (std::size_t k = 0, at = job.border; k < terms; ++k) put(y, at + k, first(k));
       return;
     }
     const auto [even, odd] = sums(x + job.border * sizeof(Value), job.border * terms);
     const Value corner = get(x, 0);
     if (job.border == 1) {
       put(y, 0, corner + (even + odd));
-      JACKET_INDEPENDENT
-      for (std::size_t k = 0; k < terms; ++k) put(y, terms - k, corner + first(k));
+      if (job.is_paley) {
+        JACKET_INDEPENDENT
+        for (std::size_t k = 0; k < terms; ++k) put(y, terms - k, corner + first(k));
+      } else {
+        JACKET_INDEPENDENT
+        for (std::size_t k = 0; k < terms; ++k) put(y, 1 + k, corner + first(k));
+      }
       return;
     }
     // The second kind: the core's diagonal is -1, and each pair's own block makes up for that.

@@ -240,13 +240,15 @@ struct Product {
   bool adds = false;  ///< to what the target holds
 };
 
-/// A back-circulant matrix, or Paley's, whose kind is the width of its border and the number of its
-/// correlations. Those lie one after another in a buffer, as complex numbers.
+/// A back-circulant matrix or core, or Paley's, whose kind is the width of its border and the
+/// number of its correlations. Those lie one after another in a buffer, as complex numbers.
 struct Convolution {
   std::size_t terms = 0;
   std::size_t border = 0;
   std::size_t size = 0;              ///< of one correlation
   const std::byte* twist = nullptr;  ///< multiplies real data on the way in and out
+  bool is_paley = false;
+  bool border_is_one = true;  ///< or else 0
 };
 
 template <class Byte>

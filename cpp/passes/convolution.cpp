@@ -37,7 +37,12 @@ class ConvolutionPass final : public Pass {
     correlation_ = complex_correlation(complex_, recipe, std::move(sequence));
     if (!ring.is_complex()) twist_ = complex_.factors(stage.terms(), theta);
     const std::size_t correlations = stage.order / stage.terms();
-    job_ = {stage.terms(), stage.is<Paley>() ? correlations : 0, correlation_.size, twist_.data()};
+    job_ = {.terms = stage.terms(),
+            .border = stage.order % stage.terms(),
+            .size = correlation_.size,
+            .twist = twist_.data(),
+            .is_paley = stage.is<Paley>(),
+            .border_is_one = stage.is<Paley>() || stage.as<BackCirculant>().border_is_one};
     buffer_each_ = correlations * correlation_.size;
     buffer_size_ = granule_ / span_ * buffer_each_;
     scratch_ =

@@ -39,12 +39,15 @@ class LimbPass final : public Pass {
     const auto& integers = *recipe.stages[0].as<BackCirculant>().sequence.integers;
     std::vector<std::int64_t> rest(integers.begin(), integers.end());
     std::vector<double> limbs(order_);
+    rest.resize(order_);  // A core is one shorter.
     centre(rest.data());
     for (bool more = true; more;) {
       more = take_limbs(rest.data(), limbs.data());
+      const auto terms = std::span(limbs).first(integers.size());
       Recipe part = recipe.parts[0];
       part.stages[0].factor = BackCirculant{
-          {std::make_shared<Table<std::complex<double>>>(limbs.begin(), limbs.end()), {}}};
+          {std::make_shared<Table<std::complex<double>>>(terms.begin(), terms.end()), {}},
+          parts_.empty()};
       parts_.push_back(build(doubles_, part));
     }
   }

@@ -68,9 +68,11 @@ struct Paley {
   bool is_negative(std::size_t order, std::size_t row, std::size_t column) const;
 };
 
-/// Entry (j, k) is `sequence[(j + k) mod order]`.
+/// Entry (j, k) is `sequence[(j + k) mod terms]`. If the order is one more, that is a core, after a
+/// first row and column.
 struct BackCirculant {
   Values sequence;
+  bool border_is_one = true;  ///< It is 0 only within a recipe, for the higher limbs.
 };
 
 struct Fourier {
@@ -161,7 +163,9 @@ struct Stage {
   /// For a matrix of ±1.
   bool is_negative(std::size_t row, std::size_t column) const;
   /// For a Paley or back-circulant matrix: the length of the sequence that it is made from.
-  std::size_t terms() const { return is<Paley>() ? as<Paley>().field : order; }
+  std::size_t terms() const {
+    return is<Paley>() ? as<Paley>().field : as<BackCirculant>().sequence.size();
+  }
   /// For a stage that only moves: the input that each output is.
   SharedTable<std::uint32_t> sources() const;
 };

@@ -24,7 +24,6 @@ struct Validator {
   void operator()(const Diagonal& diagonal) const { require_values(diagonal.entries, order); }
   void operator()(const Signs& signs) const { require_bits(signs.negative, order * order); }
   void operator()(const SignDiagonal& signs) const { require_bits(signs.negative, order); }
-  void operator()(const BackCirculant& matrix) const { require_values(matrix.sequence, order); }
   void operator()(const Scale& scale) const { require_element(scale.factor.integer); }
   void operator()(const Fourier& fourier) const { require_root(fourier.root); }
 
@@ -36,6 +35,11 @@ struct Validator {
   void operator()(const Quadriphase& k4) const {
     require_stage(order == 8, "K4 has order 8");
     require_root(k4.i);
+  }
+
+  void operator()(const BackCirculant& matrix) const {
+    const bool is_core = order > 2 && matrix.sequence.size() == order - 1;
+    require_values(matrix.sequence, is_core ? order - 1 : order);
   }
 
   void operator()(const Paley& paley) const {

@@ -6,12 +6,13 @@ import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from jacket._checks import Array, public
 from jacket.analysis.budget import DEFAULT_BUDGET, Budget, SearchBudgetError
+from jacket.analysis.circulants import as_circulant
 from jacket.analysis.labels import TooManyValuesError, snapped
 from jacket.analysis.likelihood import guesses
 from jacket.analysis.normalised import Normalised, moved_first, normalised
@@ -234,6 +235,19 @@ def _tidy_scales(subject: Subject, scales: Array) -> Array:
     return np.asarray(snapped(distinct, 2 * subject.tol)[places])
 
 
+def _is_better_as_given(subject: Subject, normalised: Table) -> bool:
+    """The entries as they were given need no scales, but normalising may have shown structure."""
+
+    def convolves(entries: Array, tol: float) -> bool:
+        circulant = as_circulant(entries, subject.domain, tol)
+        return circulant is not None and circulant.is_quicker
+
+    if normalised.faster or convolves(normalised.entries, normalised.tol):
+        return False
+    is_signs = subject.domain.is_sign(normalised.entries).all()
+    return not is_signs or convolves(subject.entries, subject.tol)
+
+
 @public
 def factorise(
     matrix: Any, *, tol: float | None = None, ring: Ring = None, budget: int = DEFAULT_BUDGET
@@ -263,13 +277,10 @@ def factorise(
     except TooManyValuesError:
         return irreducible_table(subject.entries, domain, subject.tol, finished=False)
     factors, row_order, column_order = factoriser.factors(labelled)
-    if len(factors) == 1 and isinstance(node := node_of(factors[0]), Table) and not node.faster:
-        # The entries as they were given need no scales, and may be a circulant.
-        whole = irreducible_table(
-            subject.entries, domain, subject.tol, finished=node.search == "finished"
-        )
-        if not _all_signs(labelled) or cast("Table", node_of(whole)).faster:
-            return whole
+    node = node_of(factors[0])
+    if len(factors) == 1 and isinstance(node, Table) and _is_better_as_given(subject, node):
+        finished = node.search == "finished"
+        return irreducible_table(subject.entries, domain, subject.tol, finished=finished)
     row_scales, column_scales = border_scales(subject, rows[0], columns[0])
     return rearranged(
         kron(*factors),
@@ -278,7 +289,3 @@ def factorise(
         row_scales=_tidy_scales(subject, row_scales),
         col_scales=_tidy_scales(subject, column_scales),
     )
-
-
-def _all_signs(matrix: Normalised) -> bool:
-    return len(matrix.sign_rows()) == matrix.order

@@ -10,7 +10,6 @@ import numpy as np
 
 from jacket._checks import Array, is_power_of_two
 from jacket.analysis.budget import DEFAULT_BUDGET, Budget
-from jacket.analysis.circulants import as_convolution
 from jacket.analysis.labels import in_blocks
 from jacket.analysis.matching import match_lines
 from jacket.analysis.normalised import Normalised
@@ -46,7 +45,6 @@ def irreducible_table(
     faster: Operator | None = None,
 ) -> Matrix:
     entries = domain.array(entries)
-    faster = faster or as_convolution(entries, domain, tol)
     return matrix_of(Table(entries, tol, "finished" if finished else "cut short", faster), domain)
 
 

@@ -17,7 +17,7 @@ _LONGEST_TABULATED = 256
 """Up to here the entries are few, and a plan gains by the search for their tensor factors."""
 
 
-def unchecked_back_circulant(terms: Array, domain: Domain, tol: float) -> Matrix:
+def _unchecked(terms: Array, domain: Domain, tol: float) -> Matrix:
     call = describe_table(terms, domain, tol, back_circulant)
     return Matrix(BackCirculant(terms, tol), domain, call)
 
@@ -31,9 +31,9 @@ def _sequence_fault(terms: Array, domain: Domain, tol: float) -> str | None:
         domain.require_order(len(terms))
     except ValueError as error:
         return str(error)
-    matrix, inverses = unchecked_back_circulant(terms, domain, tol), domain.invert(terms)
+    matrix, inverses = _unchecked(terms, domain, tol), domain.invert(terms)
     if domain is NUMBERS:
-        sizes = unchecked_back_circulant(np.abs(terms), domain, tol) @ np.abs(1.0 * inverses)
+        sizes = _unchecked(np.abs(terms), domain, tol) @ np.abs(1.0 * inverses)
         wrong = ~(np.abs(matrix @ (1.0 * inverses)) <= slack_for(terms, tol) * sizes)
     else:
         wrong = ~domain.equal(domain.array(np.asarray(matrix @ inverses)), domain.integers(0))
@@ -57,7 +57,7 @@ def back_circulant(sequence: Any, *, ring: Ring = None, tol: float | None = None
         terms = terms.copy()
         if fault := _sequence_fault(terms, domain, tol):
             raise ValueError(f"the sequence is not perfect: {fault}")
-        return unchecked_back_circulant(terms, domain, tol)
+        return _unchecked(terms, domain, tol)
     indices = np.arange(len(terms))
     try:
         return asmatrix(terms[(indices[:, None] + indices) % len(terms)], domain.ring, tol=tol)

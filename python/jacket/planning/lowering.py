@@ -11,6 +11,7 @@ import numpy as np
 
 from jacket._checks import Array
 from jacket._limits import require_memory
+from jacket.analysis.circulants import as_circulant
 from jacket.matrices import nodes
 from jacket.matrices.composition import Composition
 from jacket.matrices.cores import paley_sequence
@@ -19,7 +20,7 @@ from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
 from jacket.planning.selections import selection_stages
 from jacket.planning.simplify import scale_stage, simplify
-from jacket.planning.stages import Stage
+from jacket.planning.stages import Kind, Stage
 from jacket.rings import INTEGERS, NUMBERS, OBJECTS, Domain, Root
 from jacket.rings.finite import FiniteDomain
 
@@ -163,9 +164,18 @@ class _Lowering:
         if factorisation := self._factorisation(node):
             return self.lower(factorisation)
         entries = self.domain.array(node.entries.T if self.transposed else node.entries)
+        order, circulant = node.order, as_circulant(entries, self.domain, node.tol)
+        if circulant and circulant.is_quicker:
+            stage = Stage("back_circulant", order, values=self._entries(circulant.sequence))
+            if circulant.columns is None:
+                return [stage]
+            return [Stage("permutation", order, values=circulant.columns), stage]
+        kind: Kind
         if self.domain.is_sign(entries).all():
-            return [Stage("signs", node.order, values=~self.domain.is_one(entries))]
-        return [Stage("dense", node.order, values=self._entries(entries))]
+            kind, values = "signs", ~self.domain.is_one(entries)
+        else:
+            kind, values = "dense", self._entries(entries)
+        return [Stage(kind, order, values=values, is_circulant=bool(circulant))]
 
     def _product(self, node: nodes.Product) -> list[Stage]:
         """The nearest elements go first, while they are in cache, unless the entries forbid it."""

@@ -151,7 +151,9 @@ class Namespace:
         def entries(rows: Array) -> Array:
             if stage.kind == "paley":
                 return self.domain.signs(paley(order, stage.values)(rows, indices))
-            return stage.values[(rows + indices) % order]
+            border = order - len(stage.values)
+            core = stage.values[(rows + indices - 2 * border) % len(stage.values)]
+            return np.where(np.minimum(rows, indices) < border, self.domain.integers(1), core)
 
         return self.library.concatenate(
             [self.matmul(entries(indices[rows, None]), x) for rows in row_blocks(order, order)]

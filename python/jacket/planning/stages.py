@@ -56,7 +56,8 @@ class Stage:
 
     `values` holds K2's weight, the entries of a dense factor, a sequence or a diagonal, where a
     sign is negative, or the input that each output of a permutation or a selection is. A selection
-    has `taken` inputs and `order` outputs, of which those that name input `taken` are 0.
+    has `taken` inputs and `order` outputs, of which those that name input `taken` are 0. A
+    sequence that is one short makes a core, after a row and a column of ones.
     """
 
     kind: Kind
@@ -70,6 +71,7 @@ class Stage:
     """Whether a diagonal is the powers of one element, which an FFT can take into its twiddles."""
     may_vanish: bool = field(default=False, repr=False)
     """Whether values may be 0, or be too small to matter beside the largest."""
+    is_circulant: bool = field(default=False, repr=False)
     search_cut_short: bool = field(default=False, repr=False)
     """Whether it is of a table that may have more structure than was found."""
 
@@ -84,7 +86,11 @@ class Stage:
         if self.kind == "selection":
             return f"selection, {self.taken} to {self.order}, stride {self.stride}"
         name = _NAMES[self.kind]
-        if self.kind in ("dense", "signs"):
+        if self.kind == "back_circulant" and len(self.values) < self.order:
+            name = "bordered back-circulant core"
+        if self.is_circulant:
+            name += " (circulant, but quicker so)"
+        elif self.kind in ("dense", "signs"):
             name += " (search cut short)" if self.search_cut_short else " (no structure found)"
         return f"{name}, order {self.order}, stride {self.stride}"
 
@@ -135,5 +141,5 @@ class Stage:
         if self.kind == "centre_weighted":
             return 2 + 2 * int(sizes[0])
         if self.kind == "back_circulant":
-            return int(sizes.sum())
+            return int(sizes.sum()) + self.order - len(sizes)
         return int((sizes.sum(1) if self.kind == "dense" else sizes).max())
