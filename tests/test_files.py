@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
 import scipy.io
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import jacket as jk
 import printed
+from jacket.files.tables import Row, parse_number
 
 SIGNS, WEIGHTED, COMPLEX = printed.sylvester(2), printed.k2(2.5), printed.k2(1j)
 TABLE = "1,1,1,1\n1,-2.5,2.5,-1\n1,2.5,-2.5,-1\n1,-1,-1,1\n"
@@ -208,3 +211,25 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         file.truncate(2**36)
     with pytest.raises(ValueError, match="limit of 300 MiB"):
         jk.load_matrix(tmp_path / "huge")
+
+
+NUMBER_LIKE = st.one_of(
+    st.text("0123456789+-.eEij();,", max_size=6),
+    st.integers(-(2**65), 2**65).map(str),
+    st.floats().map(repr),
+    st.complex_numbers().map(repr),
+)
+
+
+@settings(max_examples=1000)
+@given(st.lists(NUMBER_LIKE, min_size=1, max_size=3))
+def test_a_row_in_bulk_is_its_cells_one_by_one(cells):
+    bulk = Row(1, cells).in_bulk
+    if bulk is not None:
+        singly = np.array([parse_number(cell) for cell in cells])
+        np.testing.assert_array_equal(bulk, singly, strict=True)
+
+
+@pytest.mark.parametrize("cells", [["1", "-1"], ["1.5e-3", "2"], ["(1+2j)", "3"], ["1-2i"]])
+def test_what_programs_write_is_read_in_bulk(cells):
+    assert Row(1, cells).in_bulk.tolist() == [complex(cell.replace("i", "j")) for cell in cells]

@@ -47,6 +47,6 @@ def as_circulant(entries: Array, domain: Domain, tol: float) -> Circulant | None
             shortest = _SHORTEST_OF_SIGNS if domain.is_sign(sequence).all() else _SHORTEST
             fits = len(square) >= shortest and domain.equal(edges, domain.integers(1), tol).all()
             return Circulant(
-                sequence, None if sign == 1 else np.r_[:border, border + columns], fits
+                sequence, None if sign == 1 else np.r_[:border, border + columns], bool(fits)
             )
     return None

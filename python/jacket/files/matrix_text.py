@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import re
-import struct
 from collections import Counter
 from collections.abc import Iterable
-from operator import itemgetter
 
 import numpy as np
 
@@ -106,10 +104,7 @@ def read_text(lines: list[str]) -> Array:
     rows = rows_of(_without_rules(list(map(_tidied, lines))), signs=True)
     rows = _data_rows(_without_remarks(rows))
     require_clear_commas(rows)
-    cells = list(set().union(*(row.distinct for row in rows)))
-    codes = {cell: code for code, cell in enumerate(cells)}
-    # These two loop in C, and a spare first cell makes a tuple of even one.
-    pack = struct.Struct(f"{len(rows) + 1}i").pack
-    places = b"".join(pack(*itemgetter(cells[0], *row.cells)(codes)) for row in rows)
-    values = np.array([parse_number(cell) for cell in cells])
-    return values[np.frombuffer(places, np.intc).reshape(len(rows), -1)[:, 1:]]
+    numbers = [row.numbers() for row in rows]
+    # NumPy would make floats of signed and unsigned rows together.
+    is_wide = any(row.dtype.kind == "u" for row in numbers)
+    return np.array([row.tolist() for row in numbers] if is_wide else numbers)

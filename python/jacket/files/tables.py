@@ -8,8 +8,13 @@ import csv
 import math
 import re
 import string
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+
+import numpy as np
+
+from jacket._checks import Array
 
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _PLAIN = re.compile(r"-?\d+(\.\d*)?([eE][+-]?\d+)?", re.ASCII)
@@ -17,6 +22,7 @@ _NUMBER = re.compile(rf"[+-]?{_REAL}|(?:[+-]?{_REAL}[+-]|[+-])?(?:{_REAL})?j", r
 _SPACED_IMAGINARY = re.compile(rf"(?<=[\d.]) *([+-]) +((?:{_REAL})?\*?[ij])\b", re.IGNORECASE)
 _MARKUP = re.compile(r"[\[\]{}]|(?:^|\s)#(?![A-Z/0]+[!?]|N/A).*|^```.*")
 _SEPARATORS = str.maketrans("", "", string.whitespace + "\xa0,;|\"'")
+_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _DASHES = str.maketrans("\u2212\u2013\u2014\u2010", "----", "\x1a\ufeff\u200b")
 
@@ -67,8 +73,36 @@ class Row:
     def distinct(self) -> set[str]:
         return set(self.cells)
 
+    @cached_property
+    def in_bulk(self) -> Array | None:
+        """The numbers, if all are spelt as programs write them, which NumPy reads far sooner."""
+        text = ";".join(self.cells).replace("i", "j")
+        shape = text.encode("ascii", "replace").translate(_AS_ZEROS)
+        marks = shape.translate(None, b"0;+-")
+        if not text or marks.strip(b".eEj()") or marks.count(b"(") != marks.count(b"j)"):
+            return None
+        if not marks and b"0" * 16 in shape:  # It may not fit.
+            return None
+        dtype = complex if b"j" in marks else float if marks else np.int64
+        try:
+            numbers = np.loadtxt([text], dtype, delimiter=";", ndmin=1)
+        except ValueError:
+            return None
+        if len(numbers) != len(self.cells) or not np.isfinite(numbers).all():
+            return None
+        return numbers if dtype is complex and numbers.imag.any() else numbers.real
+
+    def numbers(self) -> Array:
+        """For a row with no word."""
+        if self.in_bulk is not None:
+            return self.in_bulk
+        values = {cell: parse_number(cell) for cell in self.distinct}
+        return np.array(list(map(values.get, self.cells)))
+
     def first_word(self, start: int = 0) -> int | None:
         """The place of the first cell that is no number."""
+        if self.in_bulk is not None:
+            return None
         if words := {cell for cell in self.distinct if parse_number(cell) is None}:
             return next((k for k in range(start, len(self.cells)) if self.cells[k] in words), None)
         return None
@@ -84,9 +118,9 @@ class Row:
             )
 
 
-def _has_any(line: str, characters: str) -> bool:
+def _has_any(line: str, parts: Iterable[str]) -> bool:
     """Far quicker than a pattern, on the long lines of a matrix."""
-    return any(character in line for character in characters)
+    return any(part in line for part in parts)
 
 
 def _signs(line: str) -> list[str] | None:
@@ -101,7 +135,8 @@ def _signs(line: str) -> list[str] | None:
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
     if delimiter is None:
-        cells = (_SPACED_IMAGINARY.sub(r"\1\2", line) if _has_any(line, "ijIJ") else line).split()
+        is_spaced = _has_any(line, "ijIJ") and _has_any(line, ("+ ", "- "))
+        cells = (_SPACED_IMAGINARY.sub(r"\1\2", line) if is_spaced else line).split()
     else:
         quoted = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
         cells = next(quoted) if '"' in line else line.split(delimiter)
@@ -159,6 +194,7 @@ def counts_up(cells: list[str]) -> bool:
 
 def require_clear_commas(rows: list[Row]) -> None:
     """A comma is a decimal point, unless every one could as well mark thousands."""
+    rows = [row for row in rows if "," in "".join(row.cells)]
     commas = {cell: row.line for row in rows[::-1] for cell in row.distinct if "," in cell}
     if commas and all(re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
         cell, line = min(commas.items(), key=lambda item: item[1])
