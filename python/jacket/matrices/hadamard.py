@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 
 from jacket._checks import Array, public
 from jacket._limits import require_memory
-from jacket.matrices.nodes import parity
+from jacket.matrices.bits import parity
 
 _LARGEST_KEPT = 256
 

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from jacket._checks import Array, row_blocks
+from jacket.matrices.bits import natural_rows, parity, reverse_bits
 from jacket.rings import LONG_NUMBERS, Domain, Root
 from jacket.rings.numbers import product_mod
 
@@ -24,26 +25,6 @@ if TYPE_CHECKING:
 
 IndexMap = Callable[[Array], Array]
 """A function of row or column indices, so that no table exists until one is needed."""
-
-
-def parity(bits: Array) -> Array:
-    return np.asarray(np.bitwise_count(bits) & 1)
-
-
-def reverse_bits(indices: Array, width: int) -> Array:
-    result = np.zeros_like(indices)
-    for bit in range(width):
-        result = result << 1 | (indices >> bit & 1)
-    return result
-
-
-def natural_rows(rows: Array, order: int, ordering: str) -> Array:
-    """Which row of Sylvester's matrix each row of an ordering is."""
-    if ordering == "natural":
-        return rows
-    return reverse_bits(
-        rows ^ rows >> 1 if ordering == "sequency" else rows, order.bit_length() - 1
-    )
 
 
 def adopted(values: Array, domain: Domain) -> Array:

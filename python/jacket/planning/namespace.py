@@ -12,8 +12,9 @@ import numpy as np
 
 from jacket._checks import Array, row_blocks
 from jacket._types import Half
+from jacket.matrices.bits import natural_rows, reverse_bits
 from jacket.matrices.cores import paley
-from jacket.matrices.nodes import Quadriphase, natural_rows, reverse_bits
+from jacket.matrices.nodes import Quadriphase
 from jacket.planning.stages import Stage
 from jacket.rings import Domain, Root
 from jacket.rings.primes import prime_factors
