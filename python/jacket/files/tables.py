@@ -81,14 +81,14 @@ class Row:
         marks = shape.translate(None, b"0;+-")
         if not text or marks.strip(b".eEj()") or marks.count(b"(") != marks.count(b"j)"):
             return None
-        if not marks and b"0" * 16 in shape:  # It may not fit.
+        if not marks and b"0" * 16 in shape:  # It may not fit, which old NumPy only warns of.
             return None
         dtype = complex if b"j" in marks else float if marks else np.int64
         try:
             numbers = np.loadtxt([text], dtype, delimiter=";", ndmin=1)
         except ValueError:
             return None
-        if len(numbers) != len(self.cells) or not np.isfinite(numbers).all():
+        if len(numbers) != len(self.cells) or not np.abs(numbers).max() < 2**53:
             return None
         return numbers if dtype is complex and numbers.imag.any() else numbers.real
 
