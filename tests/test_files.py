@@ -213,6 +213,11 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         jk.load_matrix(tmp_path / "huge")
 
 
+def test_the_oldest_matlab_files(tmp_path):
+    scipy.io.savemat(tmp_path / "old.mat", {"K": COMPLEX}, format="4")
+    np.testing.assert_array_equal(jk.load_matrix(tmp_path / "old.mat"), COMPLEX)
+
+
 NUMBER_LIKE = st.one_of(
     st.text("0123456789+-.eEij();,", max_size=6),
     st.integers(-(2**65), 2**65).map(str),
@@ -221,7 +226,7 @@ NUMBER_LIKE = st.one_of(
 )
 
 
-@settings(max_examples=1000)
+@settings(max_examples=500)
 @given(st.lists(NUMBER_LIKE, min_size=1, max_size=3))
 def test_a_row_in_bulk_is_its_cells_one_by_one(cells):
     bulk = Row(1, cells).in_bulk

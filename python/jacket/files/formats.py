@@ -76,6 +76,16 @@ def by_name(path: str) -> str | None:
     return next((name for name, (_, known) in _FORMATS.items() if extension in known.split()), None)
 
 
+def by_start(head: bytes) -> str | None:
+    starts = ((name, start) for name, (start, _) in _FORMATS.items() if start)
+    return next((name for name, start in starts if re.match(start, head, re.DOTALL)), None)
+
+
+def not_read(name: str) -> ValueError:
+    remedy = "save it with -v7" if name == "MATLAB 7.3" else f"convert it to {_CHOICES}"
+    return ValueError(f"its format is {name}, which jacket does not read; {remedy}")
+
+
 def _as_text(head: bytes) -> str | None:
     """The head, unless it has what text does not."""
     try:
@@ -102,20 +112,17 @@ def needs_more(head: bytes) -> bool:
 
 def recognised(path: str, head: bytes) -> str:
     """One of `READ`. A format that is known and not read is a ValueError."""
-    named = by_name(path)
-    starts = {name: start for name, (start, _) in _FORMATS.items() if start}
-    shown = next((name for name in starts if re.match(starts[name], head, re.DOTALL)), None)
+    named, shown = by_name(path), by_start(head)
     if shown == "npz" and named not in (*READ, None):  # Many formats are ZIP files.
         shown = named
     if shown == "MP3" and named == "flac":  # Both may start with the same tags.
         shown = named
     # MATLAB's oldest files have no mark.
-    if shown is None and named in starts and named in READ and named != "mat":
+    if shown is None and named in READ and named not in ("mat", "text"):
         raise ValueError(f"it is named as {named}, but does not start as that format does")
     found = shown or named or ("text" if _is_text(head) else "raw")
     if found not in READ:
-        remedy = "save it with -v7" if found == "MATLAB 7.3" else f"convert it to {_CHOICES}"
-        raise ValueError(f"its format is {found}, which jacket does not read; {remedy}")
+        raise not_read(found)
     return found
 
 

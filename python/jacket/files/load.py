@@ -10,15 +10,14 @@ import numpy as np
 
 from jacket._checks import Array, as_order, public
 from jacket.files.archives import chosen, read_mat, read_npz
+from jacket.files.formats import HEAD_SIZE, by_name, by_start, not_read
 from jacket.files.matrix_text import read_text
-from jacket.files.npy import NPY_MAGIC, read_npy, require_square
+from jacket.files.npy import read_npy, require_square
 from jacket.files.octave import is_octave, read_octave
 from jacket.files.tables import decode, lines_of
 from jacket.rings import NUMBERS
 
 LARGEST_FILE = 300 * 2**20
-
-_QUARTERS = np.array([1, 1j, -1, -1j])
 
 
 def _from_exponents(exponents: Array, root_order: int) -> Array:
@@ -29,14 +28,10 @@ def _from_exponents(exponents: Array, root_order: int) -> Array:
         raise ValueError(
             f"row {row + 1}, entry {column + 1}: the exponent {exponents[row, column]} is not real"
         )
-    # Whole quarter turns are exact, and they leave a small angle that is accurate.
-    quarters = 4.0 * (exponents % root_order) / root_order
-    whole = np.rint(quarters)
-    turned = np.exp(0.5j * np.pi * (quarters - whole)) * _QUARTERS[whole.astype(int) % 4]
-    return NUMBERS.array(turned + 0)  # Adding 0 clears negative zeros.
+    return NUMBERS.array(NUMBERS.clockwise(-(exponents % root_order), root_order))
 
 
-def _read(content: bytes, name: str | None) -> Array:
+def _read(path: str, content: bytes, name: str | None) -> Array:
     def choose(shapes: dict[str, tuple[int, ...]]) -> str:
         choice = chosen(shapes, name, square=True, option="name=")
         require_square(shapes[choice] or (1, 1))
@@ -44,13 +39,16 @@ def _read(content: bytes, name: str | None) -> Array:
             raise ValueError(f"its variable {choice} unpacks to more than {LARGEST_FILE >> 20} MiB")
         return choice
 
-    if content.startswith(b"MATLAB 7.3 MAT"):
-        raise ValueError("its format is MATLAB 7.3, which jacket does not read; save it with -v7")
-    for start, read in (b"PK\x03\x04", read_npz), (b"MATLAB 5.0 MAT", read_mat):
-        if content.startswith(start):
-            array = np.atleast_2d(read(io.BytesIO(content), choose).whole())
-            return array.astype(array.dtype.newbyteorder("="), copy=False)
-    lines = None if content.startswith(NPY_MAGIC) else lines_of(decode(content))
+    shown = by_start(content[:HEAD_SIZE])
+    if shown is None and by_name(path) == "mat" and b"\0\0" in content[:4]:
+        shown = "mat"  # The oldest have no mark, and start with a small integer.
+    if shown == "MATLAB 7.3":
+        raise not_read(shown)
+    if shown in ("npz", "mat"):
+        read = read_npz if shown == "npz" else read_mat
+        array = np.atleast_2d(read(io.BytesIO(content), choose).whole())
+        return array.astype(array.dtype.newbyteorder("="), copy=False)
+    lines = None if shown == "npy" else lines_of(decode(content))
     if lines is not None and is_octave(lines):
         return read_octave(lines, choose)
     if name is not None:
@@ -84,7 +82,7 @@ def load_matrix(
             raise ValueError(
                 f"it is larger than the limit of {LARGEST_FILE >> 20} MiB for a matrix"
             )
-        entries = _read(content, name)
+        entries = _read(os.fspath(path), content, name)
         return entries if order is None else _from_exponents(entries, order)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None

@@ -12,8 +12,6 @@ import numpy as np
 from jacket._checks import Array
 from jacket.files.signals import BLOCK_SIZE, Signals
 
-NPY_MAGIC = b"\x93NUMPY"
-
 
 def read_npy_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     """The shape, whether the order is Fortran's, and the dtype, leaving the file at the data."""

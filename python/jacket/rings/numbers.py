@@ -129,8 +129,12 @@ class Numbers(RootsOnCircle):
         order = root.order
         if exponents.size > order:
             return np.asarray(self.powers(root, np.arange(order))[exponents])
+        return self.clockwise(product_mod(exponents, root.value, order), order)
+
+    def clockwise(self, steps: Array, order: int) -> Array:
+        """exp(-2πi·steps/order), for any real steps."""
         # Whole quarter turns are exact, and they leave a small angle that is accurate.
-        steps = product_mod(exponents, root.value, order).astype(np.longdouble)
+        steps = steps.astype(np.longdouble)
         quarters = np.rint(4 * steps / order)
         angle = (4 * steps - quarters * order) / order * 2 * np.arctan(np.longdouble(1))
         turned = np.exp(-1j * angle.astype(self._real)) * _QUARTER_TURNS[quarters.astype(int) % 4]
