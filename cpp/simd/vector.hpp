@@ -111,7 +111,16 @@ class Part {
       _mm512_mask_storeu_epi32(address, mask(), reinterpret<__m512i>(value));
       return;
 #elif defined(__AVX2__)
-      _mm256_maskstore_ps(reinterpret_cast<float*>(address), mask(), reinterpret<__m256>(value));
+      // AMD's masked store takes a dozen cycles, and NumPy's arrays are usually off by a half.
+      const auto whole = reinterpret<__m256>(value);
+      auto* const words = reinterpret_cast<float*>(address);
+      if (first_ == 0 && last_ == 16) {
+        _mm_storeu_ps(words, _mm256_castps256_ps128(whole));
+      } else if (first_ == 16 && last_ == 32) {
+        _mm_storeu_ps(words + 4, _mm256_extractf128_ps(whole, 1));
+      } else {
+        _mm256_maskstore_ps(words, mask(), whole);
+      }
       return;
 #endif
     }
