@@ -54,7 +54,13 @@ class _Tensor:
         natural = self.in_order(sorted(axes, key=lambda axis: -strides[axis]))
         if all((np.diff(lines) == 1).all() for lines in natural[1:]):
             return natural
-        return self.in_order(sorted(axes, key=lambda axis: -self.factors[axis].matrix.order))
+        return self.in_order(sorted(axes, key=lambda axis: _place(self.factors[axis].matrix)))
+
+
+def _place(factor: Matrix) -> int:
+    """Large factors are quickest with long strides, but a dense product is with none."""
+    is_dense = isinstance(node_of(factor), Table) and factor.dtype.kind in "fc"
+    return factor.order if is_dense else -factor.order
 
 
 def _tensor(matrix: Normalised, split_of: Splitter, name: Callable[[Normalised], Named]) -> _Tensor:
