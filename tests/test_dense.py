@@ -59,7 +59,7 @@ def product_with(entries, dtype):
     stage = {"kind": "dense", "order": len(entries), "stride": 1, "values": entries}
     program = _core.compile({"element": dtype.name}, [(len(entries), [stage])], lambda: None)
     run = _core.bind(program, dtype, None)
-    return lambda x, out=None, workers=1: run(x, -1, None, None, out, workers)
+    return lambda x, out=None, workers=1, axis=-1: run(x, axis, None, None, out, workers)
 
 
 @pytest.mark.parametrize("dtype", FLOATS)
@@ -75,6 +75,18 @@ def test_every_edge_of_the_tiles_and_blocks(order, dtype):
         z = offset_copy(x, x.itemsize)
         np.testing.assert_array_equal(product(z, z, workers), y)
     np.testing.assert_array_equal(product(x[:5], None, 7), y[:5])
+
+
+@pytest.mark.parametrize("dtype", FLOATS)
+@pytest.mark.parametrize("order", [2, 7, 23, 530, 1031])
+def test_every_edge_down_columns(order, dtype):
+    entries = signal((order, order), dtype)
+    product = product_with(entries, dtype)
+    for width in 2, 9, 16, 31, 275:
+        x = signal((2, order, width), dtype)
+        y = product(x, axis=1)
+        assert_close(y, entries.astype(complex) @ x)
+        np.testing.assert_array_equal(product(x, x, 3, axis=1), y)
 
 
 def test_a_scale_rides_on_the_entries():

@@ -21,6 +21,7 @@ void add_factor_kernels(Element element, Kernels& table) {
       using Word = WordOf<typename Arithmetic::Vector>;
       using Value = std::conditional_t<Arithmetic::words == 1, Word, Pack<Word, 2 * sizeof(Word)>>;
       table.product = ProductKernel<Arithmetic>::run;
+      table.pack = ProductKernel<Arithmetic>::pack;
       table.enter_convolution = Convolved<Value, Word>::enter;
       table.leave_convolution = Convolved<Value, Word>::leave;
     }

@@ -1,16 +1,28 @@
-// Contiguous signals times a dense matrix of floats, with the lanes across the outputs.
+// The product of two matrices of floats, a tile of registers at a time.
 #pragma once
 
 #include "kernels/step.hpp"
 
 namespace jacket::JACKET_ISA {
 
-/// Each part of a complex input multiplies the entries as a real input would, into sums of its own.
+/// Each part of a complex number is broadcast as a real one would be, into sums of its own.
 /// An output is summed in the same order in every tile, so it does not depend on the batch.
 template <class Arithmetic>
 class ProductKernel {
  public:
-  static void run(const Product& product) { take_signals<most_sums / 2 / words>(product, 0); }
+  static void run(const Product& product) { take_rows<most_sums / 2 / words>(product, 0); }
+
+  static void pack(const std::byte* source, std::size_t pitch, std::size_t terms, std::size_t size,
+                   std::byte* packed) {
+    const Part<Vector> ragged(0, size % sizeof(Vector));
+    for (std::size_t term = 0; term < terms; ++term, source += pitch, packed += sizeof(Vector)) {
+      std::size_t at = 0;
+      for (; at + sizeof(Vector) <= size; at += sizeof(Vector)) {
+        store(packed + at * terms, load<Vector>(source + at));
+      }
+      if (at != size) store(packed + at * terms, ragged.load(source + at, Vector{}));
+    }
+  }
 
  private:
   using Vector = typename Arithmetic::Vector;
@@ -18,69 +30,71 @@ class ProductKernel {
   static constexpr int words = Arithmetic::words;
   static constexpr int most_sums = vector_registers * 3 / 4;
 
-  /// Fewer signals need more vectors of outputs, to hide each other's latency.
-  template <int Signals>
-  static void take_signals(const Product& product, std::size_t signal) {
-    constexpr int fitting = held_vectors / (Signals * words);
+  /// Fewer rows need more vectors of each, to hide each other's latency.
+  template <int Height>
+  static void take_rows(const Product& product, std::size_t row) {
+    constexpr int fitting = held_vectors / (Height * words);
     constexpr int width = fitting >= 8 ? 8 : fitting >= 4 ? 4 : 2;
-    for (; signal + Signals <= product.signals; signal += Signals) {
-      take_outputs<Signals, width>(product, signal * product.pitch, 0);
+    for (; row + Height <= product.rows; row += Height) {
+      take_vectors<Height, width>(product, row, 0);
     }
-    if constexpr (Signals > 1) take_signals<Signals / 2>(product, signal);
+    if constexpr (Height > 1) take_rows<Height / 2>(product, row);
   }
 
-  template <int Signals, int Width>
-  static void take_outputs(const Product& product, std::size_t start, std::size_t at) {
+  template <int Height, int Width>
+  static void take_vectors(const Product& product, std::size_t first, std::size_t at) {
     for (; at + (Width - 1) * sizeof(Vector) < product.size; at += Width * sizeof(Vector)) {
-      tile<Signals, Width>(product, start, at);
+      tile<Height, Width>(product, first, at);
     }
-    if constexpr (Width > 1) take_outputs<Signals, Width / 2>(product, start, at);
+    if constexpr (Width > 1) take_vectors<Height, Width / 2>(product, first, at);
   }
 
-  template <int Signals, int Width>
-  [[gnu::flatten]] static void tile(const Product& product, std::size_t start, std::size_t at) {
-    const std::size_t pitch = product.pitch;
+  template <int Height, int Width>
+  [[gnu::flatten]] static void tile(const Product& product, std::size_t first, std::size_t at) {
+    const std::size_t pitch = product.broadcast_pitch;
+    const std::size_t target_pitch = product.target_pitch;
     const std::size_t column_size = product.terms * sizeof(Vector);
-    const std::byte* x = product.source + start;
-    const std::byte* entries = product.entries + at * product.terms;
-    const std::byte* const end = entries + column_size;
-    std::byte* y = product.target + start + at;
+    const std::byte* x = product.broadcast + first * pitch;
+    const std::byte* packed = product.packed + at * product.terms;
+    const std::byte* const end = packed + column_size;
+    std::byte* y = product.target + first * target_pitch + at;
     JACKET_UNROLL
-    for (int signal = 0; signal < Signals; ++signal) {
-      __builtin_prefetch(y + signal * pitch + (Width - 1) * sizeof(Vector));
+    for (int row = 0; row < Height; ++row) {
+      __builtin_prefetch(y + row * target_pitch);
+      __builtin_prefetch(y + row * target_pitch + Width * sizeof(Vector) - 1);
     }
-    Vector sums[Signals * words][Width];
+    Vector sums[Height * words][Width];
     JACKET_UNROLL
-    for (int k = 0; k < Signals * words * Width; ++k) sums[k / Width][k % Width] = Vector{};
+    for (int k = 0; k < Height * words * Width; ++k) sums[k / Width][k % Width] = Vector{};
     do {
       JACKET_UNROLL
-      for (int row = 0; row < Signals * words; ++row) {
+      for (int part = 0; part < Height * words; ++part) {
         const auto input =
-            splat<Vector>(load<Word>(x + row / words * pitch + row % words * sizeof(Word)));
+            splat<Vector>(load<Word>(x + part / words * pitch + part % words * sizeof(Word)));
         JACKET_UNROLL
         for (int k = 0; k < Width; ++k) {
-          sums[row][k] += input * load<Vector>(entries + k * column_size);
+          sums[part][k] += input * load<Vector>(packed + k * column_size);
         }
       }
       x += words * sizeof(Word);
-    } while ((entries += sizeof(Vector)) != end);
+    } while ((packed += sizeof(Vector)) != end);
 
     const bool adds = product.adds;
     const std::size_t room = product.size - at;
     JACKET_UNROLL
-    for (int signal = 0; signal < Signals; ++signal, y += pitch) {
+    for (int row = 0; row < Height; ++row, y += target_pitch) {
       JACKET_UNROLL
       for (int k = 0; k < Width; ++k) {
-        Vector sum = sums[signal * words][k];
+        Vector sum = sums[row * words][k];
         if constexpr (words == 2) {
-          sum = multiply_alternate(sum, splat<Vector>(1), flip<1, 1>(sums[signal * 2 + 1][k]));
+          sum = multiply_alternate(sum, splat<Vector>(1), flip<1, 1>(sums[row * 2 + 1][k]));
         }
         std::byte* const place = y + k * sizeof(Vector);
         if (k + 1 < Width || room >= Width * sizeof(Vector)) {
           store(place, adds ? sum + load<Vector>(place) : sum);
         } else {
-          const Part<Vector> part(0, room % sizeof(Vector));
-          part.store(place, adds ? sum + part.load(place, Vector{}) : sum);
+          const Part<Vector> ragged(0, room % sizeof(Vector));
+          ragged.store(place, adds ? sum + ragged.load(place, Vector{}) : sum);
         }
       }
     }

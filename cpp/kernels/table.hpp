@@ -227,16 +227,16 @@ struct Untangling {
   const std::byte* factors = nullptr;  ///< f_k, up to k = h/2
 };
 
-/// Some inputs of each signal times a block of a matrix, into `size` bytes of its outputs. For each
-/// vector of outputs in turn, the entries are a vector for each input.
+/// One matrix times another, of `terms` columns and rows, into `rows` rows of `size` bytes.
 struct Product {
-  const std::byte* source = nullptr;
-  std::byte* target = nullptr;  ///< does not overlap the source
-  std::size_t pitch = 0;
-  std::size_t signals = 0;
+  const std::byte* broadcast = nullptr;
+  std::size_t broadcast_pitch = 0;
+  const std::byte* packed = nullptr;  ///< for each vector of a row in turn, that of every row
+  std::byte* target = nullptr;        ///< overlaps neither
+  std::size_t target_pitch = 0;
+  std::size_t rows = 0;
   std::size_t size = 0;
   std::size_t terms = 0;
-  const std::byte* entries = nullptr;
   bool adds = false;  ///< to what the target holds
 };
 
@@ -334,6 +334,8 @@ struct Kernels {
   TwistedKernels twisted_transposed;
 
   void (*product)(const Product&) = nullptr;  ///< for floats
+  void (*pack)(const std::byte* source, std::size_t pitch, std::size_t terms, std::size_t size,
+               std::byte* packed) = nullptr;
   void (*multiply)(Slice, const std::byte* factors, Context&) = nullptr;
   /// y_i = Σ c_k·x_(i+k) for `count` constants, where the slice's size is that of y.
   void (*correlate)(Slice, const void* constants, std::size_t count, Context&) = nullptr;

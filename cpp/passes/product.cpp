@@ -1,29 +1,65 @@
-// A contiguous dense matrix of floats, cut into bands of inputs and blocks of outputs that stay in
-// cache while a block of signals passes.
+// A dense matrix of floats. Of the matrix and the signals, one is packed into vectors and the other
+// is broadcast, so that a vector's lanes are neighbours in the target.
 #include "passes/pass.hpp"
 #include "passes/slices.hpp"
 
 namespace jacket {
 namespace {
 
-class ProductPass final : public Pass {
- public:
+class ProductPass : public Pass {
+ protected:
   ProductPass(const Ring& ring, const Recipe& recipe)
       : Pass(ring, recipe),
         order_(recipe.stages[0].order),
-        padded_(round_up(order_, kernels_.lanes)),
-        band_(divide_up(order_, divide_up(order_, product_band / kernels_.vector_size))),
-        block_size_(product_block / product_band * kernels_.vector_size) {
-    const Values& entries = recipe.stages[0].as<Dense>().entries;
-    const Scalar scale = final_scale(recipe.stages);
-    const std::size_t lanes = kernels_.lanes;
+        block_size_(product_vectors * kernels_.vector_size),
+        band_(divide_up(order_, divide_up(order_, product_band / kernels_.vector_size))) {}
+
+  static Scalar entry(const Ring& ring, const Recipe& recipe, std::size_t row, std::size_t column) {
+    const Stage& stage = recipe.stages[0];
+    return ring.multiply(final_scale(recipe.stages),
+                         stage.as<Dense>().entries[row * stage.order + column]);
+  }
+
+  /// From `size` bytes of a row for each term, one band of terms after another.
+  void pack(const std::byte* rows, std::size_t pitch, std::size_t size, std::byte* packed) const {
     for (std::size_t first = 0; first < order_; first += band_) {
-      const std::size_t terms = std::min(band_, order_ - first);
-      bands_.push_back(ring.factors(padded_ * terms, [&](std::size_t i) {
-        const std::size_t row = i / (terms * lanes) * lanes + i % lanes;
-        if (row >= order_) return Scalar{};
-        return ring.multiply(scale, entries[row * order_ + first + i / lanes % terms]);
-      }));
+      kernels_.pack(rows + first * pitch, pitch, std::min(band_, order_ - first), size,
+                    packed + first * round_up(size, kernels_.vector_size));
+    }
+  }
+
+  void multiply(Product product) const {
+    for (std::size_t first = 0; first < order_; first += band_) {
+      product.terms = std::min(band_, order_ - first);
+      product.adds = first != 0;
+      kernels_.product(product);
+      product.broadcast += product.terms * kernels_.element_size;
+      product.packed += product.terms * round_up(product.size, kernels_.vector_size);
+    }
+  }
+
+  std::size_t order_;
+  std::size_t block_size_;  ///< of one row of the target
+
+ private:
+  std::size_t band_;
+};
+
+/// For contiguous signals the matrix is packed, once.
+class RowProductPass final : public ProductPass {
+ public:
+  RowProductPass(const Ring& ring, const Recipe& recipe) : ProductPass(ring, recipe) {
+    const std::size_t lanes = kernels_.lanes;
+    const std::size_t outputs = product_vectors * lanes;
+    for (std::size_t start = 0; start < order_; start += outputs) {
+      const std::size_t count = std::min(outputs, order_ - start);
+      const Buffer transposed = ring.factors(order_ * count, [&](std::size_t i) {
+        return entry(ring, recipe, start + i % count, i / count);
+      });
+      blocks_.push_back(
+          Buffer::uninitialised(order_ * round_up(count, lanes) * kernels_.element_size));
+      const std::size_t size = count * kernels_.element_size;
+      pack(transposed.data(), size, size, blocks_.back().data());
     }
     scratch_ = scratch_for_blocks(granule_, ScratchSize{}.holding(granule_));
   }
@@ -35,40 +71,67 @@ class ProductPass final : public Pass {
         std::memcpy(copy, signals.source, signals.size);
         signals.source = copy;
       }
-      all.share(divide_up(span_, block_size_), [&](std::size_t first, std::size_t last, Team) {
-        for (std::size_t block = first; block < last; ++block) run_block(signals, block);
+      all.share(blocks_.size(), [&](std::size_t first, std::size_t last, const Team&) {
+        for (std::size_t block = first; block < last; ++block) {
+          multiply({.broadcast = signals.source,
+                    .broadcast_pitch = span_,
+                    .packed = blocks_[block].data(),
+                    .target = signals.target + block * block_size_,
+                    .target_pitch = span_,
+                    .rows = divide_down(signals.size, span_),
+                    .size = std::min(block_size_, span_ - block * block_size_)});
+        }
       });
     });
   }
 
  private:
-  void run_block(const Slice& signals, std::size_t block) const {
-    const std::size_t start = block * block_size_;
-    Product product{.source = signals.source,
-                    .target = signals.target + start,
-                    .pitch = span_,
-                    .signals = divide_down(signals.size, span_),
-                    .size = std::min(block_size_, span_ - start)};
-    for (std::size_t band = 0; band < bands_.size(); ++band) {
-      product.terms = std::min(band_, order_ - band * band_);
-      product.entries = bands_[band].data() + start * product.terms;
-      product.adds = band != 0;
-      kernels_.product(product);
-      product.source += product.terms * kernels_.element_size;
-    }
+  std::vector<Buffer> blocks_;
+};
+
+/// For signals down columns those are packed, a block at a time.
+class ColumnProductPass final : public ProductPass {
+ public:
+  ColumnProductPass(const Ring& ring, const Recipe& recipe)
+      : ProductPass(ring, recipe),
+        row_(span_ / order_),
+        entries_(ring.factors(order_ * order_, [&](std::size_t i) {
+          return entry(ring, recipe, i / order_, i % order_);
+        })) {
+    scratch_ = ScratchSize::each(order_ * block_size_);
   }
 
-  std::size_t order_;
-  std::size_t padded_;
-  std::size_t band_;        ///< in inputs
-  std::size_t block_size_;  ///< in bytes of one signal's outputs
-  std::vector<Buffer> bands_;
+  void run(Slice slice, Team team) const override {
+    const std::size_t blocks = divide_up(row_, block_size_);
+    const auto run_blocks = [&](std::size_t first, std::size_t last, Team own) {
+      std::byte* const packed = own.take(order_ * block_size_);
+      for (std::size_t task = first; task < last; ++task) {
+        const std::size_t column = remainder_of(task, blocks) * block_size_;
+        const std::size_t start = divide_down(task, blocks) * span_ + column;
+        const std::size_t size = std::min(block_size_, row_ - column);
+        pack(slice.source + start, row_, size, packed);
+        multiply({.broadcast = entries_.data(),
+                  .broadcast_pitch = order_ * kernels_.element_size,
+                  .packed = packed,
+                  .target = slice.target + start,
+                  .target_pitch = row_,
+                  .rows = order_,
+                  .size = size});
+      }
+    };
+    team.share(divide_down(slice.size, span_) * blocks, run_blocks);
+  }
+
+ private:
+  std::size_t row_;
+  Buffer entries_;
 };
 
 }  // namespace
 
 PassPointer build_product(const Ring& ring, const Recipe& recipe) {
-  return std::make_unique<ProductPass>(ring, recipe);
+  if (recipe.stages[0].stride == 1) return std::make_unique<RowProductPass>(ring, recipe);
+  return std::make_unique<ColumnProductPass>(ring, recipe);
 }
 
 }  // namespace jacket

@@ -62,10 +62,10 @@ constexpr std::size_t widest_lane_stride = 4;
 constexpr std::size_t shortest_transposed = 64;
 /// A transposed copy takes the pair of cache lines that the processor fetches together.
 constexpr std::size_t transposed_tile_row = 2 * cache_line;
-/// A dense matrix is taken in bands of inputs, of this size for one vector of outputs, and those in
-/// blocks of this size. Timed.
+/// A dense product is taken in bands of terms, of this size for one vector, and in blocks of so
+/// many vectors. Timed.
 constexpr std::size_t product_band = level1_block;
-constexpr std::size_t product_block = level2_block / 2;
+constexpr std::size_t product_vectors = 16;
 /// So many signals are whole tiles of a product, and so many repay fetching a larger matrix. Timed.
 constexpr std::size_t product_signals = 12;
 constexpr std::size_t far_product_signals = 8 * product_signals;
@@ -165,8 +165,10 @@ class CostModel {
     return own + walsh_levels(std::countr_zero(rows));
   }
   double twisted(std::size_t levels) const { return real(levels) * (sum() + product()); }
-  double dense_product(std::size_t order) const {
-    return (step + real(order) * product() / 3) * idle_lanes(order);
+  double dense_product(std::size_t order, std::size_t stride) const {
+    const double own = step + real(order) * product() / 3;
+    // Columns are packed first, and are taken two vectors at a time.
+    return stride == 1 ? own * idle_lanes(order) : (own + step) * idle_lanes(divide_up(stride, 2));
   }
   double diagonal() const { return 1.5 + product(); }
 

@@ -7,16 +7,17 @@ namespace jacket {
 
 Offer propose_product(const Ring& ring, Stages stages) {
   const Stage& stage = stages[0];
-  if (!stage.is<Dense>() || stage.stride != 1 || !is_one_stage(stages) ||
-      ring.kernels().product == nullptr) {
+  if (!stage.is<Dense>() || !is_one_stage(stages) || ring.kernels().product == nullptr) {
     return {};
   }
   Recipe recipe = recipe_for(Method::product, ring, stages);
-  const bool stays_in_cache = stage.order * recipe.span <= product_block;
-  const std::size_t fitting = level1_block / recipe.span / product_signals * product_signals;
-  recipe.granule =
-      recipe.span * (stays_in_cache ? std::max(fitting, product_signals) : far_product_signals);
-  return offer(CostModel(ring).dense_product(stage.order), std::move(recipe));
+  if (stage.stride == 1) {
+    const bool stays_in_cache = stage.order * recipe.span <= level2_block / 2;
+    const std::size_t fitting = level1_block / recipe.span / product_signals * product_signals;
+    recipe.granule =
+        recipe.span * (stays_in_cache ? std::max(fitting, product_signals) : far_product_signals);
+  }
+  return offer(CostModel(ring).dense_product(stage.order, stage.stride), std::move(recipe));
 }
 
 Offer propose_diagonal(const Ring& ring, Stages stages) {

@@ -18,7 +18,7 @@ enum class Method : std::uint8_t {
   ordered,     ///< a longer one: the one part, and then the last levels, which reverse the index
   columns,     ///< any stages whose stride is a vector or more, as a chain
   lanes,       ///< any stages of a small stride, with another signal in each lane
-  product,     ///< a contiguous dense matrix of floats, with another output in each lane
+  product,     ///< a dense matrix of floats
   transposed,  ///< the one part, on copies in which its stage is contiguous
   twisted_columns,    ///< some levels of (GT)_r, from the one whose blocks are a span
   twisted_registers,  ///< its levels within blocks that the registers hold
