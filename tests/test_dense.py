@@ -96,6 +96,22 @@ def test_a_scale_rides_on_the_entries():
     assert_close(jk.ght(x, scaled), x @ DENSE.T * 2j)
 
 
+def test_a_small_matrix_of_many_stages_runs_as_one_product():
+    A = jk.kron(S(2), conference(5)).dense() * np.exp(1j * np.arange(12))
+    plan, x = jk.plan(A), signal((9, 12), np.complex64)
+    assert "walsh" in {stage.kind for stage in plan.stages}
+    assert str(plan).endswith("as: product")
+    assert_close(plan.forward(x), x @ A.T)
+    assert_close(plan.inverse(x, norm="ortho"), x @ A.conj() / 12**0.5)
+
+
+def test_scales_whose_products_the_dtype_cannot_hold_stay_apart():
+    scales = 1e30j * np.arange(1, 5)
+    M = jk.rearranged(F(4), row_scales=scales, col_scales=scales)
+    x = signal(4, np.complex64) * np.float32(1e-30)
+    assert_close(jk.ght(x, M), M.dense() @ x)
+
+
 def test_an_infinity_stays_in_its_signal():
     x = signal((7, 54), np.complex64)
     x[3, -1] = np.inf

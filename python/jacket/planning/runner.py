@@ -13,8 +13,10 @@ from jacket import _core
 from jacket._checks import Array
 from jacket._types import Half
 from jacket.matrices.interface import domain_of, stored_bytes
+from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
 from jacket.planning import cache, dtypes, native, portable
+from jacket.planning.collapse import collapsed
 from jacket.planning.dtypes import DType
 from jacket.planning.lowering import lower
 from jacket.planning.simplify import scale_stage, simplify
@@ -129,6 +131,8 @@ class Runner:
         if working not in self._programs:
             domain = self._domain_for(working)
             axes = list(zip(self._orders, self.stages(domain), strict=True))
+            if working.kind == "c" and isinstance(self._matrices[0], Matrix):
+                axes = [(order, collapsed(stages, order, working)) for order, stages in axes]
             on_growth = partial(cache.trim, (self._matrices, self._direction))
             self._programs[working] = native.compile_stages(
                 axes, domain, working, on_growth, self.half
