@@ -1,6 +1,7 @@
 """What is measured. A case builds jacket's call and its peers' calls, on the same data."""
 
 import importlib
+import tempfile
 from functools import partial
 
 import faiss
@@ -309,8 +310,20 @@ def shuffled_plan(dtype, matrix):
     return calls
 
 
-def twiddled(outer, inner):
-    phases = np.exp(2j * np.pi * np.random.default_rng(0).random((outer.order, inner.order)))
+def table_file(order):
+    folder = tempfile.TemporaryDirectory()  # It lasts as long as the calls.
+    np.savetxt(f"{folder.name}/m.csv", jk.hadamard(order), "%d", ",")
+    calls = {
+        "jacket": lambda: jk.load_matrix(f"{folder.name}/m.csv"),
+        "peer": lambda: np.loadtxt(f"{folder.name}/m.csv", delimiter=","),
+    }
+    assert np.array_equal(calls["jacket"](), calls["peer"]())
+    return calls
+
+
+def twiddled(outer, inner, root_order=2**52):
+    steps = np.random.default_rng(0).integers(root_order, size=(outer.order, inner.order))
+    phases = np.exp(2j * np.pi * steps / root_order)
     entries = np.einsum("ij,ja,ab->iajb", outer.dense(), phases, inner.dense())
     return jk.asmatrix(entries.reshape(phases.size, -1))
 

@@ -29,6 +29,7 @@ from cases import (
     residues,
     rotation,
     shuffled_plan,
+    table_file,
     twiddled,
     wht,
     wht_variants,
@@ -98,6 +99,9 @@ TABLES = {
         ]
     },
     "arrays": {
+        "complex128 4096 × twiddled 3 · 4": partial(
+            from_entries, "c16", 4096, twiddled, jk.fourier(3), jk.fourier(4)
+        ),
         "complex64 256 × twiddled 16 · 16": partial(
             from_entries, "c8", 256, twiddled, jk.fourier(16), jk.fourier(16)
         ),
@@ -111,6 +115,12 @@ TABLES = {
         "complex64 256 × no structure, order 62": partial(from_entries, "c8", 256, conference, 61),
         "complex128 256 × no structure, order 242": partial(
             from_entries, "c16", 256, conference, 241
+        ),
+        "complex128 256 × no structure, order 1010": partial(
+            from_entries, "c16", 256, conference, 1009
+        ),
+        "float32 1 × ±1 with no structure, order 172": partial(
+            from_entries, "f4", 1, jk.real_hadamard, 172
         ),
     },
     "wht-kinds": {
@@ -189,6 +199,7 @@ TABLES = {
         "int32 WHT, length 2^16, against pyfwht": partial(integer_wht, 2**16),
         "`dft` of a tensor of 256 floats, against `torch.fft.fft`": partial(eager_tensor, 256),
         "`hadamard(1024, float32)`, against SciPy": partial(hadamard, 1024, "f4"),
+        "`load_matrix` of 9 MiB of CSV, against `np.loadtxt`": partial(table_file, 2048),
         "planning and one DFT of 2^20, against one `numpy.fft.fft`": partial(first_call, 2**20),
         "64 × the plan of a shuffled order 1024, against the unshuffled and two `np.take`": partial(
             shuffled_plan, "c8", MIXED
@@ -199,4 +210,9 @@ TABLES = {
 # These are measured again with AVX2 alone, beside their first peer.
 ALSO_WITH_AVX2 = ("wht", "wht-kinds", "dft", "rdft", "products", "cores", "residues")
 
-FACTORISED = [MIXED, jk.kron(*[jk.k2(2)] * 5), jk.kron(MIXED, S(4)), jk.kron(*[jk.k4()] * 4)]
+PRODUCTS = [MIXED, jk.kron(*[jk.k2(2)] * 5), jk.kron(MIXED, S(4)), jk.kron(*[jk.k4()] * 4)]
+FACTORISED = {f"order {one.order}: `{one}`": partial(jk.asmatrix, one) for one in PRODUCTS} | {
+    "order 1024: twiddled 32 · 32": partial(twiddled, jk.fourier(32), jk.fourier(32)),
+    "order 1024: twiddled 2 · 512": partial(twiddled, jk.fourier(2), jk.fourier(512)),
+    "order 1024: twiddled 32 · 32 by ±1": partial(twiddled, S(32), S(32), root_order=2),
+}

@@ -52,8 +52,9 @@ def test_with_avx2(benchmark, table, row):
     benchmark(calls["jacket"])
 
 
-@pytest.mark.parametrize("matrix", tables.FACTORISED, ids=repr)
-def test_factorise(benchmark, matrix):
+@pytest.mark.parametrize("row", tables.FACTORISED)
+def test_factorise(benchmark, row):
+    matrix = tables.FACTORISED[row]()
     array = cases.shuffled(matrix)[0]
     tracemalloc.start()
     found = jk.factorise(array)
@@ -61,7 +62,6 @@ def test_factorise(benchmark, matrix):
     tracemalloc.stop()
     assert len(found.factors) >= len(matrix.factors)
     benchmark.group = "factorise"
-    row = f"order {matrix.order}: `{matrix}`"
     benchmark.extra_info.update(row=row, cells=[("peak memory / input", peak / array.nbytes)])
     benchmark.pedantic(jk.factorise, (array,), rounds=1)
 
