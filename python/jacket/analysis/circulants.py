@@ -39,14 +39,10 @@ def as_circulant(entries: Array, domain: Domain, tol: float) -> Circulant | None
     for border, sign in product((0, 1), (1, -1)):
         square = entries[border:, border:]
         columns = sign * np.arange(len(square)) % len(square)
-        if _is_back_circulant(square, columns, domain, tol):
-            sequence, edges = (
-                square[:, 0].copy(),
-                np.r_[entries[:border].ravel(), entries[:, :border].ravel()],
-            )
-            shortest = _SHORTEST_OF_SIGNS if domain.is_sign(sequence).all() else _SHORTEST
-            fits = len(square) >= shortest and domain.equal(edges, domain.integers(1), tol).all()
-            return Circulant(
-                sequence, None if sign == 1 else np.r_[:border, border + columns], bool(fits)
-            )
+        if not _is_back_circulant(square, columns, domain, tol):
+            continue
+        sequence, edges = square[:, 0].copy(), np.append(entries[:border], entries[:, :border])
+        shortest = _SHORTEST_OF_SIGNS if domain.is_sign(sequence).all() else _SHORTEST
+        fits = len(square) >= shortest and bool(domain.equal(edges, domain.integers(1), tol).all())
+        return Circulant(sequence, None if sign == 1 else np.r_[:border, border + columns], fits)
     return None

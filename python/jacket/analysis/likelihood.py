@@ -54,10 +54,9 @@ def _factors(
         return
     partners, rows = max((whole - explained).items())
     cosets = rows // explained[outer_order * inner_order]
-    most_inner = 0 if partners % outer_order else min(cosets, inner_order)
-    for of_inner in (
-        range(cosets if partners % inner_order else 0, most_inner + 1) if cosets else ()
-    ):
+    least = cosets if partners % inner_order else 0
+    most = 0 if partners % outer_order else min(cosets, inner_order)
+    for of_inner in range(least, most + 1) if cosets else ():
         more_outer = Counter({partners // inner_order: (cosets - of_inner) * outer[outer_order]})
         more_inner = Counter({partners // outer_order: of_inner * inner[inner_order]})
         yield from _factors(whole, outer + more_outer, inner + more_inner, budget)
