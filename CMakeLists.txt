@@ -71,6 +71,10 @@ if(JACKET_PYTHON)
   find_package(pybind11 CONFIG REQUIRED)
   pybind11_add_module(_core NO_EXTRAS cpp/bindings.cpp)
   target_link_libraries(_core PRIVATE engine)
+  if(JACKET_SANITIZE MATCHES undefined)
+    # pybind11 catches the unwinding of a daemon thread by reference, and that has no object.
+    target_compile_options(_core PRIVATE -fno-sanitize=null)
+  endif()
   install(TARGETS _core DESTINATION jacket)
 endif()
 
