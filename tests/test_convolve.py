@@ -7,6 +7,7 @@ import galois
 import ml_dtypes
 import numpy as np
 import pytest
+import scipy.linalg
 import scipy.signal
 import sympy
 from hypothesis import given
@@ -49,6 +50,14 @@ def test_every_kind(data, kind, dtype):
     wide = np.result_type(dtype, np.longdouble) if dtype != "i2" else np.int64
     assert got.dtype == (dtype if dtype != "i2" else np.int64)
     assert_close(got, by_definition(a.astype(wide), b.astype(wide), kind))
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8", "i8"])
+def test_cyclic_of_every_length(dtype):
+    for n in range(1, 300):
+        a, b = signal(n, dtype), signal(n, dtype, 1)
+        want = scipy.linalg.circulant(a) @ b.astype(np.result_type(dtype, np.int64))
+        assert_close(jk.convolve(a, b, "cyclic"), want)
 
 
 @pytest.mark.parametrize("mode", MODES)

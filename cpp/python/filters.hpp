@@ -103,7 +103,8 @@ inline void filter_by_frames(py::handle forward, py::handle inverse, py::handle 
                    spectral.skipped + job.frames.step <= job.frames.size);
   if (!pair_weights.is_none()) {
     const auto weights = lines_of<const std::byte>(pair_weights, element);
-    require_suitable(ring.is_complex() && weights.size >= job.frames.size / 2 + 2 * element);
+    const std::size_t pairs = job.frames.size / element;
+    require_suitable(ring.is_complex() && weights.size >= (pairs / 2 + 2) * element);
     spectral.pair_weights = weights.data;
   }
   without_gil(forward, job, [&] { jacket::filter_by_frames(job, spectral, filters); });
