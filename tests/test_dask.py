@@ -107,7 +107,10 @@ def assert_same_outcome(function, x, chunks):
         assert got is want
     else:
         assert (type(got), got.dtype) == (type(want), want.dtype)
-        assert_close(np.asarray(got), want, ulps=2 if want.itemsize == 2 else 30)
+        got = np.asarray(got)
+        if want.dtype == np.float16:  # Both may overflow, in the same places.
+            got, want = np.nan_to_num(got), np.nan_to_num(want)
+        assert_close(got, want, ulps=2 if want.itemsize == 2 else 30)
 
 
 S = jk.sylvester
