@@ -67,7 +67,7 @@ def load_matrix(
     header, labels and remarks are passed over. Whether the matrix is GBH is not checked here.
 
     Args:
-        path: The file. Its content, and not its name, shows its format.
+        path: The file. Its content shows its format; only MATLAB's oldest needs the name `.mat`.
         root_order: If given, the entries are real numbers k, and stand for exp(2πi·k/root_order).
             So 1 reads phases in turns.
         name: The variable to take, where a file has several square ones.
