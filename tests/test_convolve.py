@@ -116,6 +116,18 @@ def test_several_axes(dtype):
             assert_close(jk.convolve(colour, b, kind, axis=(0, 1))[..., 1], 2 * want)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("dtype", ["f8", "i8", object])
+def test_the_order_of_the_axes_never_matters(kind, dtype):
+    a, b = signal((2, 4, 8), "i8").astype(dtype), signal((2, 3, 5), "i8", 1).astype(dtype)
+    for axes in itertools.permutations([0, -2, 2]):
+        assert_close(jk.convolve(a, b, kind, axis=axes), by_definition(a, b, kind))
+    want = np.stack([by_definition(a[:, k], b[:, 0], kind) for k in range(4)], 1)
+    for axes, taps in itertools.product([(0, 2), (2, 0), (-1, -3)], [b[:, 0], b[:, :1]]):
+        assert_close(jk.convolve(a, taps, kind, axis=axes), want)
+    assert jk.convolve([[1, 2], [3, 4]], [[1]], kind, axis=(-1, -2)).tolist() == [[1, 2], [3, 4]]
+
+
 def random_integers(count, low, high, seed):
     rng = np.random.default_rng(seed)
     return np.array(

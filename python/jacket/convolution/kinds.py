@@ -54,7 +54,7 @@ def _with_last(axes: tuple[int, ...], rank: int) -> list[int]:
 
 
 def _with_axes_last(x: Array, axes: tuple[int, ...], rank: int) -> Array:
-    """An operand that has only as many axes as are convolved lies along those."""
+    """An operand that has only as many axes as are convolved lies along those, which are sorted."""
     if x.ndim == len(axes):
         return x.reshape(*[1] * (rank - x.ndim), *x.shape)
     x = x.reshape(*[1] * (rank - x.ndim), *x.shape)
@@ -118,7 +118,7 @@ def convolve(
         kind: For "linear", i + j = k. For "cyclic", that holds modulo the longer length n, and for
             "negacyclic" too, with what wraps around negated. For "dyadic", i XOR j = k.
         mode: Of a linear one, as in `scipy.signal`: "full", "same" as `a`, or "valid".
-        axis: The axis to convolve along, or a sequence of them.
+        axis: The axis to convolve along, or a sequence of them in any order.
         ring: A `Zmod`, a `galois.GF` class or `object`, to compute exactly in that ring.
         workers: How many threads, as for `wht`.
 
@@ -134,7 +134,7 @@ def convolve(
     domain = _domain(ring, a, b)
     x, y = _elements(a, domain, "a"), _elements(b, domain, "b")
     rank = max(x.ndim, y.ndim)
-    axes = _core.checked_axes(axis, rank)
+    axes = tuple(sorted(_core.checked_axes(axis, rank)))
     if not axes:
         raise ValueError("a convolution needs at least one axis")
     shapes = x.shape, y.shape
