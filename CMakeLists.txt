@@ -32,6 +32,7 @@ find_package(Threads REQUIRED)
 target_link_libraries(engine PUBLIC Threads::Threads)
 
 file(GLOB kernel_sources CONFIGURE_DEPENDS cpp/kernels/*.cpp)
+add_custom_target(kernels)
 
 # Compiles the kernels into the namespace jacket::<target>, with the flags that follow the name.
 function(add_kernels target name)
@@ -39,6 +40,7 @@ function(add_kernels target name)
   target_compile_definitions(${target} PRIVATE JACKET_ISA=${target} JACKET_ISA_NAME="${name}")
   target_compile_options(${target} PRIVATE -ffp-contract=fast -ftree-vectorize ${ARGN})
   target_sources(engine PRIVATE $<TARGET_OBJECTS:${target}>)
+  add_dependencies(kernels ${target})
 endfunction()
 
 include(CheckCXXSymbolExists)

@@ -2,8 +2,11 @@
 PYTHON ?= python3
 SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python -name '*.[ch]pp' -o -name '*.py' -o -name '*.pyi')
 CPP_FILES := $(shell find cpp tests -name '*.[ch]pp')
+# CXX chooses the compiler, and each compiler keeps its object files in a folder of its own.
+OBJECTS := build/objects-$(notdir $(CXX))
+CLANG ?= clang++
 
-.PHONY: run test test-slow bench cliffs docs lint format sanitize sanitize-quick platforms packages clean
+.PHONY: run test test-slow bench cliffs docs lint check-inlining format sanitize sanitize-quick platforms packages clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -36,6 +39,11 @@ docs: build/env-docs/installed
 lint: build/env-lint/ready
 	PATH="$(CURDIR)/build/env-lint/bin:$$PATH" scripts/lint $(CPP_FILES)
 
+# The kernels of the tested build, and then the same kernels from Clang.
+check-inlining: build/env-test/installed build/env-lint/ready
+	$(PYTHON) scripts/check_inlining.py $(OBJECTS)/CMakeFiles/*.dir/cpp/kernels/*.o
+	PATH="$(CURDIR)/build/env-lint/bin:$$PATH" scripts/check-kernels $(CLANG)
+
 format: build/env-lint/ready
 	build/env-lint/bin/ruff format .
 	build/env-lint/bin/clang-format -i $(CPP_FILES)
@@ -61,7 +69,7 @@ build/env-%/bin/pip:
 
 # The name of an environment is the extra that it is installed with.
 build/env-%/installed: build/env-%/bin/pip $(SOURCES)
-	$< install --quiet '.[$*]'
+	$< install --quiet '.[$*]' --config-settings=build-dir=$(OBJECTS)
 	touch $@
 
 build/env-lint/ready: build/env-lint/bin/pip scripts/lint-requirements.txt

@@ -7,7 +7,14 @@
 #include "kernels/table.hpp"
 #include "simd/vector.hpp"
 
+// A complex value is a short vector already, and Clang would warn that it left those loops alone.
+#ifdef __clang__
+#pragma clang diagnostic push
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 /// `Value` is a `Word`, or a pack of the two in a complex number.
 template <class Value, class Word>
@@ -108,7 +115,7 @@ class Convolved {
   }
 
   /// Of the values at even and at odd places, pairwise so that errors stay small.
-  static Sums sums(const std::byte* x, std::size_t count) {
+  JACKET_SHARED_KERNEL static Sums sums(const std::byte* x, std::size_t count) {
     constexpr std::size_t ways = 2 * sizeof(Pack<Word>) / sizeof(Value);
     if (count > 64 * ways) {
       const std::size_t half = count / (2 * ways) * ways;
@@ -135,4 +142,9 @@ class Convolved {
   }
 };
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA
+
+#ifdef __clang__
+#pragma clang diagnostic pop
+#endif

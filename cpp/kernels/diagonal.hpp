@@ -4,10 +4,11 @@
 #include "kernels/step.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 /// A whole vector must be readable after the last factor.
 template <class Arithmetic>
-[[gnu::flatten]] void multiply(Slice slice, const std::byte* factors, Context& context) {
+JACKET_KERNEL void multiply(Slice slice, const std::byte* factors, Context& context) {
   using Vector = typename Arithmetic::Vector;
   const Arithmetic math(context.ring);
   std::size_t at = 0;
@@ -22,4 +23,5 @@ template <class Arithmetic>
   }
 }
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

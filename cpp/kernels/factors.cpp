@@ -14,7 +14,7 @@ void add_factor_kernels(Element element, Kernels& table) {
     table.centre_weighted = fixed_step<Arithmetic, CentreWeightedButterfly, 4>;
     table.dense = general_step<Arithmetic, DenseButterfly>;
     table.signs = sign_step<Arithmetic>;
-    table.paired_signs = SignStep<PairedRows, Arithmetic>::run;
+    table.paired_signs = SignStep<PairedRows, Arithmetic>::run_signs;
     table.correlate = correlate<Arithmetic>;
     table.multiply = multiply<Arithmetic>;
     if constexpr (is_floating<Arithmetic>) {

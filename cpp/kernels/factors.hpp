@@ -4,6 +4,7 @@
 #include "kernels/step.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 /// K2(r) in eight additions and one multiplication. The constant is r.
 struct CentreWeightedButterfly {
@@ -65,4 +66,5 @@ struct DenseButterfly {
   }
 };
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

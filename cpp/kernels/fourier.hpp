@@ -5,6 +5,7 @@
 #include "kernels/step.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 /// The first radix in a split of n: the power of one prime, or else as near a square as can be.
 constexpr int first_radix(int n) {
@@ -186,4 +187,5 @@ struct PlainFourierButterfly {
   }
 };
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

@@ -8,6 +8,7 @@
 #include "kernels/walsh.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 /// Real arithmetic on lanes of two words: the two parts of complex numbers under a real matrix.
 template <class Arithmetic>
@@ -92,7 +93,7 @@ struct OrderedRegisters {
     }
   }
 
-  [[gnu::flatten]] static void run(const void* scale, Slice slice, Context& context) {
+  JACKET_KERNEL static void run(const void* scale, Slice slice, Context& context) {
     constexpr std::size_t size = vectors * sizeof(Vector);
     constexpr std::size_t together = Gray && !Whole      ? 2 * size
                                      : size < cache_line ? cache_line
@@ -117,7 +118,7 @@ struct OrderedRegisters {
 
 /// The last levels, between `lanes` rows. A transpose then makes their bits those of the lane.
 template <class Arithmetic, bool Gray>
-[[gnu::flatten]] void reversing_levels(const ReversingLevels& shared, Context& context) {
+JACKET_KERNEL void reversing_levels(const ReversingLevels& shared, Context& context) {
   using Vector = typename Arithmetic::Vector;
   constexpr int lanes = Arithmetic::lanes;
   const Arithmetic math(context.ring);
@@ -140,4 +141,5 @@ template <class Arithmetic, bool Gray>
   }
 }
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

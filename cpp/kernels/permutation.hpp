@@ -4,6 +4,7 @@
 #include "kernels/step.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 template <class Vector, int Words>
 struct Mover {
@@ -68,8 +69,8 @@ struct Mover {
   }
 
   template <bool ToLanes, class Lines, class Panel>
-  [[gnu::flatten]] static void move_lines(Lines* lines, std::size_t length, Panel* panel,
-                                          const std::ptrdiff_t* slots, Context& context) {
+  JACKET_KERNEL static void move_lines(Lines* lines, std::size_t length, Panel* panel,
+                                       const std::ptrdiff_t* slots, Context& context) {
     constexpr std::size_t squares = lanes < held_vectors ? held_vectors / lanes : 1;
     Prefetcher prefetcher(context);
     std::size_t at = 0;
@@ -91,9 +92,10 @@ struct Mover {
     }
   }
 
-  [[gnu::flatten, gnu::noinline]] static void transpose_matrix(
-      const std::byte* source, std::size_t source_pitch, std::size_t rows, std::size_t columns,
-      std::byte* target, std::size_t target_pitch) {
+  JACKET_SHARED_KERNEL static void transpose_matrix(const std::byte* source,
+                                                    std::size_t source_pitch, std::size_t rows,
+                                                    std::size_t columns, std::byte* target,
+                                                    std::size_t target_pitch) {
     const auto from = [=](std::size_t row, std::size_t column) {
       return source + row * source_pitch + column * element;
     };
@@ -161,4 +163,5 @@ struct Mover {
   }
 };
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

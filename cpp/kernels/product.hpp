@@ -4,16 +4,19 @@
 #include "kernels/step.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 /// Each part of a complex number is broadcast as a real one would be, into sums of its own.
 /// An output is summed in the same order in every tile, so it does not depend on the batch.
 template <class Arithmetic>
 class ProductKernel {
  public:
-  static void run(const Product& product) { take_rows<most_sums / 2 / words>(product, 0); }
+  JACKET_KERNEL static void run(const Product& product) {
+    take_rows<most_sums / 2 / words>(product, 0);
+  }
 
-  static void pack(const std::byte* source, std::size_t pitch, std::size_t terms, std::size_t size,
-                   std::byte* packed) {
+  JACKET_KERNEL static void pack(const std::byte* source, std::size_t pitch, std::size_t terms,
+                                 std::size_t size, std::byte* packed) {
     const Part<Vector> ragged(0, size % sizeof(Vector));
     for (std::size_t term = 0; term < terms; ++term, source += pitch, packed += sizeof(Vector)) {
       std::size_t at = 0;
@@ -50,7 +53,7 @@ class ProductKernel {
   }
 
   template <int Height, int Width>
-  [[gnu::flatten]] static void tile(const Product& product, std::size_t first, std::size_t at) {
+  JACKET_SHARED_KERNEL static void tile(const Product& product, std::size_t first, std::size_t at) {
     const std::size_t pitch = product.broadcast_pitch;
     const std::size_t target_pitch = product.target_pitch;
     const std::size_t column_size = product.terms * sizeof(Vector);
@@ -101,4 +104,5 @@ class ProductKernel {
   }
 };
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

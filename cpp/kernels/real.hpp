@@ -5,14 +5,14 @@
 #include "simd/numbers.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 /// Short lines are left to the same code with narrower vectors, down to one element.
 template <class Word, int Bytes = vector_bytes>
 class HalfSpectra {
  public:
-  [[gnu::flatten, gnu::noinline]] static void untangle(const Untangling& shared,
-                                                       const std::byte* source, std::byte* target,
-                                                       std::size_t count) {
+  JACKET_SHARED_KERNEL static void untangle(const Untangling& shared, const std::byte* source,
+                                            std::byte* target, std::size_t count) {
     if constexpr (lanes > 1) {
       if (shared.pairs / 2 < lanes) return Narrower::untangle(shared, source, target, count);
     }
@@ -32,10 +32,8 @@ class HalfSpectra {
     }
   }
 
-  [[gnu::flatten, gnu::noinline]] static void multiply_pairs(std::byte* spectrum,
-                                                             const std::byte* other,
-                                                             const std::byte* weights,
-                                                             std::size_t count) {
+  JACKET_SHARED_KERNEL static void multiply_pairs(std::byte* spectrum, const std::byte* other,
+                                                  const std::byte* weights, std::size_t count) {
     if constexpr (lanes > 1) {
       if (count / 2 < lanes) return Narrower::multiply_pairs(spectrum, other, weights, count);
     }
@@ -168,4 +166,5 @@ class HalfSpectra {
   }
 };
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

@@ -4,11 +4,12 @@
 #include "kernels/step.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 /// Whole transforms of length `Radix`, a signal in each lane, transposed in registers both ways.
 template <class Arithmetic, class Butterfly, int Radix>
-[[gnu::flatten]] void short_transform(const void* constants, const void* scale, Slice slice,
-                                      Context& context) {
+JACKET_KERNEL void short_transform(const void* constants, const void* scale, Slice slice,
+                                   Context& context) {
   using Vector = typename Arithmetic::Vector;
   using Constant = typename Arithmetic::Constant;
   constexpr int lanes = Arithmetic::lanes;
@@ -50,4 +51,5 @@ template <class Arithmetic, class Butterfly, int Radix>
   }
 }
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

@@ -6,6 +6,7 @@
 #include "kernels/step.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 /// The sums of four inputs with every choice of signs: x[k] is negated in entry s if s has bit k.
 template <class Arithmetic, class Vector>
@@ -162,7 +163,7 @@ struct PairedRows : ButterflyRows<Arithmetic> {
 template <template <class> class RowsOf, class Arithmetic>
 class SignStep {
  public:
-  [[gnu::flatten]] static void run(const Step& step, const Tile& tile, Context& context) {
+  JACKET_SHARED_KERNEL static void run_signs(const Step& step, const Tile& tile, Context& context) {
     const Arithmetic math(context.ring);
     const SignStep signs(step, tile, context.ring);
     Prefetcher prefetcher(context);
@@ -250,12 +251,13 @@ template <class Arithmetic>
 void sign_step(const Step& step, const Tile& tile, Context& context) {
   Tile part = tile;
   part.vectors = tile.vectors / 2;
-  if (part.vectors != 0) SignStep<TwoColumns, Arithmetic>::run(step, part, context);
+  if (part.vectors != 0) SignStep<TwoColumns, Arithmetic>::run_signs(step, part, context);
   if (tile.vectors % 2 == 0) return;
   part.source += (tile.vectors - 1) * sizeof(typename Arithmetic::Vector);
   part.target += (tile.vectors - 1) * sizeof(typename Arithmetic::Vector);
   part.vectors = 1;
-  SignStep<OneColumn, Arithmetic>::run(step, part, context);
+  SignStep<OneColumn, Arithmetic>::run_signs(step, part, context);
 }
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

@@ -5,6 +5,7 @@
 #include "simd/vector.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 /// Half the registers hold data; the rest are left for constants and intermediate values.
 constexpr int held_vectors = vector_registers / 2;
@@ -89,7 +90,7 @@ void for_each_butterfly(const Step& step, std::size_t radix, const Tile& tile, V
 
 /// A step whose butterfly fits in registers: `Butterfly::apply(math, x, constants)`.
 template <class Arithmetic, class Butterfly, int Radix>
-[[gnu::flatten]] void fixed_step(const Step& step, const Tile& tile, Context& context) {
+JACKET_KERNEL void fixed_step(const Step& step, const Tile& tile, Context& context) {
   using Vector = typename Arithmetic::Vector;
   using Constant = typename Arithmetic::Constant;
   const Arithmetic math(context.ring);
@@ -117,7 +118,7 @@ template <class Arithmetic, class Butterfly, int Radix>
 /// A step of any radix, through scratch: `Butterfly::apply(math, radix, x, y, spare, constants)`.
 /// Inputs are followed by zeros, and outputs may overrun, by up to two dense blocks.
 template <class Arithmetic, class Butterfly>
-[[gnu::flatten]] void general_step(const Step& step, const Tile& tile, Context& context) {
+JACKET_KERNEL void general_step(const Step& step, const Tile& tile, Context& context) {
   using Vector = typename Arithmetic::Vector;
   using Constant = typename Arithmetic::Constant;
   const Arithmetic math(context.ring);
@@ -171,4 +172,5 @@ void butterfly(const Arithmetic& math, Vector& a, Vector& b) {
   a = sum;
 }
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

@@ -6,6 +6,7 @@
 #include "simd/vector.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 template <class From, class To, class Rule>
 void convert(const std::byte* __restrict source, std::byte* __restrict target, std::size_t count,
@@ -313,4 +314,5 @@ inline MagnitudeFinder magnitude_finder(Storage storage) {
       storage, [](auto stored) -> MagnitudeFinder { return largest_magnitude<decltype(stored)>; });
 }
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

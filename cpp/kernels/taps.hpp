@@ -4,6 +4,7 @@
 #include "kernels/step.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 /// `Count` vectors of sums at once hide each other's latency. `read(address)` loads one.
 template <int Count, class Arithmetic, class Read, class Write>
@@ -25,8 +26,8 @@ void sum_taps(const Arithmetic& math, const std::byte* x, const void* constants,
 }
 
 template <class Arithmetic>
-[[gnu::flatten]] void correlate(Slice slice, const void* constants, std::size_t count,
-                                Context& context) {
+JACKET_KERNEL void correlate(Slice slice, const void* constants, std::size_t count,
+                             Context& context) {
   using Vector = typename Arithmetic::Vector;
   constexpr int together = 6;
   const Arithmetic math(context.ring);
@@ -46,4 +47,5 @@ template <class Arithmetic>
   }
 }
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

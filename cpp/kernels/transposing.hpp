@@ -4,6 +4,7 @@
 #include "kernels/fourier.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 template <class Arithmetic, int Radix>
 constexpr int square_width = Radix < Arithmetic::lanes ? Radix : Arithmetic::lanes;
@@ -22,9 +23,13 @@ void transposing_butterfly(const Arithmetic& math, Vector (&x)[Radix], const Tra
   if (step.weighs_first_output) x[0] = math.times_table(x[0], factors, 0);
   Vector squares[Radix / width][width];
   JACKET_UNROLL
-  for (int k = 0; k < Radix; ++k) {
-    squares[k / width][k % width] = k == 0 ? x[0] : math.times_table(x[k], factors, k * sizeof *x);
-    if ((k + 1) % width == 0) transpose<Arithmetic::words>(squares[k / width]);
+  for (int part = 0; part < Radix / width; ++part) {
+    JACKET_UNROLL
+    for (int row = 0; row < width; ++row) {
+      const int k = part * width + row;
+      squares[part][row] = k == 0 ? x[0] : math.times_table(x[k], factors, k * sizeof *x);
+    }
+    transpose<Arithmetic::words>(squares[part]);
   }
   JACKET_UNROLL
   for (int k = 0; k < width; ++k) {
@@ -35,8 +40,8 @@ void transposing_butterfly(const Arithmetic& math, Vector (&x)[Radix], const Tra
 
 /// The last vector of a row steps back to end with it.
 template <class Arithmetic, int Radix>
-[[gnu::flatten]] void transposing_fourier(const TransposingStep& step, const Tile& tile,
-                                          const std::byte* wanted, Context& context) {
+JACKET_KERNEL void transposing_fourier(const TransposingStep& step, const Tile& tile,
+                                       const std::byte* wanted, Context& context) {
   using Vector = typename Arithmetic::Vector;
   constexpr std::size_t lanes = Arithmetic::lanes;
   constexpr std::size_t element = sizeof(Vector) / lanes;
@@ -80,8 +85,8 @@ template <class Arithmetic, int Radix>
 /// An FFT of two steps, whose panel is the registers. If the radix is only half the lanes, each
 /// vector holds the same part of two signals.
 template <class Arithmetic, int Radix, int Columns>
-[[gnu::flatten]] void register_fourier(const TransposingStep& step, const void* last_constants,
-                                       Slice slice, Context& context) {
+JACKET_KERNEL void register_fourier(const TransposingStep& step, const void* last_constants,
+                                    Slice slice, Context& context) {
   using Vector = typename Arithmetic::Vector;
   constexpr int width = square_width<Arithmetic, Radix>;
   constexpr int signals = Arithmetic::lanes / width;
@@ -119,7 +124,7 @@ template <class Arithmetic, int Radix, int Columns>
 
 /// With no butterfly. Rows are written in whole vectors, so the target's need padding.
 template <class Arithmetic>
-[[gnu::flatten]] void twiddled_transpose(const TwiddledTranspose& shared, Context& context) {
+JACKET_KERNEL void twiddled_transpose(const TwiddledTranspose& shared, Context& context) {
   using Vector = typename Arithmetic::Vector;
   constexpr std::size_t lanes = Arithmetic::lanes;
   const Arithmetic math(context.ring);
@@ -151,4 +156,5 @@ template <class Arithmetic>
   }
 }
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

@@ -5,6 +5,7 @@
 #include "kernels/short.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 template <class Arithmetic, bool Transposed>
 struct TwistedButterflies {
@@ -46,8 +47,8 @@ struct TwistedButterflies {
 
   /// Several levels between the vectors of each block.
   template <int Radix>
-  [[gnu::flatten]] static void columns(const TwistedLevels& shared, Slice slice,
-                                       std::size_t vectors, Context& context) {
+  JACKET_KERNEL static void columns(const TwistedLevels& shared, Slice slice, std::size_t vectors,
+                                    Context& context) {
     const Arithmetic math(context.ring);
     const TwistedLevels job = shared;
     const std::size_t pitch = job.block / Radix;
@@ -124,8 +125,7 @@ struct TwistedButterflies {
   }
 
   template <int Count>
-  [[gnu::flatten]] static void registers(const TwistedLevels& shared, Slice slice,
-                                         Context& context) {
+  JACKET_KERNEL static void registers(const TwistedLevels& shared, Slice slice, Context& context) {
     const Arithmetic math(context.ring);
     const TwistedLevels job = shared;
     Prefetcher prefetcher(context);
@@ -160,4 +160,5 @@ struct TwistedButterflies {
   }
 };
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

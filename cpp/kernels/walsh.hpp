@@ -6,6 +6,7 @@
 #include "kernels/step.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 template <int Distance, class Arithmetic, class Vector, int Count>
 void level_between_vectors(const Arithmetic& math, Vector (&x)[Count]) {
@@ -60,7 +61,7 @@ void finish_halves(const Arithmetic& math, Vector (&x)[2][Half],
 }
 
 template <class Arithmetic, int Radix, bool Gray>
-[[gnu::flatten]] void walsh_columns(const WalshColumns& shared, Context& context) {
+JACKET_KERNEL void walsh_columns(const WalshColumns& shared, Context& context) {
   using Vector = typename Arithmetic::Vector;
   constexpr int half = Radix / 2;
   const Arithmetic math(context.ring);
@@ -186,7 +187,7 @@ void apply_signs(const Arithmetic& math, Vector (&x)[Count], const std::byte* si
 /// Runs the levels on whole blocks of `held_vectors` vectors, or of two such where they reach so
 /// far. If `Distances` is not 0, it and the next two say at compile time what `shared` has.
 template <class Arithmetic, std::size_t Distances, bool Diagonal = false, int Centre = 0>
-[[gnu::flatten]] void register_levels(const RegisterLevels& shared, Slice slice, Context& context) {
+JACKET_KERNEL void register_levels(const RegisterLevels& shared, Slice slice, Context& context) {
   using Vector = typename Arithmetic::Vector;
   constexpr int halves = Distances < held_vectors * Arithmetic::lanes ? 1 : 2;
   constexpr std::size_t size = held_vectors * sizeof(Vector);
@@ -241,4 +242,5 @@ template <class Arithmetic, std::size_t Distances, bool Diagonal = false, int Ce
   }
 }
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

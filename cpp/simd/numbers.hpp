@@ -13,6 +13,7 @@
 #include "simd/vector.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 template <class Word, int Words>
 struct Numbers {
@@ -72,4 +73,5 @@ struct Complex : Numbers<Word, 2> {
   }
 };
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

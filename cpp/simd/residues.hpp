@@ -9,6 +9,7 @@
 #include "simd/vector.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 template <class Word, int Bytes>
 struct Elements {
@@ -170,4 +171,5 @@ class GaloisField : public Elements<std::uint32_t, 4> {
   const std::uint32_t* zech_;
 };
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

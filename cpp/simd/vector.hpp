@@ -13,17 +13,10 @@
 #include <immintrin.h>
 #endif
 
-// Arrays of vectors stay in registers only if every loop over them is unrolled.
-#define JACKET_UNROLL _Pragma("GCC unroll 32")
-
-// No turn of the next loop reads what an earlier one writes.
-#ifdef __clang__
-#define JACKET_INDEPENDENT
-#else
-#define JACKET_INDEPENDENT _Pragma("GCC ivdep")
-#endif
+#include "simd/inlining.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 #if defined(__AVX512F__)
 constexpr int vector_bytes = 64;
@@ -292,4 +285,5 @@ inline Pack<std::uint64_t> multiply_halves(Pack<std::uint64_t> a, Pack<std::uint
 #endif
 }
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

@@ -5,6 +5,7 @@
 #include "simd/residues.hpp"
 
 namespace jacket::JACKET_ISA {
+JACKET_BEGIN_INLINE
 
 /// Z/m for any odd m below 2^64.
 class Wide : public Elements<std::uint64_t, vector_bytes> {
@@ -138,4 +139,5 @@ class Lazy50 : public Lazy62 {
   Reals reciprocal_;
 };
 
+JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA
