@@ -39,6 +39,8 @@ function(add_kernels target name)
   add_library(${target} OBJECT ${kernel_sources})
   target_compile_definitions(${target} PRIVATE JACKET_ISA=${target} JACKET_ISA_NAME="${name}")
   target_compile_options(${target} PRIVATE -ffp-contract=fast -ftree-vectorize ${ARGN})
+  # GCC would regroup the sums of integer butterflies, into more additions that need more registers.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-reassoc>)
   target_sources(engine PRIVATE $<TARGET_OBJECTS:${target}>)
   add_dependencies(kernels ${target})
 endfunction()

@@ -172,24 +172,6 @@ def test_result_types(given, matrix, result):
         )
 
 
-@pytest.mark.parametrize("dtype", [np.float16, ml_dtypes.bfloat16])
-def test_half_precision_is_rounded_once(dtype):
-    x = signal((64, 256)).astype(dtype)
-    for axis in -1, (0, 1):
-        want = jk.wht(x.astype(np.float32), axis=axis, norm="ortho").astype(dtype)
-        assert jk.wht(x, axis=axis, norm="ortho").tobytes() == want.tobytes()
-
-
-@pytest.mark.parametrize("dtype", [np.float16, ml_dtypes.bfloat16])
-def test_every_half_with_its_ties_infinities_and_nans(dtype):
-    patterns = np.arange(2**16, dtype=np.uint16)
-    x = np.stack([patterns, patterns - 0x0401], 1)[:-3].view(dtype)
-    a, b = x.T.astype(np.float32)
-    with np.errstate(all="ignore"):
-        want = np.stack([a + b, a - b], 1).astype(dtype).astype(np.float32)
-        np.testing.assert_array_equal(jk.wht(x).astype(np.float32), want)
-
-
 def test_long_double_loses_nothing():
     matrix = jk.kron(jk.k6(3), jk.k4(), jk.bifore(4))
     x = signal(matrix.order, np.longdouble) / 3

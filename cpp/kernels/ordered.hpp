@@ -123,19 +123,21 @@ JACKET_KERNEL void reversing_levels(const ReversingLevels& shared, Context& cont
   constexpr int lanes = Arithmetic::lanes;
   const Arithmetic math(context.ring);
   const ReversingLevels job = shared;
+  const Pitch source_pitch(job.source_pitch);
+  const Pitch target_pitch(job.target_pitch);
   const auto* scale = static_cast<const typename Arithmetic::Constant*>(job.scale);
   Prefetcher prefetcher(context);
   for (const Square* square = job.squares; square != job.squares + job.count; ++square) {
     Vector x[lanes];
     Vector y[lanes];
-    RowWalker rows(job.source + square->source, job.source_pitch);
+    RowWalker rows(job.source + square->source, source_pitch);
     walsh_tree<Gray, false>(math, x, [&](int k) { return load<Vector>(rows(k)); });
     prefetcher.advance<sizeof x>();
     if (scale != nullptr) scale_all(math, x, *scale);
     JACKET_UNROLL
     for (int k = 0; k < lanes; ++k) y[k] = x[reversed(k, lanes)];
     transpose<Arithmetic::words>(y);
-    RowWalker targets(job.target + square->target, job.target_pitch);
+    RowWalker targets(job.target + square->target, target_pitch);
     JACKET_UNROLL
     for (int k = 0; k < lanes; ++k) store(targets(k), y[reversed(k, lanes)]);
   }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/table.hpp"
-#include "simd/vector.hpp"
+#include "simd/ragged.hpp"
 
 namespace jacket::JACKET_ISA {
 JACKET_BEGIN_INLINE
@@ -25,7 +25,8 @@ constexpr int held_by = is_wide<Arithmetic> ? 8 : held_vectors;
 /// Works through the thread's lookahead for the length of a kernel.
 class Prefetcher {
  public:
-  explicit Prefetcher(Context& context) : ahead_(context.lookahead), next_(ahead_.next) {}
+  explicit Prefetcher(Context& context)
+      : ahead_(context.lookahead), next_(ahead_.next), end_(ahead_.end) {}
   Prefetcher(const Prefetcher&) = delete;
   Prefetcher& operator=(const Prefetcher&) = delete;
   ~Prefetcher() { ahead_.next = next_; }
@@ -33,7 +34,8 @@ class Prefetcher {
   /// Fetches half as much as was just worked on, as most blocks get two passes or more.
   template <std::size_t Worked>
   void advance() {
-    if (next_ >= ahead_.end) return;
+    if (next_ >= end_) [[likely]]
+      return;
     constexpr std::size_t lines = (Worked / 2 + cache_line - 1) / cache_line;
     fetch<lines>(next_);
     if (ahead_.to_target != 0) fetch<lines>(next_ + ahead_.to_target);
@@ -52,6 +54,7 @@ class Prefetcher {
 
   Lookahead& ahead_;
   std::uintptr_t next_;
+  std::uintptr_t end_;
 };
 
 /// `pointer + step`, as one addition. Left alone, compilers keep a pointer for every row and spill.
@@ -141,20 +144,32 @@ JACKET_KERNEL void general_step(const Step& step, const Tile& tile, Context& con
       });
 }
 
-/// The addresses of rows that are `pitch` apart, asked for in order. Four rows share a pointer.
+/// The first multiples of the distance between rows. They are hidden from the compiler, which then
+/// keeps them in registers and addresses four rows from one pointer, with no addition between.
+class Pitch {
+ public:
+  explicit Pitch(std::size_t size) : times_{0, opaque(size), opaque(2 * size), opaque(3 * size)} {}
+
+  std::size_t times(int rows) const { return rows < 4 ? times_[rows] : rows / 2 * times_[2]; }
+
+ private:
+  std::size_t times_[4];
+};
+
+/// The addresses of evenly spaced rows, which must be asked for in order.
 template <class Byte>
 class RowWalker {
  public:
-  RowWalker(Byte* first, std::size_t pitch) : base_(first), pitch_(pitch) {}
+  RowWalker(Byte* first, const Pitch& pitch) : base_(first), pitch_(pitch) {}
 
   Byte* operator()(int row) {
-    if (row % 4 == 0) base_ = step_by(base_, row == 0 ? 0 : 4 * pitch_);
-    return base_ + row % 4 * pitch_;
+    if (row % 4 == 0 && row != 0) base_ = step_by(base_, pitch_.times(4));
+    return base_ + pitch_.times(row % 4);
   }
 
  private:
   Byte* base_;
-  std::size_t pitch_;
+  const Pitch& pitch_;
 };
 
 template <class Arithmetic, class Vector, int Count>

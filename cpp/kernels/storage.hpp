@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/table.hpp"
-#include "simd/vector.hpp"
+#include "simd/half_precision.hpp"
 
 namespace jacket::JACKET_ISA {
 JACKET_BEGIN_INLINE
@@ -17,104 +17,29 @@ void convert(const std::byte* __restrict source, std::byte* __restrict target, s
   }
 }
 
-constexpr std::uint32_t float_infinity = 0x7F800000;
-constexpr std::uint32_t float_magnitude = 0x7FFFFFFF;
-
-inline void read_bfloat16(const std::byte* source, std::byte* target, std::size_t count,
-                          const RingData& /*ring*/) {
-  convert<std::uint16_t, std::uint32_t>(source, target, count,
-                                        [](std::uint32_t bits) { return bits << 16; });
-}
-
-/// Drops the lowest bits, rounding to nearest and ties to even.
-constexpr std::uint32_t round_off(std::uint32_t bits, int dropped) {
-  return (bits + (1U << (dropped - 1)) - 1 + (bits >> dropped & 1)) >> dropped;
-}
-
-/// Rounds the upper 16 bits. A NaN stays one, as it is from a bfloat16 or is quiet.
-inline Pack<std::uint16_t> round_to_bfloat16(Pack<float> x) {
-  const auto bits = reinterpret<Pack<std::uint32_t>>(x);
-  const auto nudge = (bits & 0x10000) != 0 ? splat<Pack<std::uint32_t>>(0x8000) : 0x7FFF;
-  // NOLINTNEXTLINE(misc-redundant-expression): it is false for NaN.
-  return reinterpret<Pack<std::uint16_t>>(x == x ? bits + nudge : bits);
-}
-
-inline void write_bfloat16(const std::byte* source, std::byte* target, std::size_t count,
-                           const RingData& /*ring*/) {
-  constexpr std::size_t at_once = word_count<Pack<std::uint16_t>>;
-  const auto narrow = [](const std::byte* floats) {
-    return shuffle<1, [](int i) { return 2 * i + 1; }>(
-        round_to_bfloat16(load<Pack<float>>(floats)),
-        round_to_bfloat16(load<Pack<float>>(floats + vector_bytes)));
+/// Converts contiguous floats between two formats, of which one is of half precision.
+template <class From, class To>
+JACKET_KERNEL void convert_floats(const std::byte* source, std::byte* target, std::size_t count,
+                                  const RingData& /*ring*/) {
+  constexpr std::size_t lanes = word_count<Pack<float>>;
+  const auto convert_pair = [](const std::byte* from, std::byte* to) {
+    To::write(to, From::read(from), to + To::size, From::read(from + From::size));
   };
-  std::size_t done = 0;
 #pragma GCC unroll 2
-  for (; done + at_once <= count; done += at_once)
-    store(target + 2 * done, narrow(source + 4 * done));
-  if (done == count) return;
+  for (; count >= 2 * lanes; count -= 2 * lanes, source += 2 * From::size, target += 2 * To::size) {
+    convert_pair(source, target);
+  }
+  if (count == 0) return;
   std::byte rest[2 * vector_bytes] = {};
-  std::memcpy(rest, source + 4 * done, 4 * (count - done));
-  const auto halves = narrow(rest);
-  std::memcpy(target + 2 * done, &halves, 2 * (count - done));
+  std::memcpy(rest, source, count * (From::size / lanes));
+  convert_pair(rest, rest);
+  std::memcpy(target, rest, count * (To::size / lanes));
 }
 
-constexpr std::uint32_t half_rebias = (127 - 15) << 23;
-constexpr std::size_t halves_at_once = word_count<Pack<float>>;
-
-#if defined(__AVX512F__)
-inline __m512 widen_halves(const std::byte* halves) {
-  return _mm512_maskz_cvtph_ps(0xFFFF, load<__m256i>(halves));
-}
-inline __m256i narrow_to_halves(__m512 x) {
-  return _mm512_maskz_cvtps_ph(0xFFFF, x, _MM_FROUND_TO_NEAREST_INT);
-}
-#elif defined(__F16C__)
-inline __m256 widen_halves(const std::byte* halves) {
-  return _mm256_cvtph_ps(load<__m128i>(halves));
-}
-inline __m128i narrow_to_halves(__m256 x) { return _mm256_cvtps_ph(x, _MM_FROUND_TO_NEAREST_INT); }
-#endif
-
-inline void read_float16(const std::byte* source, std::byte* target, std::size_t count,
-                         const RingData& /*ring*/) {
-  std::size_t done = 0;
-#ifdef __F16C__
-#pragma GCC unroll 4
-  for (; done + halves_at_once <= count; done += halves_at_once) {
-    store(target + 4 * done, widen_halves(source + 2 * done));
-  }
-#endif
-  const auto widen = [](std::uint32_t half) {
-    const std::uint32_t magnitude = half & 0x7FFF;
-    const auto subnormal = reinterpret<std::uint32_t>(static_cast<float>(magnitude) * 0x1p-24F);
-    const std::uint32_t normal = (magnitude << 13) + half_rebias * (magnitude >= 0x7C00 ? 2 : 1);
-    return (half & 0x8000) << 16 | (magnitude < 0x0400 ? subnormal : normal);
-  };
-  convert<std::uint16_t, std::uint32_t>(source + 2 * done, target + 4 * done, count - done, widen);
-}
-
-inline void write_float16(const std::byte* source, std::byte* target, std::size_t count,
-                          const RingData& /*ring*/) {
-  std::size_t done = 0;
-#ifdef __F16C__
-#pragma GCC unroll 4
-  for (; done + halves_at_once <= count; done += halves_at_once) {
-    store(target + 2 * done, narrow_to_halves(load<Pack<float>>(source + 4 * done)));
-  }
-#endif
-  const auto narrow = [](std::uint32_t bits) {
-    const std::uint32_t magnitude = bits & float_magnitude;
-    // Floats from 0.5 to 1 are 2^-24 apart, as subnormal halves are, so the addition rounds.
-    const std::uint32_t subnormal =
-        reinterpret<std::uint32_t>(reinterpret<float>(magnitude) + 0.5F) - 0x3F000000;
-    std::uint32_t half = round_off(magnitude - half_rebias, 13);
-    half = magnitude < 0x38800000 ? subnormal : half;
-    half = magnitude >= 0x47800000 ? 0x7C00 : half;
-    half = magnitude > float_infinity ? 0x7E00 : half;
-    return static_cast<std::uint16_t>((bits >> 16 & 0x8000) | half);
-  };
-  convert<std::uint32_t, std::uint16_t>(source + 4 * done, target + 2 * done, count - done, narrow);
-}
+template <class Format>
+constexpr Converter widen = convert_floats<Format, Unconverted<Pack<float>>>;
+template <class Format>
+constexpr Converter narrow = convert_floats<Unconverted<Pack<float>>, Format>;
 
 template <class Stored>
 std::uint64_t residue_of(Stored value, std::uint64_t modulus) {
@@ -211,19 +136,49 @@ inline void widen_complex(const std::byte* source, std::byte* target, std::size_
   cast<float, double>(source, target, 2 * count, ring);
 }
 
-template <class Stored>
-std::uint64_t largest_magnitude(const std::byte* values, std::size_t count) {
-  Stored low = 0;
-  Stored high = 0;
-#pragma GCC unroll 4
-  for (std::size_t i = 0; i < count; ++i) {
-    const auto value = load<Stored>(values + i * sizeof(Stored));
-    low = value < low ? value : low;
-    high = value > high ? value : high;
+/// Of an integer or a vector of them. That of the lowest value fits only in an unsigned type.
+template <class Unsigned, class Value>
+Unsigned magnitude_of(Value value) {
+  const auto bits = reinterpret<Unsigned>(value);
+  if constexpr (std::is_same_v<Value, Unsigned>) {
+    return bits;
+#if defined(__AVX2__) && !defined(__AVX512F__)
+  } else if constexpr (std::is_same_v<Value, Pack<std::int32_t>>) {
+    return reinterpret<Unsigned>(_mm256_abs_epi32(reinterpret<__m256i>(value)));
+#endif
+  } else {
+    return value < 0 ? -bits : bits;
   }
-  const auto below = -static_cast<std::uint64_t>(low);
-  const auto above = static_cast<std::uint64_t>(high);
-  return below > above ? below : above;
+}
+
+template <class Stored>
+JACKET_KERNEL std::uint64_t largest_magnitude(const std::byte* values, std::size_t count) {
+  using Unsigned = std::make_unsigned_t<Stored>;
+  using Vector = Pack<Unsigned>;
+  const auto keep_larger = [](auto& largest, auto value) {
+    const auto magnitude = magnitude_of<std::remove_cvref_t<decltype(largest)>>(value);
+    largest = magnitude > largest ? magnitude : largest;
+  };
+  constexpr int together = 4;
+  Vector partial[together] = {};
+  constexpr auto at_once = static_cast<std::size_t>(together) * word_count<Vector>;
+  for (; count >= at_once; count -= at_once) {
+    JACKET_UNROLL
+    for (Vector& one : partial) {
+      keep_larger(one, load<Pack<Stored>>(values));
+      values += sizeof one;
+    }
+  }
+  JACKET_UNROLL
+  for (int k = 1; k < together; ++k) partial[0] = partial[k] > partial[0] ? partial[k] : partial[0];
+  Unsigned largest = 0;
+  for (int k = 0; k < word_count<Vector>; ++k) {
+    largest = partial[0][k] > largest ? partial[0][k] : largest;
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    keep_larger(largest, load<Stored>(values + i * sizeof(Stored)));
+  }
+  return largest;
 }
 
 /// `visit(Stored{})` for an integer Storage, and null for any other.
@@ -280,8 +235,8 @@ Converter half_reader(Element element) {
 inline Converter reader(Storage storage, Element element) {
   switch (storage) {
     case Storage::boolean: return integer_reader<Boolean>(element);
-    case Storage::float16: return half_reader<read_float16>(element);
-    case Storage::bfloat16: return half_reader<read_bfloat16>(element);
+    case Storage::float16: return half_reader<widen<HalfFloats>>(element);
+    case Storage::bfloat16: return half_reader<widen<BrainFloats>>(element);
     case Storage::float32: return real_reader<float>(element);
     case Storage::float64: return real_reader<double>(element);
     case Storage::complex64: return element == Element::complex128 ? widen_complex : nullptr;
@@ -293,8 +248,8 @@ inline Converter reader(Storage storage, Element element) {
 
 /// Integers are cut to the storage's width: the caller has seen that they fit.
 inline Converter writer(Element element, Storage storage) {
-  if (element == Element::float32 && storage == Storage::float16) return write_float16;
-  if (element == Element::float32 && storage == Storage::bfloat16) return write_bfloat16;
+  if (element == Element::float32 && storage == Storage::float16) return narrow<HalfFloats>;
+  if (element == Element::float32 && storage == Storage::bfloat16) return narrow<BrainFloats>;
   return for_integers(storage, [=](auto stored) -> Converter {
     using Stored = std::make_unsigned_t<decltype(stored)>;
     switch (element) {

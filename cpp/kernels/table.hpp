@@ -165,7 +165,7 @@ struct WalshColumns {
   unsigned odd_blocks = 0b10;   ///< for those: whether the first block is odd, and the second
 };
 
-/// Where a square of lanes × lanes items is read, and where its transpose is written.
+/// Where one vector of each row is read, and where the transpose of those is written.
 struct Square {
   std::size_t source = 0;
   std::size_t target = 0;
@@ -274,8 +274,19 @@ using ShortKernel = void (*)(const void* constants, const void* scale, Slice, Co
 /// The source and the target do not overlap.
 using CopyKernel = void (*)(const std::byte* source, std::size_t count, std::byte* target);
 
-using RegisterKernel = void (*)(const RegisterLevels&, Slice, Context&);
+using RegisterKernel = void (*)(const RegisterLevels&, const Slice&, Context&);
 using ColumnKernel = void (*)(const WalshColumns&, Context&);
+
+/// Gives the kernel for such `RegisterLevels`, or null if there is none.
+using RegisterKernelFinder = RegisterKernel (*)(std::size_t distances, bool has_diagonal,
+                                                std::size_t centre_distance);
+
+/// Walsh kernels of float32 that read or write one type of half precision. Any may be null.
+struct HalfPrecisionKernels {
+  RegisterKernelFinder widening_registers = nullptr;             ///< which read it
+  RegisterKernelFinder converting_registers = nullptr;           ///< which read and write it
+  ColumnKernel narrowing_columns[largest_fixed_radix + 1] = {};  ///< which write it, by radix
+};
 
 /// For one ordering. Those in registers are by the number of levels.
 struct OrderedKernels {
@@ -325,10 +336,11 @@ struct Kernels {
   RegisterFourierKernel register_fourier[3][largest_fixed_radix + 1] = {};
   ShortKernel short_fourier[largest_fixed_radix + 1] = {};  ///< by length
 
-  /// The kernel for such `RegisterLevels`, if there is one.
-  RegisterKernel (*register_kernel)(std::size_t distances, bool has_diagonal,
-                                    std::size_t centre_distance) = nullptr;
+  RegisterKernelFinder register_kernel = nullptr;
   ColumnKernel walsh_columns[2][largest_fixed_radix + 1] = {};  ///< plain or Gray's, by radix
+  std::size_t row_end_unit = 0;  ///< those realign rows that are off by a multiple of this
+  HalfPrecisionKernels float16;
+  HalfPrecisionKernels bfloat16;
   OrderedKernels ordered[2][2];  ///< for a stride of 1 or 2, in dyadic or sequency order
   TwistedKernels twisted;
   TwistedKernels twisted_transposed;

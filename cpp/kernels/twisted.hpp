@@ -51,15 +51,15 @@ struct TwistedButterflies {
                                     Context& context) {
     const Arithmetic math(context.ring);
     const TwistedLevels job = shared;
-    const std::size_t pitch = job.block / Radix;
+    const Pitch pitch(job.block / Radix);
     Prefetcher prefetcher(context);
     std::size_t count = slice.position / job.block;
     for (std::size_t start = 0; start < slice.size; start += job.block) {
       const std::size_t index = job.first + (count++ & (job.blocks - 1));
       for (std::size_t at = start; at < start + vectors * sizeof(Vector); at += sizeof(Vector)) {
         Vector x[Radix];
-        RowWalker from(slice.source + at, pitch);
-        RowWalker to(slice.target + at, pitch);
+        RowWalker from(step_by(slice.source, at), pitch);
+        RowWalker to(step_by(slice.target, at), pitch);
         JACKET_UNROLL
         for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(from(k));
         prefetcher.advance<sizeof x>();

@@ -29,6 +29,31 @@ RegisterKernel register_kernel(std::size_t distances, bool has_diagonal,
   return found;
 }
 
+/// Half precision is nearly always a plain or randomised WHT, so only those have kernels.
+template <class Source, class Target>
+RegisterKernel converting_register_kernel(std::size_t distances, bool has_diagonal,
+                                          std::size_t centre_distance) {
+  using Floats = Real<float>;
+  constexpr int held = held_vectors * Floats::lanes;
+  constexpr int shortest = std::is_same_v<Source, Target> ? held / 4 : held;
+  RegisterKernel found = nullptr;
+  for_each_power_of_two<shortest, 2 * held>([&]<int Span>(Fixed<Span>) {
+    if (distances != Span - 1 || centre_distance != 0) return;
+    found = has_diagonal ? register_levels<Floats, Span - 1, true, 0, Source, Target>
+                         : register_levels<Floats, Span - 1, false, 0, Source, Target>;
+  });
+  return found;
+}
+
+template <class Format>
+void add_half_precision(HalfPrecisionKernels& table) {
+  table.widening_registers = converting_register_kernel<Format, Unconverted<Pack<float>>>;
+  table.converting_registers = converting_register_kernel<Format, Format>;
+  for_each_power_of_two<2, 2 * held_vectors>([&]<int Radix>(Fixed<Radix>) {
+    table.narrowing_columns[Radix] = walsh_columns<Real<float>, Radix, false, Format>;
+  });
+}
+
 }  // namespace
 
 void add_walsh_kernels(Element element, Kernels& table) {
@@ -43,6 +68,11 @@ void add_walsh_kernels(Element element, Kernels& table) {
         table.walsh_columns[1][doubled] = walsh_columns<Arithmetic, doubled, true>;
       }
     });
+    table.row_end_unit = RowEnds<typename Arithmetic::Vector>::unit;
+    if constexpr (std::is_same_v<Arithmetic, Real<float>> && converts_half_precision) {
+      add_half_precision<HalfFloats>(table.float16);
+      add_half_precision<BrainFloats>(table.bfloat16);
+    }
   });
 }
 

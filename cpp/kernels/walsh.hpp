@@ -4,6 +4,7 @@
 #pragma once
 
 #include "kernels/step.hpp"
+#include "simd/half_precision.hpp"
 
 namespace jacket::JACKET_ISA {
 JACKET_BEGIN_INLINE
@@ -48,72 +49,78 @@ struct WalshButterfly {
 
 /// The last level between two halves, any scale, and `write(k, low, high)` for each pair. Nothing
 /// waits for the others, so twice as many vectors as are held hardly spill.
-template <bool Negates, class Arithmetic, class Vector, int Half, class Write>
+template <bool Negates, bool Scales, class Arithmetic, class Vector, int Half, class Write>
 void finish_halves(const Arithmetic& math, Vector (&x)[2][Half],
                    const typename Arithmetic::Constant* scale, const Write& write) {
   JACKET_UNROLL
   for (int k = 0; k < Half; ++k) {
     Vector pair[] = {x[Negates ? 1 : 0][k], x[Negates ? 0 : 1][k]};
     butterfly(math, pair[0], pair[1]);
-    if (scale != nullptr) scale_all(math, pair, *scale);
+    if constexpr (Scales) scale_all(math, pair, *scale);
     write(k, pair[0], pair[1]);
   }
 }
 
-template <class Arithmetic, int Radix, bool Gray>
-JACKET_KERNEL void walsh_columns(const WalshColumns& shared, Context& context) {
+/// The levels of `WalshColumns`. Only a target that is `Unconverted` may have ragged rows.
+template <class Arithmetic, int Radix, bool Gray,
+          class Target = Unconverted<typename Arithmetic::Vector>>
+JACKET_KERNEL void walsh_columns(const WalshColumns& job, Context& context) {
   using Vector = typename Arithmetic::Vector;
   constexpr int half = Radix / 2;
   const Arithmetic math(context.ring);
-  const WalshColumns job = shared;
+  const Pitch source_pitch(job.source_pitch);
+  const Pitch target_pitch(job.target_pitch);
   const auto* scale = static_cast<const typename Arithmetic::Constant*>(job.scale);
-  const auto transform = [&](const std::byte* source, std::byte* target, bool odd, auto read,
+  // The last level is negated in Gray's odd blocks, and otherwise scaled, if it is `special`.
+  const auto transform = [&](const std::byte* source, std::byte* target, bool special, auto read,
                              auto write) {
     Vector x[2][half];
-    RowWalker rows(source, job.source_pitch);
+    RowWalker rows(source, source_pitch);
     walsh_tree<Gray, false>(math, x[0], [&](int k) { return read(rows(k)); });
     walsh_tree<Gray, true>(math, x[1], [&](int k) { return read(rows(half + k)); });
-    RowWalker lows(target, job.target_pitch);
-    RowWalker highs(target + half * job.target_pitch, job.target_pitch);
+    RowWalker lows(target, target_pitch);
+    RowWalker highs(step_by(target, target_pitch.times(half)), target_pitch);
     const auto write_pair = [&](int k, Vector low, Vector high) {
-      write(lows(k), low);
-      write(highs(k), high);
+      write(lows(k), low, highs(k), high);
     };
-    if (Gray && odd) {
-      finish_halves<true>(math, x, nullptr, write_pair);
-    } else if (Gray || scale == nullptr) {
-      finish_halves<false>(math, x, nullptr, write_pair);
+    if (special) {
+      finish_halves<Gray, !Gray>(math, x, scale, write_pair);
     } else {
-      finish_halves<false>(math, x, scale, write_pair);
+      finish_halves<false, false>(math, x, scale, write_pair);
     }
   };
   Prefetcher prefetcher(context);
+  const auto whole_vectors = [&](const std::byte* source, std::byte* target, bool special) {
+    const std::byte* const end = source + job.last;
+    source += job.first;
+    target += job.first / (sizeof(Vector) / Target::size);
+    while (source < end) {
+      transform(
+          source, target, special, [](const std::byte* row) { return load<Vector>(row); },
+          [](auto... pair) { Target::write(pair...); });
+      prefetcher.advance<Radix * sizeof(Vector)>();
+      source = step_by(source, sizeof(Vector));
+      target = step_by(target, Target::size);
+    }
+  };
   for (std::size_t block = 0; block < job.blocks; ++block) {
     const std::byte* source = job.source + block * job.source_block_pitch;
     std::byte* target = job.target + block * job.target_block_pitch;
-    const bool odd = (job.odd_blocks >> block % 2 & 1) != 0;
-    if constexpr (sizeof(Vector) > 16) {
+    const bool special = Gray ? (job.odd_blocks >> block % 2 & 1) != 0 : scale != nullptr;
+    if constexpr (RowEnds<Vector>::unit < sizeof(Vector) && Target::size == sizeof(Vector)) {
       if (job.ragged_row != 0) {
-        const std::size_t seam = sizeof(Vector) - job.first;
-        const Part<Vector> tail(0, seam);
-        const Part<Vector> head(seam, sizeof(Vector));
+        const RowEnds<Vector> ends(job.first, job.ragged_row);
         transform(
-            source - seam, target - seam, odd,
-            [&](const std::byte* row) {
-              return tail.load(row + job.ragged_row, head.load(row, Vector{}));
-            },
-            [&](std::byte* row, Vector x) {
-              head.store(row, x);
-              tail.store(row + job.ragged_row, x);
+            source, target, special, [&](const std::byte* row) { return ends.load(row); },
+            [&](std::byte* low_row, Vector low, std::byte* high_row, Vector high) {
+              ends.store(low_row, low);
+              ends.store(high_row, high);
             });
       }
     }
-    for (std::size_t at = job.first; at < job.last; at += sizeof(Vector)) {
-      transform(
-          source + at, target + at, odd, [](const std::byte* row) { return load<Vector>(row); },
-          [](std::byte* row, Vector x) { store(row, x); });
-      prefetcher.advance<Radix * sizeof(Vector)>();
-    }
+    // With a branch in it, the loop would compute the addresses of both ways and run out of
+    // registers, so there is a loop for each.
+    special ? whole_vectors(source, target, true) : whole_vectors(source, target, false);
   }
 }
 
@@ -122,8 +129,8 @@ template <int Upper, int Partner = Upper, class Arithmetic, class Vector>
 Vector level_between_lanes(const Arithmetic& math, Vector x) {
   constexpr int words = Arithmetic::words;
   const Vector other = flip<words, Partner>(x);
-  if constexpr (std::is_floating_point_v<WordOf<Vector>>) {
-    return other + x * tabulate<Vector>([](int i) { return (i / words & Upper) != 0 ? -1 : 1; });
+  if constexpr (requires { math.template negate_words<Upper * words>(x); }) {
+    return other + math.template negate_words<Upper * words>(x);
   } else {
     constexpr auto pick = [](int i) { return (i & Upper) != 0 ? Arithmetic::lanes + i : i; };
     return shuffle<words, pick>(math.add(other, x), math.subtract(other, x));
@@ -185,9 +192,12 @@ void apply_signs(const Arithmetic& math, Vector (&x)[Count], const std::byte* si
 }
 
 /// Runs the levels on whole blocks of `held_vectors` vectors, or of two such where they reach so
-/// far. If `Distances` is not 0, it and the next two say at compile time what `shared` has.
-template <class Arithmetic, std::size_t Distances, bool Diagonal = false, int Centre = 0>
-JACKET_KERNEL void register_levels(const RegisterLevels& shared, Slice slice, Context& context) {
+/// far. If `Distances` is not 0, it and the next two say at compile time what `shared` has. The
+/// slice's size and position are those of its elements, whatever the formats of its two arrays.
+template <class Arithmetic, std::size_t Distances, bool Diagonal = false, int Centre = 0,
+          class Source = Unconverted<typename Arithmetic::Vector>, class Target = Source>
+JACKET_KERNEL void register_levels(const RegisterLevels& shared, const Slice& slice,
+                                   Context& context) {
   using Vector = typename Arithmetic::Vector;
   constexpr int halves = Distances < held_vectors * Arithmetic::lanes ? 1 : 2;
   constexpr std::size_t size = held_vectors * sizeof(Vector);
@@ -202,7 +212,7 @@ JACKET_KERNEL void register_levels(const RegisterLevels& shared, Slice slice, Co
   std::size_t phase = levels.period != 0 ? slice.position % levels.period : 0;
   const auto transform = [&](const std::byte* source, Vector(&x)[held_vectors]) {
     JACKET_UNROLL
-    for (int k = 0; k < held_vectors; ++k) x[k] = load<Vector>(source + k * sizeof(Vector));
+    for (int k = 0; k < held_vectors; ++k) x[k] = Source::read(source + k * Source::size);
     if (levels.signs != nullptr) {
       apply_signs(math, x, levels.signs + phase / size * sizeof(Vector));
     } else if (levels.factors != nullptr) {
@@ -217,28 +227,34 @@ JACKET_KERNEL void register_levels(const RegisterLevels& shared, Slice slice, Co
     levels_in_registers(math, x, levels.distances);
   };
   Prefetcher prefetcher(context);
-  for (std::size_t at = 0; at < slice.size; at += halves * size) {
-    const auto write = [&](int k, Vector x) { store(slice.target + at + k * sizeof(Vector), x); };
+  const std::byte* source = slice.source;
+  std::byte* target = slice.target;
+  for (std::size_t left = slice.size / (halves * size); left != 0; --left) {
     Vector x[halves][held_vectors];
     prefetcher.advance<sizeof x>();
-    transform(slice.source + at, x[0]);
+    transform(source, x[0]);
     if constexpr (halves == 2) {
-      transform(slice.source + at + size, x[1]);
+      transform(source + held_vectors * Source::size, x[1]);
       const auto write_pair = [&](int k, Vector low, Vector high) {
-        write(k, low);
-        write(held_vectors + k, high);
+        Target::write(target + k * Target::size, low, target + (held_vectors + k) * Target::size,
+                      high);
       };
-      if (scale == nullptr) {
-        finish_halves<false>(math, x, nullptr, write_pair);
+      if (scale == nullptr) [[likely]] {
+        finish_halves<false, false>(math, x, scale, write_pair);
       } else {
-        finish_halves<false>(math, x, scale, write_pair);
+        finish_halves<false, true>(math, x, scale, write_pair);
       }
     } else {
       if (scale != nullptr) [[unlikely]]
         scale_all(math, x[0], *scale);
       JACKET_UNROLL
-      for (int k = 0; k < held_vectors; ++k) write(k, x[0][k]);
+      for (int k = 0; k < held_vectors; k += 2) {
+        Target::write(target + k * Target::size, x[0][k], target + (k + 1) * Target::size,
+                      x[0][k + 1]);
+      }
     }
+    source += halves * held_vectors * Source::size;
+    target += halves * held_vectors * Target::size;
   }
 }
 

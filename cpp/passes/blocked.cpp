@@ -20,7 +20,7 @@ class BlockedPass final : public Pass {
     scratch_ = scratch_for_blocks(block_, scratch_.holding(buffer_size_));
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     for_each_block(slice, block_, team, [this](Slice block, Team own) {
       std::byte* const target = block.target;
       const bool misaligned = reinterpret_cast<std::uintptr_t>(target) % cache_line != 0;
@@ -33,6 +33,21 @@ class BlockedPass final : public Pass {
         block.source = block.target;
       }
       if (block.source != target) std::memcpy(target, block.source, block.size);
+    });
+  }
+
+  void run_converting(const HalfPrecision& arrays, Slice slice, Team team) const override {
+    if (passes_.empty() || (arrays.source == nullptr && arrays.target == nullptr)) {
+      Pass::run_converting(arrays, slice, team);
+      return;
+    }
+    for_each_block(slice, block_, team, [&](const Slice& block, const Team& own) {
+      for (const PassPointer& pass : passes_) {
+        HalfPrecision ends = arrays;
+        if (&pass != &passes_.front()) ends.source = nullptr;
+        if (&pass != &passes_.back()) ends.target = nullptr;
+        pass->run_converting(ends, block, own);
+      }
     });
   }
 

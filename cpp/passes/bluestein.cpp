@@ -25,7 +25,7 @@ class BluesteinPass : public Pass {
         diagonal_(ring.factors(
             order_, [&](std::size_t j) { return roots(order_ - triangular(j, order_)); })) {}
 
-  void run(Slice slice, Team team) const final {
+  void run(const Slice& slice, Team team) const final {
     for_each_block(slice, span_, team, [this](const Slice& signal, Team own) {
       const std::size_t size = length_ * kernels_.element_size;
       std::byte* padded = own.take(size);

@@ -13,7 +13,7 @@ class ColumnPass final : public Pass {
     scratch_ = tiles_.scratch();
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     tiles_.run(slice.source, slice.target, divide_down(slice.size, span_), team);
   }
 

@@ -49,7 +49,7 @@ class ConvolutionPass final : public Pass {
         scratch_for_blocks(granule_, correlation_.transform->scratch().holding(buffer_size_));
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     for_each_block(slice, granule_, team, [this](const Slice& signals, Team own) {
       std::byte* const buffer = own.take(buffer_size_);
       const std::size_t count = divide_down(signals.size, span_);

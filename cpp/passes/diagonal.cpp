@@ -16,7 +16,7 @@ class DiagonalPass final : public Pass {
     period_ = count * kernels_.element_size;
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     for (std::size_t done = 0; done < slice.size;) {
       const std::size_t phase = remainder_of(slice.position + done, period_);
       const Slice part = part_of(slice, done, period_ - phase);

@@ -128,7 +128,7 @@ class FourStepPass final : public Pass {
         span_, larger_of(first_.scratch(), second_.scratch()).holding(middle_size_));
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     for_each_block(slice, span_, team, [this](const Slice& signal, Team own) {
       std::byte* middle = own.take(middle_size_);
       first_.run(signal.source, middle, own);

@@ -15,7 +15,7 @@ class LanePass final : public Pass {
       : LanePass(ring, recipe, Extent(recipe.stages),
                  std::gcd(Extent(recipe.stages).stride, ring.kernels().lanes)) {}
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     for_each_block(slice, granule_, team, [this](const Slice& block, const Team& all) {
       const std::size_t size =
           block.size == granule_ ? granule_ : std::max(least_, round_up(block.size, unit_));

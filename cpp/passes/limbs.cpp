@@ -25,7 +25,7 @@ class LimbPass final : public Pass {
     scratch_ = scratch_for_blocks(span_, parts_[0]->scratch().holding(buffers * buffer_size()));
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     for_each_block(slice, span_, team,
                    [this](const Slice& signal, const Team& own) { run_one(signal, own); });
   }

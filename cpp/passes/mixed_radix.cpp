@@ -31,7 +31,7 @@ class MixedRadixPass final : public Pass {
         granule_, ScratchSize::each(step_scratch_ + granule_ / span_ * panel_size_));
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     if (in_registers_ != nullptr) {
       in_registers_(first_, joins_[0].step.constants, slice, team.context());
       return;

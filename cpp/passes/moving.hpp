@@ -17,7 +17,7 @@ class MovingPass : public Pass {
     scratch_ = scratch_for_blocks(span_, ScratchSize{}.holding(span_));
   }
 
-  void run(Slice slice, Team team) const final {
+  void run(const Slice& slice, Team team) const final {
     for_each_block(slice, span_, team, [this](Slice signal, Team own) {
       if (signal.source == signal.target) {
         std::byte* copy = own.take(signal.size);

@@ -34,7 +34,7 @@ class OrderedPass final : public Pass {
         span_, larger_of(first_levels_->scratch(), ScratchSize::each(2 * panel_size_)));
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     if (tile_radix_ == 0) {
       for_each_block(slice, panel_size_, team, [this](const Slice& signals, Team own) {
         std::byte* panel = own.take(panel_size_);

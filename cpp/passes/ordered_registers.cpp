@@ -18,7 +18,7 @@ class OrderedRegisterPass final : public Pass {
     scratch_ = ScratchSize::each(whole ? granule_ : 0);
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     in_whole_units(slice, granule_, team, [this](const Slice& signals, const Team& own) {
       kernel_(scale_.data(), signals, own.context());
     });

@@ -2,7 +2,25 @@
 
 #include <stdexcept>
 
+#include "passes/slices.hpp"
+
 namespace jacket {
+
+void Pass::run_converting(const HalfPrecision& arrays, Slice slice, Team team) const {
+  const std::size_t count = slice.size / sizeof(float);
+  const std::size_t start = slice.position / 2;
+  if (arrays.source != nullptr) {
+    for_each_piece(count, team, [&](std::size_t first, std::size_t last, const Team&) {
+      arrays.widen(arrays.source + start + 2 * first, slice.target + 4 * first, last - first, {});
+    });
+  }
+  run(slice, team);
+  if (arrays.target != nullptr) {
+    for_each_piece(count, team, [&](std::size_t first, std::size_t last, const Team&) {
+      arrays.narrow(slice.target + 4 * first, arrays.target + start + 2 * first, last - first, {});
+    });
+  }
+}
 
 PassPointer build(const Ring& ring, const Recipe& recipe) {
   switch (recipe.method) {

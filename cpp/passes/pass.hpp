@@ -8,6 +8,16 @@
 
 namespace jacket {
 
+/// Contiguous arrays of float16 or bfloat16, which a pass of float32 reads and writes in place of
+/// its slice's own. A slice's values lie at half its position in them.
+struct HalfPrecision {
+  const HalfPrecisionKernels* kernels;
+  Converter widen;
+  Converter narrow;
+  const std::byte* source;  ///< null if the input is in the slice
+  std::byte* target;        ///< null if the result stays in the slice
+};
+
 class Pass {
  public:
   Pass(const Ring& ring, const Recipe& recipe)
@@ -21,7 +31,11 @@ class Pass {
   ScratchSize scratch() const { return scratch_; }
 
   /// Each element takes the same path whatever the team, so results do not depend on it.
-  virtual void run(Slice slice, Team team) const = 0;
+  virtual void run(const Slice& slice, Team team) const = 0;
+
+  /// Runs between arrays of half precision, with a slice in place to work in. This converts before
+  /// and after `run`; a pass whose kernels can convert as they load and store does that instead.
+  virtual void run_converting(const HalfPrecision& arrays, Slice slice, Team team) const;
 
  protected:
   const Kernels& kernels_;

@@ -64,7 +64,7 @@ class RowProductPass final : public ProductPass {
     scratch_ = scratch_for_blocks(granule_, ScratchSize{}.holding(granule_));
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     for_each_block(slice, granule_, team, [this](Slice signals, Team all) {
       if (signals.source == signals.target) {
         std::byte* const copy = all.take(granule_);
@@ -101,7 +101,7 @@ class ColumnProductPass final : public ProductPass {
     scratch_ = ScratchSize::each(order_ * block_size_);
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     const std::size_t blocks = divide_up(row_, block_size_);
     const auto run_blocks = [&](std::size_t first, std::size_t last, Team own) {
       std::byte* const packed = own.take(order_ * block_size_);

@@ -30,7 +30,7 @@ class RealPass final : public Pass {
     scratch_ = scratch_for_blocks(granule_, scratch_.holding(buffer_size_));
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     if (is_only_lines()) {
       lines_.run(slice.source, slice.target, divide_down(slice.size, span_), team);
       return;

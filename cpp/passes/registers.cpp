@@ -36,18 +36,35 @@ class RegisterPass final : public Pass {
       if (stage.is<Walsh>()) levels_.distances |= stage.stride;
     }
     levels_.scale = scale_.data();
-    kernel_ =
-        kernels_.register_kernel(levels_.distances, diagonal_.size() != 0, levels_.centre_distance);
+    kernel_ = find(kernels_.register_kernel);
     scratch_ = ScratchSize::each(granule_);
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     in_whole_units(slice, granule_, team, [this](const Slice& blocks, const Team& own) {
       kernel_(levels_, blocks, own.context());
     });
   }
 
+  void run_converting(const HalfPrecision& arrays, Slice slice, Team team) const override {
+    const bool narrows = arrays.target != nullptr;
+    const RegisterKernel kernel =
+        find(narrows ? arrays.kernels->converting_registers : arrays.kernels->widening_registers);
+    if (arrays.source == nullptr || kernel == nullptr || remainder_of(slice.size, granule_) != 0) {
+      Pass::run_converting(arrays, slice, team);
+      return;
+    }
+    slice.source = arrays.source + slice.position / 2;
+    if (narrows) slice.target = arrays.target + slice.position / 2;
+    kernel(levels_, slice, team.context());
+  }
+
  private:
+  RegisterKernel find(RegisterKernelFinder finder) const {
+    if (finder == nullptr) return nullptr;
+    return finder(levels_.distances, diagonal_.size() != 0, levels_.centre_distance);
+  }
+
   void add_diagonal(const Ring& ring, const Stage& stage) {
     const std::size_t held = kernels_.held_vectors * kernels_.lanes;
     const std::size_t period = round_up(held, stage.span());

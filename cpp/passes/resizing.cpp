@@ -26,7 +26,7 @@ class ResizingPass final : public Pass {
     scratch_ = scratch_for_blocks(block_, scratch_.holding(buffer_size_).holding(second_size_));
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     const std::size_t count = divide_down(slice.size, span_);
     const auto signals = [&](std::size_t k) { return std::min(group_, count - k * group_); };
     const auto block = [&](std::size_t k) {

@@ -17,7 +17,7 @@ class SelectionPass final : public Pass {
     has_zeros_ = moves_.size() != sources->size();
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     if (has_zeros_) ring_.write_zeros(slice.target, slice.size);
     for_each_piece(moves_.size(), team, [&](std::size_t first, std::size_t last, const Team&) {
       const auto own = std::span(moves_).subspan(first, last - first);

@@ -17,7 +17,7 @@ class ShortFourierPass final : public Pass {
     scratch_ = ScratchSize::each(granule_);
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     in_whole_units(slice, granule_, team, [this](const Slice& signals, const Team& own) {
       kernels_.short_fourier[order_](constants_.data(), scale_.data(), signals, own.context());
     });

@@ -21,7 +21,7 @@ class TransposedPass final : public Pass {
   }
 
   /// The columns are counted through all the spans, so that a tile may have some from several.
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     const std::size_t all = slice.size / span_ * columns_;
     const auto run_tiles = [&](std::size_t first, std::size_t last, const Team& own) {
       for (std::size_t tile = first; tile < last; ++tile) {

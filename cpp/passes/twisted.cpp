@@ -27,7 +27,7 @@ class TwistedPass final : public Pass {
     if (method_ == Method::short_twisted) scratch_ = ScratchSize::each(granule_);
   }
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     if (method_ == Method::twisted_registers) {
       direction_->registers[divide_down(radix_, kernels_.lanes)](job_, slice, team.context());
     } else if (method_ == Method::short_twisted) {

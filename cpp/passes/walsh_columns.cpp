@@ -14,7 +14,7 @@ class WalshColumnPass final : public Pass {
         radices_(recipe.radices),
         scale_(scale_constant(ring, recipe.stages)) {}
 
-  void run(Slice slice, Team team) const override {
+  void run(const Slice& slice, Team team) const override {
     const std::size_t spans = divide_down(slice.size, span_);
     if (radices_.size() == 1 && team.size() == 1) {
       run_tile(slice, spans, 0, row_, team.context());
@@ -30,13 +30,37 @@ class WalshColumnPass final : public Pass {
     });
   }
 
+  void run_converting(const HalfPrecision& arrays, Slice slice, Team team) const override {
+    const ColumnKernel kernel = arrays.kernels->narrowing_columns[radices_[0]];
+    if (arrays.source != nullptr || arrays.target == nullptr || kernel == nullptr || gray_ ||
+        radices_.size() != 1) {
+      Pass::run_converting(arrays, slice, team);
+      return;
+    }
+    const std::size_t tiles = divide_up(row_, walsh_tile_row);
+    team.share(tiles, [&](std::size_t first, std::size_t last, const Team& own) {
+      kernel({.source = slice.source,
+              .target = arrays.target + slice.position / 2,
+              .source_pitch = row_,
+              .target_pitch = row_ / 2,
+              .blocks = divide_down(slice.size, span_),
+              .source_block_pitch = span_,
+              .target_block_pitch = span_ / 2,
+              .first = first * walsh_tile_row,
+              .last = std::min(last * walsh_tile_row, row_),
+              .scale = scale_.data()},
+             own.context());
+    });
+  }
+
  private:
   /// Only a pass of one step takes several spans at once.
   void run_tile(const Slice& slice, std::size_t spans, std::size_t first, std::size_t last,
                 Context& context) const {
     const std::size_t vector = kernels_.vector_size;
     const std::size_t to_boundary = -reinterpret_cast<std::uintptr_t>(slice.target) & (vector - 1);
-    const bool realigns = vector > 16 && row_ >= fewest_aligned_walsh_vectors * vector &&
+    const bool realigns = row_ >= fewest_aligned_walsh_vectors * vector &&
+                          remainder_of(to_boundary, kernels_.row_end_unit) == 0 &&
                           remainder_of(to_boundary, kernels_.element_size) == 0;
     const std::size_t head = realigns ? to_boundary : 0;
     const bool starts_odd = gray_ && divide_down(slice.position, span_) % 2 == 1;

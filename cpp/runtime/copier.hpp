@@ -28,6 +28,8 @@ class Copier {
   /// The source is the target, or does not overlap it.
   void copy(const std::byte* source, std::byte* target, Loops loops, const Team& team) const;
 
+  Converter converter() const { return converter_; }
+
  private:
   bool only_moves() const { return converter_ == nullptr && from_.swapped == to_.swapped; }
   bool arrange(Loops& loops) const;

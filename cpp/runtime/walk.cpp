@@ -217,6 +217,11 @@ void Walk::use(std::shared_ptr<const Pass> pass) {
     from_source_ = !padded_ && holds_elements(source_ring_, source_format_) &&
                    is_contiguous(&Dimension::source_stride, source_format_.size());
   }
+  pass_converts_ = ring_.element() == Element::float32 && intake_ == nullptr && !padded_ &&
+                   source_format_.is_half() && !source_format_.swapped &&
+                   source_format_ == target_format_ &&
+                   is_contiguous(&Dimension::source_stride, source_format_.size()) &&
+                   is_contiguous(&Dimension::target_stride, target_format_.size());
   source_block_size_ = source_ring_.kernels().element_size;
   for (const Dimension& dimension : dimensions_) {
     source_block_size_ *= taken(dimension, dimension.tile);
@@ -301,6 +306,14 @@ void Walk::run_block(const Block& block, Team team) const {
   std::size_t sizes[most_dimensions + 1];
   measure(block, false, sizes);
   std::byte* const elements = in_target_ ? block.target : team.take(block_size_);
+  if (pass_converts_) {
+    const Kernels& kernels = ring_.kernels();
+    const bool is_float16 = source_format_.storage == Storage::float16;
+    pass_->run_converting({is_float16 ? &kernels.float16 : &kernels.bfloat16, reader_.converter(),
+                           writer_.converter(), block.source, block.target},
+                          {elements, elements, sizes[0], 0}, team);
+    return;
+  }
   const std::byte* source = block.source;
   if (!from_source_) {
     std::byte* const copy = intake_ != nullptr ? team.take(source_block_size_) : elements;

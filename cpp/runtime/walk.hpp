@@ -112,6 +112,7 @@ class Walk {
   bool padded_ = false;
   bool from_source_ = false;
   bool in_target_ = false;
+  bool pass_converts_ = false;  ///< both arrays hold blocks of one half precision contiguously
   std::shared_ptr<const Pass> pass_;
 };
 

@@ -24,6 +24,14 @@ struct Numbers {
   static Vector zero() { return Vector{}; }
   static Vector add(Vector a, Vector b) { return a + b; }
   static Vector subtract(Vector a, Vector b) { return a - b; }
+
+  /// Negates the words whose index has the bit `Bit`, where that takes one instruction or fuses
+  /// with a sum. Other arithmetics compute both a sum and a difference, and pick between them.
+  template <int Bit>
+    requires(std::is_floating_point_v<Word> || (sizeof(Word) == 4 && has_integer_signs))
+  static Vector negate_words(Vector x) {
+    return times_signs(x, tabulate<Vector>([](int i) { return (i & Bit) != 0 ? -1 : 1; }));
+  }
 };
 
 /// Floats, or unsigned integers, whose wrapping arithmetic is that of two's complement.

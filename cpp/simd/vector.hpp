@@ -11,6 +11,8 @@
 
 #ifdef __SSE2__
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 #include "simd/inlining.hpp"
@@ -74,69 +76,6 @@ Value opaque(Value value) {
   return value;
 }
 
-/// Bytes `first` to `last` of a vector, in whole 32-bit words. No other byte is touched.
-template <class Vector>
-class Part {
- public:
-  Part(std::size_t first, std::size_t last) : first_(first), last_(last) {}
-
-  /// `others` with this part replaced from memory.
-  Vector load(const std::byte* address, Vector others) const {
-    if constexpr (sizeof(Vector) == vector_bytes) {
-#if defined(__AVX512F__)
-      return reinterpret<Vector>(
-          _mm512_mask_loadu_epi32(reinterpret<__m512i>(others), mask(), address));
-#elif defined(__AVX2__)
-      const __m256 part = _mm256_maskload_ps(reinterpret_cast<const float*>(address), mask());
-      return reinterpret<Vector>(
-          _mm256_blendv_ps(reinterpret<__m256>(others), part, reinterpret<__m256>(mask())));
-#endif
-    }
-    for (std::size_t at = first_; at < last_; at += 4) {
-      std::memcpy(reinterpret_cast<std::byte*>(&others) + at, address + at, 4);
-    }
-    return others;
-  }
-
-  void store(std::byte* address, Vector value) const {
-    if constexpr (sizeof(Vector) == vector_bytes) {
-#if defined(__AVX512F__)
-      _mm512_mask_storeu_epi32(address, mask(), reinterpret<__m512i>(value));
-      return;
-#elif defined(__AVX2__)
-      // AMD's masked store takes a dozen cycles, and NumPy's arrays are usually off by a half.
-      const auto whole = reinterpret<__m256>(value);
-      auto* const words = reinterpret_cast<float*>(address);
-      if (first_ == 0 && last_ == 16) {
-        _mm_storeu_ps(words, _mm256_castps256_ps128(whole));
-      } else if (first_ == 16 && last_ == 32) {
-        _mm_storeu_ps(words + 4, _mm256_extractf128_ps(whole, 1));
-      } else {
-        _mm256_maskstore_ps(words, mask(), whole);
-      }
-      return;
-#endif
-    }
-    for (std::size_t at = first_; at < last_; at += 4) {
-      std::memcpy(address + at, reinterpret_cast<const std::byte*>(&value) + at, 4);
-    }
-  }
-
- private:
-#if defined(__AVX512F__)
-  __mmask16 mask() const { return static_cast<__mmask16>((1U << last_ / 4) - (1U << first_ / 4)); }
-#elif defined(__AVX2__)
-  __m256i mask() const {
-    const Pack<int> offsets{0, 4, 8, 12, 16, 20, 24, 28};
-    return reinterpret<__m256i>((offsets >= static_cast<int>(first_)) &
-                                (offsets < static_cast<int>(last_)));
-  }
-#endif
-
-  std::size_t first_;
-  std::size_t last_;
-};
-
 template <int Value>
 using Fixed = std::integral_constant<int, Value>;
 
@@ -188,22 +127,28 @@ Vector shuffle(Vector low, Vector high) {
 
 template <class Vector>
 Vector load_halves(const std::byte* low, const std::byte* high) {
-  using Half = Pack<WordOf<Vector>, sizeof(Vector) / 2>;
-#ifdef __AVX512F__
+#if defined(__AVX512F__)
   return reinterpret<Vector>(_mm512_maskz_insertf64x4(
-      0xFF, _mm512_castpd256_pd512(reinterpret<__m256d>(load<Half>(low))), load<__m256d>(high), 1));
+      0xFF, _mm512_castpd256_pd512(load<__m256d>(low)), load<__m256d>(high), 1));
+#elif defined(__AVX2__)
+  return reinterpret<Vector>(
+      _mm256_insertf128_pd(_mm256_castpd128_pd256(load<__m128d>(low)), load<__m128d>(high), 1));
 #else
-  const Half halves[] = {load<Half>(low), load<Half>(high)};
-  return load<Vector>(halves);
+  return reinterpret<Vector>(Pack<double>{load<double>(low), load<double>(high)});
 #endif
 }
 
 template <class Vector>
 void store_halves(std::byte* low, std::byte* high, Vector x) {
+#if defined(__AVX2__) && !defined(__AVX512F__)
+  store(low, _mm256_castsi256_si128(reinterpret<__m256i>(x)));
+  store(high, _mm256_extracti128_si256(reinterpret<__m256i>(x), 1));
+#else
   [&]<int... I>(std::integer_sequence<int, I...>) {
     store(low, __builtin_shufflevector(x, x, I...));
     store(high, __builtin_shufflevector(x, x, (I + sizeof...(I))...));
   }(std::make_integer_sequence<int, word_count<Vector> / 2>{});
+#endif
 }
 
 /// Loads every other word twice, from word `First` on. On x86 the load itself does that, if it is
@@ -228,6 +173,14 @@ Vector load_doubled(const std::byte* address) {
 /// Exchanges each lane i with lane i XOR `Mask`.
 template <int Words, int Mask, class Vector>
 Vector flip(Vector vector) {
+#if defined(__clang__) && defined(__AVX2__) && !defined(__AVX512F__)
+  if constexpr (sizeof(Vector) == 32 && Words * Mask * sizeof(WordOf<Vector>) == 16) {
+    // Clang would swap the halves with vpermpd, which takes twice as long on AMD's processors.
+    Vector swapped;
+    asm("vperm2f128 $1, %1, %1, %0" : "=x"(swapped) : "x"(vector));
+    return swapped;
+  }
+#endif
   return shuffle<Words, [](int lane) { return lane ^ Mask; }>(vector, vector);
 }
 
@@ -242,10 +195,33 @@ void exchange(Vector& low, Vector& high) {
   low = first;
 }
 
+/// Transposes each square of four 32-bit words. x86 can interleave two vectors of those in one
+/// instruction, but takes two to exchange their neighbours.
+template <class Vector>
+void transpose_fours(Vector* rows) {
+  constexpr int lanes = word_count<Vector>;
+  constexpr auto lower = [](int i) { return i / 4 * 4 + i % 4 / 2 + i % 2 * lanes; };
+  constexpr auto upper = [](int i) { return i / 4 * 4 + i % 4 / 2 + i % 2 * lanes + 2; };
+  const Vector a = rows[0];
+  const Vector b = rows[1];
+  const Vector c = rows[2];
+  const Vector d = rows[3];
+  rows[0] = shuffle<1, lower>(a, b);
+  rows[1] = shuffle<1, lower>(c, d);
+  rows[2] = shuffle<1, upper>(a, b);
+  rows[3] = shuffle<1, upper>(c, d);
+  exchange<1, 2>(rows[0], rows[1]);
+  exchange<1, 2>(rows[2], rows[3]);
+}
+
 /// Transposes a square of lanes.
 template <int Words, int Distance = 1, class Vector, int Lanes>
 void transpose(Vector (&rows)[Lanes]) {
-  if constexpr (Distance < Lanes) {
+  if constexpr (Distance == 1 && Lanes >= 4 && sizeof(Vector) / Lanes == 4) {
+    JACKET_UNROLL
+    for (int row = 0; row < Lanes; row += 4) transpose_fours(rows + row);
+    transpose<Words, 4>(rows);
+  } else if constexpr (Distance < Lanes) {
     JACKET_UNROLL
     for (int row = 0; row < Lanes; ++row) {
       if ((row & Distance) == 0) exchange<Words, Distance>(rows[row], rows[row + Distance]);
@@ -267,6 +243,24 @@ Vector multiply_alternate(Vector a, Vector b, Vector c) {
 #else
   return a * b + c * tabulate<Vector>([](int i) { return i % 2 == 0 ? -1 : 1; });
 #endif
+}
+
+#if (defined(__AVX2__) && !defined(__AVX512F__)) || defined(__aarch64__)
+constexpr bool has_integer_signs = true;
+#else
+constexpr bool has_integer_signs = false;
+#endif
+
+/// Multiplies by words that are 1 or -1.
+template <class Vector>
+Vector times_signs(Vector x, Vector signs) {
+#if defined(__AVX2__) && !defined(__AVX512F__)
+  if constexpr (std::is_integral_v<WordOf<Vector>>) {
+    return reinterpret<Vector>(
+        _mm256_sign_epi32(reinterpret<__m256i>(x), reinterpret<__m256i>(signs)));
+  }
+#endif
+  return x * signs;
 }
 
 /// The 64-bit products of the low halves of the words.
