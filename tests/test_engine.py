@@ -103,7 +103,7 @@ def test_whts_down_columns_round_the_same(shape):
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64, np.complex64, np.complex128, np.int32])
-@pytest.mark.parametrize("bits", [*range(2, 15), 17, 18])
+@pytest.mark.parametrize("bits", [*range(2, 19), 20])
 def test_orderings_of_every_length(bits, dtype):
     x, k = (9 * signal((3, 2**bits), complex).real).astype(dtype), np.arange(2**bits)
     if x.dtype.kind == "c":

@@ -8,14 +8,16 @@ namespace {
 template <class Arithmetic, bool Gray>
 OrderedKernels ordered_kernels() {
   constexpr int lanes = Arithmetic::lanes;
+  // Exact arithmetic needs more registers for its constants, and would gain little from more rows.
+  constexpr int most = is_floating<Arithmetic> || lanes > 8 ? largest_gray_radix : 8;
   OrderedKernels kernels;
-  kernels.last_levels = reversing_levels<Arithmetic, Gray>;
-  for_each_power_of_two<2, held_vectors * lanes>([&]<int Size>(Fixed<Size>) {
-    constexpr int levels = __builtin_ctz(Size);
-    kernels.whole[levels] = OrderedRegisters<Arithmetic, Size, Gray, true>::run;
-    // A longer signal has more than `held_vectors` elements in each of its rows.
-    if constexpr (Size >= (lanes == 1 ? held_vectors : 2 * held_vectors)) {
-      kernels.first_levels[levels] = OrderedRegisters<Arithmetic, Size, Gray, false>::run;
+  for_each_power_of_two<2, most * lanes>([&]<int Size>(Fixed<Size>) {
+    kernels.whole[__builtin_ctz(Size)] = OrderedRegisters<Arithmetic, Size, Gray, true>::run;
+  });
+  for_each_power_of_two<2, most>([&]<int Radix>(Fixed<Radix>) {
+    kernels.first_levels[Radix] = OrderedRegisters<Arithmetic, Radix * lanes, Gray, false>::run;
+    if constexpr (Radix >= 8 && Radix >= lanes) {
+      kernels.last_levels[Radix] = reversing_levels<Arithmetic, Radix, Gray>;
     }
   });
   return kernels;

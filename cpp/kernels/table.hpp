@@ -288,14 +288,14 @@ struct HalfPrecisionKernels {
   ColumnKernel narrowing_columns[largest_fixed_radix + 1] = {};  ///< which write it, by radix
 };
 
-/// For one ordering. Those in registers are by the number of levels.
+/// For one ordering.
 struct OrderedKernels {
   using InRegisters = void (*)(const void* scale, Slice, Context&);
   using Reversing = void (*)(const ReversingLevels&, Context&);
 
-  InRegisters whole[9] = {};         ///< take whole cache lines
-  InRegisters first_levels[9] = {};  ///< take pairs of blocks
-  Reversing last_levels = nullptr;
+  InRegisters whole[9] = {};  ///< by the number of levels; they take whole cache lines
+  InRegisters first_levels[largest_gray_radix + 1] = {};  ///< by vectors; they take pairs of blocks
+  Reversing last_levels[largest_gray_radix + 1] = {};     ///< by rows
 };
 
 struct TwistedKernels {

@@ -14,35 +14,30 @@ class OrderedPass final : public Pass {
       : Pass(ring, recipe),
         first_levels_(build(ring, recipe.parts[0])),
         scale_(scale_constant(ring, recipe.stages)),
-        lanes_(recipe.radices.back()),
+        lanes_(kernels_.lanes / recipe.stages[0].stride),
+        rows_(recipe.radices.back()),
         tile_radix_(recipe.radices.size() == 2 ? recipe.radices[0] : 0) {
     const Stage& reversal = recipe.stages[0];
     const std::size_t gray = reversal.as<BitReversal>().gray ? 1 : 0;
-    last_levels_ = kernels_.ordered[reversal.stride - 1][gray].last_levels;
+    last_levels_ = kernels_.ordered[reversal.stride - 1][gray].last_levels[rows_];
     if (tile_radix_ == 0) {
-      panel_size_ = std::max(span_, granule_);
-      add_squares(span_, 1, 0);
-      scratch_ = scratch_for_blocks(panel_size_, first_levels_->scratch().holding(panel_size_));
+      lay_out_panel(span_ / rows_, span_);
+      panel_size_ *= granule_ / span_;
+      scratch_ = scratch_for_blocks(granule_, first_levels_->scratch().holding(panel_size_));
       return;
     }
     tile_levels_ = kernels_.walsh_columns[gray][tile_radix_];
-    tile_row_ = tile_radix_ * kernels_.vector_size;
-    pitch_ = span_ / (tile_radix_ * lanes_);
-    panel_size_ = tile_radix_ * lanes_ * tile_row_;
-    add_squares(panel_size_, tile_radix_, pitch_);
+    tile_row_ = tile_radix_ * rows_ / lanes_ * kernels_.vector_size;
+    pitch_ = span_ / (tile_radix_ * rows_);
+    lay_out_panel(tile_radix_ * tile_row_, tile_row_);
     scratch_ = scratch_for_blocks(
         span_, larger_of(first_levels_->scratch(), ScratchSize::each(2 * panel_size_)));
   }
 
   void run(const Slice& slice, Team team) const override {
     if (tile_radix_ == 0) {
-      for_each_block(slice, panel_size_, team, [this](const Slice& signals, Team own) {
-        std::byte* panel = own.take(panel_size_);
-        first_levels_->run({signals.source, panel, signals.size, 0}, own);
-        for (std::size_t at = 0; at < signals.size; at += span_) {
-          reverse(panel + at, span_, signals.target + at, own.context());
-        }
-      });
+      for_each_block(slice, granule_, team,
+                     [this](const Slice& signals, const Team& own) { run_short(signals, own); });
       return;
     }
     for_each_block(slice, span_, team, [this](const Slice& signal, const Team& own) {
@@ -54,20 +49,39 @@ class OrderedPass final : public Pass {
   }
 
  private:
-  /// In the order of the target, each of whose bands of `lanes_` rows has `rows` rows in between.
-  void add_squares(std::size_t size, std::size_t rows, std::size_t pitch) {
+  /// Lists the panel's columns in the order of the target, which takes them in runs of `run` bytes.
+  /// Rows that would compete for cache sets get a gap.
+  void lay_out_panel(std::size_t row, std::size_t run) {
     const std::size_t vector = kernels_.vector_size;
-    const std::size_t count = size / lanes_ / vector;
+    panel_pitch_ = row >= level1_way ? row + cache_line : row;
+    panel_size_ = rows_ * panel_pitch_;
+    const std::size_t count = row / vector;
     for (std::size_t k = 0; k < count; ++k) {
+      const std::size_t written = k * (rows_ / lanes_) * vector;
       squares_.push_back({reverse_bits(k, std::countr_zero(count)) * vector,
-                          k / (count / rows) * pitch + k % (count / rows) * vector});
+                          written / run * pitch_ + written % run});
     }
   }
 
-  void reverse(const std::byte* panel, std::size_t size, std::byte* target,
-               Context& context) const {
-    last_levels_({panel, divide_down(size, lanes_), target, divide_down(span_, lanes_),
-                  squares_.data(), squares_.size(), scale_.data()},
+  void run_short(const Slice& signals, Team team) const {
+    std::byte* const panel = team.take(panel_size_);
+    const std::size_t row = divide_down(span_, rows_);
+    if (panel_pitch_ == row) {
+      first_levels_->run({signals.source, panel, signals.size, 0}, team);
+    } else {
+      for (std::size_t k = 0; k < rows_; ++k) {
+        first_levels_->run({signals.source + k * row, panel + k * panel_pitch_, row, k * row},
+                           team);
+      }
+    }
+    for (std::size_t at = 0; at < signals.size; at += span_) {
+      reverse(panel + at, signals.target + at, team.context());
+    }
+  }
+
+  void reverse(const std::byte* panel, std::byte* target, Context& context) const {
+    last_levels_({panel, panel_pitch_, target, divide_down(span_, lanes_), squares_.data(),
+                  squares_.size(), scale_.data()},
                  context);
   }
 
@@ -81,25 +95,26 @@ class OrderedPass final : public Pass {
                     .target = panel,
                     .source_pitch = pitch_,
                     .target_pitch = tile_row_,
-                    .blocks = lanes_,
+                    .blocks = rows_,
                     .source_block_pitch = tile_radix_ * pitch_,
-                    .target_block_pitch = tile_radix_ * tile_row_,
+                    .target_block_pitch = panel_pitch_,
                     .last = tile_row_},
                    team.context());
       return panel;
     };
     const std::byte* own = read(tile);
-    if (tile != partner)
-      reverse(read(partner), panel_size_, signal + tile * tile_row_, team.context());
-    reverse(own, panel_size_, signal + partner * tile_row_, team.context());
+    if (tile != partner) reverse(read(partner), signal + tile * tile_row_, team.context());
+    reverse(own, signal + partner * tile_row_, team.context());
   }
 
   PassPointer first_levels_;
   Buffer scale_;
   std::size_t lanes_;
+  std::size_t rows_;        ///< of the last levels
   std::size_t tile_radix_;  ///< of the levels that bring a tile to its panel; 0 for no tiles
   std::size_t tile_row_ = 0;
   std::size_t pitch_ = 0;
+  std::size_t panel_pitch_ = 0;
   std::size_t panel_size_ = 0;
   Table<Square> squares_;
   ColumnKernel tile_levels_ = nullptr;

@@ -13,8 +13,9 @@ class OrderedRegisterPass final : public Pass {
     const bool whole = first.is<BitReversal>();
     const bool gray = whole ? first.as<BitReversal>().gray : first.as<Walsh>().gray;
     const OrderedKernels& ordered = kernels_.ordered[first.stride - 1][gray ? 1 : 0];
-    kernel_ = std::span(whole ? ordered.whole
-                              : ordered.first_levels)[std::bit_width(recipe.radices[0]) - 1];
+    const std::size_t radix = recipe.radices[0];
+    kernel_ =
+        whole ? std::span(ordered.whole)[std::countr_zero(radix)] : ordered.first_levels[radix];
     scratch_ = ScratchSize::each(whole ? granule_ : 0);
   }
 

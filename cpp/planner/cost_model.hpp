@@ -164,6 +164,12 @@ class CostModel {
                            : two_steps_on_a_tile;
     return own + walsh_levels(std::countr_zero(rows));
   }
+  double ordered_registers(std::size_t vectors) const {
+    return registers(std::countr_zero(vectors), false, real(vectors) > held_vectors_);
+  }
+  double ordered_tiles(std::size_t radix) const {
+    return 6 - walsh_levels(std::countr_zero(radix));
+  }
   double twisted(std::size_t levels) const { return real(levels) * (sum() + product()); }
   double dense_product(std::size_t order, std::size_t stride) const {
     const double own = step + real(order) * product() / 3;

@@ -57,4 +57,9 @@ Recipe recipe_for(Method method, const Ring& ring, Stages stages,
 
 Offer offer(double cost, Recipe recipe);
 
+/// Replaces `best` with `other` if that costs less.
+inline void keep_cheaper(Offer& best, Offer other) {
+  if (other && (!best || other->cost < best->cost)) best = std::move(other);
+}
+
 }  // namespace jacket
