@@ -40,9 +40,7 @@ Number root_power(std::size_t exponent, std::size_t order) {
 Number entry(const Stage& stage, std::size_t row, std::size_t column) {
   const auto sign = [](bool negative) { return Number(negative ? -1 : 1); };
   const int bits = std::countr_zero(stage.order);
-  const auto number = [](Scalar value) {
-    return Number(static_cast<double>(value.real), static_cast<double>(value.imaginary));
-  };
+  const auto number = [](Scalar value) { return Number(value.real, value.imaginary); };
   const Number walsh = sign(std::popcount(row & column) % 2 == 1);
   const Number identity = row == column ? 1 : 0;
   const std::size_t place = row * stage.order + column;

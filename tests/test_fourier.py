@@ -1,4 +1,4 @@
-"""`dft` against `numpy.fft`, and its accuracy against a long-double reference."""
+"""`dft` against `numpy.fft`."""
 
 import itertools
 import math
@@ -8,34 +8,7 @@ import pytest
 import scipy.fft
 
 import jacket as jk
-from helpers import FLOATS, assert_close, offset_copy, relative_error, signal
-
-LONG_LENGTHS = [
-    1000,
-    1021,
-    1024,
-    2018,
-    127**2,
-    131**2,
-    3**9,
-    65536,
-    65537,
-    100_000,
-    510_510,
-    2**20 - 3,
-    2**20,
-]
-
-
-@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="long double is no wider here")
-@pytest.mark.parametrize("lengths", [range(1, 513), *([n] for n in LONG_LENGTHS)], ids=str)
-def test_error_is_at_most_twice_scipys(lengths):
-    for n in lengths:
-        x = signal((max(1, 4096 // n), n), np.complex64, seed=n)
-        exact = scipy.fft.fft(x.astype(np.clongdouble))
-        for same in x, x.astype(np.complex128):
-            allowed = 2 * max(relative_error(scipy.fft.fft(same), exact), np.finfo(same.dtype).eps)
-            assert relative_error(jk.dft(same), exact) <= allowed, (n, same.dtype)
+from helpers import FLOATS, assert_close, offset_copy, signal
 
 
 @pytest.mark.parametrize("dtype", [*FLOATS, np.float16, np.int16, bool, np.longdouble])

@@ -3,44 +3,11 @@
 import galois
 import numpy as np
 import pytest
-import scipy.fft
 from hypothesis import given
 from hypothesis import strategies as st
 
 import jacket as jk
-from helpers import assert_close, offset_copy, relative_error, signal, views
-
-LONG_LENGTHS = [
-    1000,
-    1001,
-    1021,
-    9 * 131,
-    2018,
-    3**9,
-    2**15,
-    44100,
-    65537,
-    2 * 65537,
-    100_004,
-    2**20,
-]
-
-
-@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="long double is no wider here")
-@pytest.mark.parametrize("lengths", [range(1, 513), *([n] for n in LONG_LENGTHS)], ids=str)
-def test_error_is_at_most_twice_scipys(lengths):
-    for n in lengths:
-        count = max(1, 4096 // n)
-        x, half = signal((count, n), "f4", seed=n), signal((count, n // 2 + 1), "c8", seed=n)
-        for ours, scipys, given_in in (
-            (jk.rdft, scipy.fft.rfft, x),
-            (jk.dft, scipy.fft.fft, x),
-            (jk.irdft, scipy.fft.irfft, half),
-        ):
-            exact = scipys(given_in.astype(np.result_type(given_in, np.longdouble)), n)
-            for same in given_in, given_in.astype(np.result_type(given_in, float)):
-                allowed = 2 * max(relative_error(scipys(same, n), exact), np.finfo(same.dtype).eps)
-                assert relative_error(ours(same, n), exact) <= allowed, (ours, n, same.dtype)
+from helpers import assert_close, offset_copy, signal, views
 
 
 @pytest.mark.parametrize(

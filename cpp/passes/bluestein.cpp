@@ -58,7 +58,7 @@ class ComplexBluesteinPass final : public BluesteinPass {
     std::vector<std::complex<double>> chirp(length_);
     for (std::size_t j = 0; j < 2 * order_ - 1; ++j) {
       const Scalar value = roots(triangular(j, order_));
-      chirp[j] = {static_cast<double>(value.real), static_cast<double>(value.imaginary)};
+      chirp[j] = {value.real, value.imaginary};
     }
     correlation_ = complex_correlation(ring, recipe, std::move(chirp), scale_);
     reserve(correlation_.transform->scratch());

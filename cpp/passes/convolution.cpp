@@ -14,7 +14,7 @@ Scalar correlated_term(const Stage& stage, std::size_t m) {
   const std::size_t terms = stage.terms();
   if (m >= 2 * terms - 1) return {0};
   if (stage.is<BackCirculant>()) return stage.as<BackCirculant>().sequence[m % terms];
-  return {stage.as<Paley>().negative[terms - 1 - m % terms] ? -1.0L : 1.0L};
+  return {stage.as<Paley>().negative[terms - 1 - m % terms] ? -1.0 : 1.0};
 }
 
 class ConvolutionPass final : public Pass {
@@ -32,7 +32,7 @@ class ConvolutionPass final : public Pass {
         value = complex_.multiply({value.real, correlated_term(stage, m + length).real},
                                   theta(4 * length - m));
       }
-      sequence[m] = {static_cast<double>(value.real), static_cast<double>(value.imaginary)};
+      sequence[m] = {value.real, value.imaginary};
     }
     correlation_ = complex_correlation(complex_, recipe, std::move(sequence));
     if (!ring.is_complex()) twist_ = complex_.factors(stage.terms(), theta);

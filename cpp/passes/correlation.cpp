@@ -20,7 +20,7 @@ Correlation complex_correlation(const Ring& ring, const Recipe& recipe,
   for (auto& value : c) value = std::conj(value);
   transform_table(precise, *build(precise, choose(precise, fourier_stages(recipe.radices))),
                   std::as_writable_bytes(std::span(c)));
-  const Scalar factor = ring.multiply(scale, {1 / static_cast<long double>(c.size())});
+  const Scalar factor = ring.multiply(scale, {1 / static_cast<double>(c.size())});
   const auto term = [&](std::size_t k) {
     return ring.multiply(factor, {c[k].real(), -c[k].imag()});
   };

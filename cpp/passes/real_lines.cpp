@@ -22,7 +22,7 @@ RealLines::RealLines(const Ring& ring, const Recipe& recipe)
   if (!is_even()) return;
 
   const Roots roots(ring, order_, recipe.stages[0].as<Fourier>().root);
-  const long double scale = final_scale(recipe.stages).real / (from_half_ ? 1 : 2);
+  const double scale = final_scale(recipe.stages).real / (from_half_ ? 1 : 2);
   scale_ = ring.constants(1, [&](std::size_t) { return Scalar{scale}; });
   factors_ = ring.factors(order_ / 4 + 1, [&](std::size_t k) {
     return ring.multiply(roots(k), {0, from_half_ ? scale : -scale});

@@ -1,9 +1,6 @@
 #include "planner/ring.hpp"
 
-#include <bit>
-#include <cmath>
 #include <cstring>
-#include <numbers>
 #include <stdexcept>
 
 #include "runtime/dispatch.hpp"
@@ -17,12 +14,6 @@ void write_words(std::byte* target, Values... values) {
   std::memcpy(target, words, sizeof words);
 }
 
-Scalar clockwise(std::size_t steps, std::size_t order) {
-  const long double angle = 2 * std::numbers::pi_v<long double> * static_cast<long double>(steps) /
-                            static_cast<long double>(order);
-  return {std::cos(angle), -std::sin(angle)};
-}
-
 Reduction reduction_for(Element element, std::uint64_t modulus) {
   if (element == Element::modular32 && modulus >> 30 == 0) return Reduction::lazy;
   if (element != Element::modular64) return Reduction::general;
@@ -33,6 +24,7 @@ Reduction reduction_for(Element element, std::uint64_t modulus) {
 }  // namespace
 
 std::uint64_t multiply_mod(std::uint64_t a, std::uint64_t b, std::uint64_t modulus) {
+  if ((a | b) >> 32 == 0) return a * b % modulus;  // Dividing 128 bits takes far longer.
   return static_cast<std::uint64_t>(static_cast<__uint128_t>(a) * b % modulus);
 }
 
@@ -188,39 +180,6 @@ void Ring::write_factor(const Scalar& value, std::byte* target) const {
     case Element::modular64: write_words<std::uint64_t>(target, montgomery(64)); break;
     case Element::galois: write_words<std::uint32_t>(target, logarithms_[value.integer]); break;
   }
-}
-
-Roots::Roots(const Ring& ring, std::size_t order, RootName root)
-    : ring_(ring),
-      order_(order),
-      low_bits_(static_cast<int>(std::bit_width(order) / 2)),
-      low_(std::size_t{1} << low_bits_),
-      high_(divide_up(order, low_.size())) {
-  if (ring.is_finite()) {
-    const Scalar step = Scalar::of_integer(root);
-    for (std::size_t i = 1; i < low_.size(); ++i) low_[i] = ring.multiply(low_[i - 1], step);
-    const Scalar stride = ring.multiply(low_.back(), step);
-    for (std::size_t i = 1; i < high_.size(); ++i) high_[i] = ring.multiply(high_[i - 1], stride);
-    return;
-  }
-  turns_ = root;
-  for (std::size_t i = 1; i < low_.size(); ++i) low_[i] = clockwise(i, order);
-  for (std::size_t i = 1; i < high_.size(); ++i) high_[i] = clockwise(i << low_bits_, order);
-}
-
-RootName Roots::of_order(std::size_t order) const {
-  return ring_.is_finite() ? (*this)(order_ / order).integer : turns_ % order;
-}
-
-Scalar Roots::operator()(std::size_t exponent) const {
-  if (turns_ != 1 || exponent >= order_) exponent = multiply_mod(exponent, turns_, order_);
-  Scalar power = ring_.multiply(high_[exponent >> low_bits_], low_[exponent & (low_.size() - 1)]);
-  const std::size_t quarters = 4 * exponent;
-  if (quarters == order_ || quarters == 2 * order_ || quarters == 3 * order_) {
-    power.real = std::round(power.real);
-    power.imaginary = std::round(power.imaginary);
-  }
-  return power;
 }
 
 }  // namespace jacket

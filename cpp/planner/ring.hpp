@@ -10,19 +10,15 @@
 
 namespace jacket {
 
-/// A number, in extra precision so that it is rounded only once, or else an integer or residue.
-/// The default is 1 in every ring.
+/// A complex number, or else an integer or residue. The default is 1 in every ring.
 struct Scalar {
-  long double real = 1;
-  long double imaginary = 0;
+  double real = 1;
+  double imaginary = 0;
   std::uint64_t integer = 1;
 
   static Scalar of_integer(std::uint64_t value) { return {1, 0, value}; }
   bool is_one() const { return real == 1 && imaginary == 0 && integer == 1; }
 };
-
-/// A root of unity: the element itself in a finite ring, and else k in exp(-2πik/order).
-using RootName = std::uint64_t;
 
 /// Primes with roots of order 2^32, in increasing order. Their product exceeds 2^191, and so any
 /// sum in a convolution of 64-bit integers.
@@ -111,25 +107,6 @@ class Ring {
   Table<std::uint32_t> logarithms_;
   Table<std::uint32_t> powers_;
   Table<std::uint32_t> zech_;
-};
-
-/// The powers of a root of unity, each the product of entries of two short tables.
-class Roots {
- public:
-  Roots(const Ring& ring, std::size_t order, RootName root);
-
-  std::size_t order() const { return order_; }
-  Scalar operator()(std::size_t exponent) const;
-  /// The power that has this order, which divides the root's.
-  RootName of_order(std::size_t order) const;
-
- private:
-  const Ring& ring_;
-  std::size_t order_;
-  std::uint64_t turns_ = 1;
-  int low_bits_;
-  std::vector<Scalar> low_;
-  std::vector<Scalar> high_;
 };
 
 }  // namespace jacket

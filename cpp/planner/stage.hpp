@@ -9,7 +9,7 @@
 #include <variant>
 #include <vector>
 
-#include "planner/ring.hpp"
+#include "planner/roots.hpp"
 
 namespace jacket {
 

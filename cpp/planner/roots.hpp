@@ -1,0 +1,37 @@
+// The powers of a root of unity, which are the twiddles of every FFT.
+#pragma once
+
+#include <vector>
+
+#include "planner/ring.hpp"
+
+namespace jacket {
+
+/// A root of unity: the element itself in a finite ring, and else k in exp(-2πik/order).
+using RootName = std::uint64_t;
+
+/// Each part of a complex power errs by little more than half of the last bit of 1, on every
+/// platform, and whole quarter turns are exact.
+class Roots {
+ public:
+  Roots(const Ring& ring, std::size_t order, RootName root);
+
+  std::size_t order() const { return order_; }
+  Scalar operator()(std::size_t exponent) const;
+  /// The power that has this order, which divides the root's.
+  RootName of_order(std::size_t order) const;
+
+ private:
+  Scalar clockwise(std::size_t steps) const;
+
+  const Ring& ring_;
+  std::size_t order_;
+  std::uint64_t turns_ = 1;
+  double step_ = 0;  ///< 1/order
+  // In a finite ring, a power is the product of an entry of each of two short tables.
+  int low_bits_ = 0;
+  std::vector<std::uint64_t> low_;
+  std::vector<std::uint64_t> high_;
+};
+
+}  // namespace jacket
