@@ -50,10 +50,10 @@ format: build/env-lint/ready
 
 sanitize: build/env-test/installed
 	scripts/sanitize address,undefined tests --ignore tests/test_instruction_sets.py -m 'not slow and not measures_memory'
-	scripts/sanitize thread tests/test_threads.py -k 'not fork and not how_many'
+	scripts/sanitize thread tests/engine/test_threads.py -k 'not fork and not how_many'
 
 sanitize-quick: build/env-test/installed
-	scripts/sanitize address,undefined tests/test_bindings.py tests/test_properties.py tests/test_threads.py
+	scripts/sanitize address,undefined tests/engine/test_bindings.py tests/engine/test_properties.py tests/engine/test_threads.py
 
 platforms: build/env-lint/ready
 	PATH="$(CURDIR)/build/env-lint/bin:$$PATH" scripts/platforms

@@ -1,3 +1,5 @@
+"""Runs every test of tests/engine again under each other instruction set of this processor."""
+
 import os
 import subprocess
 import sys
@@ -22,27 +24,15 @@ def python(*arguments, isa):
     )
 
 
-# Few processors lack AVX2, and these take minutes.
-SLOW = {("sse2", "fourier real_fourier"), ("sse2", "layouts properties")}
-
-
-@pytest.mark.parametrize(
-    ("isa", "names"),
-    [
-        pytest.param(isa, names, marks=[pytest.mark.slow] * ((isa, names) in SLOW))
-        for names in (
-            "engine dense recipes threads",
-            "fourier real_fourier",
-            "layouts properties",
-            "residues",
-        )
-        for isa in OTHERS
-    ],
-)
-def test_the_engine_under_each_other_instruction_set(isa, names):
+@pytest.mark.parametrize("isa", OTHERS)
+def test_the_variable_chooses_the_instruction_set(isa):
     assert f"instruction set: {isa}" in run_python("jk.show_config()", JACKET_ISA=isa.upper())
-    files = [f"tests/test_{name}.py" for name in names.split()]
-    done = python("-m", "pytest", "-xq", "-p", "no:cacheprovider", *files, isa=isa)
+
+
+@pytest.mark.parametrize("isa", OTHERS)
+@pytest.mark.parametrize("path", sorted(ROOT.glob("tests/engine/test_*.py")), ids=lambda p: p.stem)
+def test_the_engine_under_each_other_instruction_set(path, isa):
+    done = python("-m", "pytest", "-xq", "-p", "no:cacheprovider", path, isa=isa)
     assert done.returncode == 0, done.stdout[-4000:]
 
 

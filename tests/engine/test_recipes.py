@@ -1,7 +1,7 @@
 """Pins what the planner chooses, so that a slip in a cost cannot slow everything unseen.
 
 After a change that is meant, measure it, and rewrite the file for each instruction set:
-JACKET_ISA=avx2 python tests/test_recipes.py
+JACKET_ISA=avx2 PYTHONPATH=tests python tests/engine/test_recipes.py
 """
 
 import numpy as np
