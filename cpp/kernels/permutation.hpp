@@ -141,12 +141,23 @@ struct Mover {
     }
   }
 
-  /// `count` is at least `lanes`.
+  /// `count` is at least `lanes`, and the source may be the target. The two vectors that meet in
+  /// the middle may overlap any others, so they are read first.
   static void reverse(const std::byte* source, std::size_t count, std::byte* target) {
-    for_each_overlapping(count, [&](std::size_t at) {
-      const auto x = load<Vector>(source + (count - lanes - at) * element);
-      store(target + at * element, flip<Words, lanes - 1>(x));
-    });
+    const std::size_t top = (count - lanes) * element;
+    const auto read = [&](std::size_t at) {
+      return flip<Words, lanes - 1>(load<Vector>(source + top - at));
+    };
+    const std::size_t half = (count + 1) / 2;
+    const std::size_t inner = half > lanes ? (half - lanes) * element : 0;
+    const Vector innermost[] = {read(inner), read(top - inner)};
+    for (std::size_t at = 0; at < inner; at += sizeof(Vector)) {
+      const Vector ends[] = {read(at), read(top - at)};
+      store(target + at, ends[0]);
+      store(target + top - at, ends[1]);
+    }
+    store(target + inner, innermost[0]);
+    store(target + top - inner, innermost[1]);
   }
 
   static void copy_rows(Rows<const std::byte> from, Rows<std::byte> to, std::size_t count,

@@ -7,7 +7,8 @@
 
 namespace jacket {
 
-/// Moves the items of each signal, from a copy of it when in place. An item is a stride.
+/// Moves the items of each signal, from a copy of it if that is needed in place. An item is a
+/// stride.
 class MovingPass : public Pass {
  public:
   MovingPass(const Ring& ring, const Recipe& recipe)
@@ -19,7 +20,7 @@ class MovingPass : public Pass {
 
   void run(const Slice& slice, Team team) const final {
     for_each_block(slice, span_, team, [this](Slice signal, Team own) {
-      if (signal.source == signal.target) {
+      if (signal.source == signal.target && !works_in_place_) {
         std::byte* copy = own.take(signal.size);
         for_each_piece(signal.size, own, [&](std::size_t first, std::size_t last, const Team&) {
           std::memcpy(copy + first, signal.target + first, last - first);
@@ -35,6 +36,7 @@ class MovingPass : public Pass {
 
   std::size_t item_;
   const Moves& moves_;
+  bool works_in_place_ = false;
 };
 
 }  // namespace jacket

@@ -10,7 +10,12 @@ class RunPass final : public MovingPass {
  public:
   RunPass(const Ring& ring, const Recipe& recipe)
       : MovingPass(ring, recipe),
-        runs_(long_runs(recipe.stages[0].as<Permutation>(), moves_.lanes)) {}
+        runs_(long_runs(recipe.stages[0].as<Permutation>(), moves_.lanes)) {
+    // The jacket permutation is such: one half stays, and the other is reversed where it is.
+    works_in_place_ =
+        std::ranges::all_of(runs_, [](const Run& run) { return run.source == run.target; });
+    if (works_in_place_) scratch_ = {};
+  }
 
  private:
   void move(const std::byte* source, std::byte* target, const Team& team) const override {
@@ -20,7 +25,7 @@ class RunPass final : public MovingPass {
         std::byte* to = target + run.target * item_;
         if (run.backwards) {
           moves_.reverse(from, run.count, to);
-        } else {
+        } else if (from != to) {
           std::memcpy(to, from, run.count * item_);
         }
       }
