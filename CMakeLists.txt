@@ -41,6 +41,8 @@ function(add_kernels target name)
   target_compile_options(${target} PRIVATE -ffp-contract=fast -ftree-vectorize ${ARGN})
   # GCC would regroup the sums of integer butterflies, into more additions that need more registers.
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-reassoc>)
+  # Without a frame pointer, Clang spills vectors to a stack that is not aligned for them.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang,AppleClang>:-fno-omit-frame-pointer>)
   target_sources(engine PRIVATE $<TARGET_OBJECTS:${target}>)
   add_dependencies(kernels ${target})
 endfunction()
@@ -64,7 +66,8 @@ if(JACKET_X86_64)
   add_kernels(avx2 avx2 -mavx2 -mfma -mf16c)
   add_kernels(avx512 avx512 -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma -mf16c)
 elseif(JACKET_AARCH64)
-  add_kernels(baseline neon)
+  # GCC's early scheduling starts so many loads at once that the kernels spill their registers.
+  add_kernels(baseline neon $<$<CXX_COMPILER_ID:GNU>:-fno-schedule-insns>)
 else()
   add_kernels(baseline generic)
 endif()

@@ -11,7 +11,7 @@ namespace jacket::JACKET_ISA {
 
 void add_factor_kernels(Element element, Kernels& table) {
   with_arithmetic(element, [&]<class Arithmetic>(std::type_identity<Arithmetic>) {
-    table.centre_weighted = fixed_step<Arithmetic, CentreWeightedButterfly, 4>;
+    table.centre_weighted = fixed_step<Arithmetic, CentreWeightedButterfly<Arithmetic>, 4>;
     table.dense = general_step<Arithmetic, DenseButterfly>;
     table.signs = sign_step<Arithmetic>;
     table.paired_signs = SignStep<PairedRows, Arithmetic>::run_signs;
@@ -26,7 +26,7 @@ void add_factor_kernels(Element element, Kernels& table) {
       table.leave_convolution = Convolved<Value, Word>::leave;
     }
     if constexpr (has_roots<Arithmetic>) {
-      table.quadriphase = fixed_step<Arithmetic, QuadriphaseButterfly, 8>;
+      table.quadriphase = fixed_step<Arithmetic, QuadriphaseButterfly<Arithmetic>, 8>;
     } else if constexpr (is_floating<Arithmetic>) {
       table.paley[12] = fixed_step<Arithmetic, PaleyButterfly, 12>;
       table.paley[20] = fixed_step<Arithmetic, PaleyButterfly, 20>;

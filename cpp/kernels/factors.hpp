@@ -7,9 +7,13 @@ namespace jacket::JACKET_ISA {
 JACKET_BEGIN_INLINE
 
 /// K2(r) in eight additions and one multiplication. The constant is r.
+template <class Arithmetic>
 struct CentreWeightedButterfly {
-  template <class Arithmetic, class Vector, class Constant>
-  static void apply(const Arithmetic& math, Vector (&x)[4], const Constant* weight) {
+  using Vector = typename Arithmetic::Vector;
+
+  const typename Arithmetic::Constant* weight;
+
+  void apply(const Arithmetic& math, Vector (&x)[4]) const {
     butterfly(math, x[0], x[3]);
     butterfly(math, x[1], x[2]);
     const Vector border = x[3];
@@ -22,9 +26,13 @@ struct CentreWeightedButterfly {
 };
 
 /// K4(i) is one level of butterflies and two DFTs of order 4. The constant is i.
+template <class Arithmetic>
 struct QuadriphaseButterfly {
-  template <class Arithmetic, class Vector, class Constant>
-  static void apply(const Arithmetic& math, Vector (&x)[8], const Constant* i) {
+  using Vector = typename Arithmetic::Vector;
+
+  const typename Arithmetic::Constant* i;
+
+  void apply(const Arithmetic& math, Vector (&x)[8]) const {
     const auto fourier = [&](Vector a, Vector b, Vector c, Vector d, int y0, int y1, int y2,
                              int y3) {
       butterfly(math, a, c);

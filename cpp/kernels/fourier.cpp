@@ -9,17 +9,21 @@
 namespace jacket::JACKET_ISA {
 namespace {
 
+/// SSE2 is only a fallback, so it goes without the kernels that take longest to compile.
+constexpr bool has_many_radices = vector_registers * vector_bytes >= 512;
+
 template <class Arithmetic, int Radix>
 void add_radix(Kernels& table) {
   // A step that spills is slower than two smaller ones; a whole transform is still worth it.
   if constexpr (Radix <= vector_registers) {
     table.fourier[Radix] = fixed_step<Arithmetic, SmallFourier<Arithmetic, Radix>, Radix>;
   }
-  if constexpr (Arithmetic::lanes > 1 && Radix % Arithmetic::lanes == 0 && Radix <= held_vectors &&
+  if constexpr (Radix % Arithmetic::lanes == 0 && Radix <= held_vectors &&
                 (Radix & (Radix - 1)) == 0) {
     table.transposing_fourier[Radix] = transposing_fourier<Arithmetic, Radix>;
   }
-  if constexpr (Arithmetic::lanes > 1 && Radix >= Arithmetic::lanes && !is_wide<Arithmetic>) {
+  if constexpr ((Arithmetic::lanes > 1 || (is_floating<Arithmetic> && has_many_radices)) &&
+                Radix >= Arithmetic::lanes && !is_wide<Arithmetic>) {
     table.short_fourier[Radix] =
         short_transform<Arithmetic, SmallFourier<Arithmetic, Radix>, Radix>;
   }
@@ -33,7 +37,7 @@ void add_radices(Kernels& table) {
 template <class Arithmetic, int Radix, int... Columns>
 void add_register_fouriers(Kernels& table) {
   const auto add = [&]<int Last>(Fixed<Last>) {
-    if constexpr (Radix / square_width<Arithmetic, Radix> * Last <= vector_registers) {
+    if constexpr (Radix / square_width<Arithmetic, Radix> * Last <= 32) {
       table.register_fourier[Radix / 8][Last] = register_fourier<Arithmetic, Radix, Last>;
     }
   };
@@ -54,10 +58,10 @@ void add_butterflies(Kernels& table) {
   }
   if constexpr (is_floating<Arithmetic>) {
     add_radices<Arithmetic, 6, 9, 10, 12, 16>(table);
-    if constexpr (vector_registers * vector_bytes >= 512) {
+    if constexpr (has_many_radices) {
       add_radices<Arithmetic, 11, 13, 15, 20, 25, 32>(table);
     }
-    if constexpr (Arithmetic::lanes >= 4) {
+    if constexpr (Arithmetic::lanes > 1 && has_many_radices) {
       add_register_fouriers<Arithmetic, 4, 10, 12, 15>(table);
       add_register_fouriers<Arithmetic, 8, 8, 10, 12, 15, 16>(table);
       add_register_fouriers<Arithmetic, 16, 16>(table);
@@ -84,30 +88,36 @@ void add_all(Kernels& table) {
   }
 }
 
-/// Returns whether there is such an arithmetic.
-bool add_reduction([[maybe_unused]] Element element, [[maybe_unused]] Reduction reduction,
-                   [[maybe_unused]] Kernels& table) {
+/// Returns the reduction that it has added kernels for, which is the general one if it added none.
+Reduction add_reduction([[maybe_unused]] Element element, Reduction reduction,
+                        [[maybe_unused]] Kernels& table) {
+  if (reduction == Reduction::general) return reduction;
 #ifndef JACKET_BASELINE
-  switch (reduction) {
-    case Reduction::general: return false;
-    case Reduction::goldilocks: add_all<WithRoots<Goldilocks>>(table); return true;
-    case Reduction::lazy_real: add_all<WithRoots<Lazy50>>(table); return true;
-    case Reduction::lazy:
-      element == Element::modular32 ? add_all<WithRoots<Lazy30>>(table)
-                                    : add_all<WithRoots<Lazy62>>(table);
-      return true;
+  if (element == Element::modular32) {
+    add_all<WithRoots<Lazy30>>(table);
+  } else if (reduction == Reduction::goldilocks) {
+    add_all<WithRoots<Goldilocks>>(table);
+  } else if (reduction == Reduction::lazy_real) {
+    add_all<WithRoots<Lazy50>>(table);
+  } else {
+    add_all<WithRoots<Lazy62>>(table);
   }
+  return reduction;
+#elif defined(__aarch64__)
+  if (reduction == Reduction::goldilocks) return Reduction::general;
+  element == Element::modular32 ? add_all<WithRoots<Lazy30>>(table)
+                                : add_all<WithRoots<Lazy64>>(table);
+  return Reduction::lazy;
+#else
+  return Reduction::general;
 #endif
-  return false;
 }
 
 }  // namespace
 
 void add_fourier_kernels(Element element, Reduction reduction, Kernels& table) {
-  if (add_reduction(element, reduction, table)) {
-    table.reduction = reduction;
-    return;
-  }
+  table.reduction = add_reduction(element, reduction, table);
+  if (table.reduction != Reduction::general) return;
   with_arithmetic(element, [&]<class Arithmetic>(std::type_identity<Arithmetic>) {
     if constexpr (has_roots<Arithmetic>) add_all<Arithmetic>(table);
   });

@@ -32,29 +32,31 @@ class SmallFourier {
   using Constant = typename Arithmetic::Constant;
 
  public:
-  static void apply(const Arithmetic& math, Vector (&x)[Radix], const void* constants) {
-    SmallFourier(math, static_cast<const Constant*>(constants)).transform<1>(x);
+  explicit SmallFourier(const void* constants) {
+    const auto* lists = static_cast<const Constant*>(constants);
+    powers_.take(lists);
+    even_.take(lists + Radix);
+    odd_.take(lists + 2 * std::ptrdiff_t{Radix});
   }
 
- private:
-  SmallFourier(const Arithmetic& math, const Constant* constants)
-      : math_(math), powers_(constants), even_(constants + Radix), odd_(even_ + Radix) {}
+  void apply(const Arithmetic& math, Vector (&x)[Radix]) const { transform<1>(math, x); }
 
+ private:
   /// The transform of length N whose root is w^Power.
   template <int Power, int N>
-  void transform(Vector (&x)[N]) const {
+  void transform(const Arithmetic& math, Vector (&x)[N]) const {
     if constexpr (N == 2) {
-      butterfly(math_, x[0], x[1]);
+      butterfly(math, x[0], x[1]);
     } else if constexpr (first_radix(N) == N) {
-      odd_prime<Power>(x);
+      odd_prime<Power>(math, x);
     } else {
-      split<Power, first_radix(N), N / first_radix(N)>(x);
+      split<Power, first_radix(N), N / first_radix(N)>(math, x);
     }
   }
 
   /// Cooley-Tukey, or Good-Thomas, which needs no twiddles, where A and B are coprime.
   template <int Power, int A, int B>
-  void split(Vector (&x)[A * B]) const {
+  void split(const Arithmetic& math, Vector (&x)[A * B]) const {
     constexpr bool twiddled = !coprime(A, B);
     Vector y[A][B];
     JACKET_UNROLL
@@ -62,9 +64,11 @@ class SmallFourier {
       Vector column[A];
       JACKET_UNROLL
       for (int i = 0; i < A; ++i) column[i] = x[(i * B + (twiddled ? j : j * A)) % (A * B)];
-      transform<Power * B>(column);
+      transform<Power * B>(math, column);
       JACKET_UNROLL
-      for (int i = 0; i < A; ++i) y[i][j] = twiddle(column[i], twiddled ? Power * i * j : 0);
+      for (int i = 0; i < A; ++i) {
+        y[i][j] = twiddle(math, column[i], twiddled && B > 2 ? Power * i * j : 0);
+      }
     }
     constexpr auto places = [] {
       struct {
@@ -79,35 +83,48 @@ class SmallFourier {
     }();
     JACKET_UNROLL
     for (int i = 0; i < A; ++i) {
-      transform<Power * A>(y[i]);
+      if constexpr (twiddled && B == 2) {
+        twiddled_butterfly(math, y[i][0], y[i][1], Power * i);
+      } else {
+        transform<Power * A>(math, y[i]);
+      }
       JACKET_UNROLL
       for (int j = 0; j < B; ++j) x[places.at[i][j]] = y[i][j];
     }
   }
 
-  Vector twiddle(Vector x, int power) const {
+  Vector twiddle(const Arithmetic& math, Vector x, int power) const {
     power %= Radix;
     if (power == 0) return x;
     const bool quarter_turn = 4 * power == Radix || 4 * power == 3 * Radix;
-    if (quarter_turn) return math_.times_odd(x, odd_[power]);
+    if (quarter_turn) return math.times_odd(x, odd_[power]);
     if (is_floating<Arithmetic> && 8 * power % Radix == 0 && 2 * power != Radix) {
       // An eighth root is (1 + w²) times its even part, and that product fuses with the next sums.
-      const Vector turned = math_.add(x, math_.times_odd(x, odd_[2 * power % Radix]));
-      return math_.times_even(turned, even_[power]);
+      const Vector turned = math.add(x, math.times_odd(x, odd_[2 * power % Radix]));
+      return math.times_even(turned, even_[power]);
     }
-    return math_.times(x, powers_[power]);
+    return math.times(x, powers_[power]);
+  }
+
+  /// (a, b) becomes a ± w^power·b. Clang fuses a product with a sum only if nothing else uses it,
+  /// so there the difference is a sum too, with the opposite root.
+  void twiddled_butterfly(const Arithmetic& math, Vector& a, Vector& b, int power) const {
+    const Vector product = twiddle(math, b, power);
+    const bool twice = is_floating<Arithmetic> && !fuses_shared_products && power % Radix != 0;
+    b = twice ? math.add(a, twiddle(math, b, power + Radix / 2)) : math.subtract(a, product);
+    a = math.add(a, product);
   }
 
   /// Outputs k and N - k share their products with the sums and differences of x_j and x_(N-j).
   template <int Power, int N>
-  void odd_prime(Vector (&x)[N]) const {
+  void odd_prime(const Arithmetic& math, Vector (&x)[N]) const {
     Vector folded[N];
     const Vector first = x[0];
     JACKET_UNROLL
     for (int j = 1; j <= N / 2; ++j) {
-      folded[j] = math_.add(x[j], x[N - j]);
-      folded[N - j] = math_.subtract(x[j], x[N - j]);
-      x[0] = math_.add(x[0], folded[j]);
+      folded[j] = math.add(x[j], x[N - j]);
+      folded[N - j] = math.subtract(x[j], x[N - j]);
+      x[0] = math.add(x[0], folded[j]);
     }
     JACKET_UNROLL
     for (int k = 1; k <= N / 2; ++k) {
@@ -115,18 +132,17 @@ class SmallFourier {
       JACKET_UNROLL
       for (int j = 1; j <= N / 2; ++j) {
         const int power = Power * j * k % Radix;
-        const Vector odd = math_.times_odd(folded[N - j], odd_[power]);
-        x[k] = math_.add(x[k], math_.times_even(folded[j], even_[power]));
-        x[N - k] = j == 1 ? odd : math_.add(x[N - k], odd);
+        const Vector odd = math.times_odd(folded[N - j], odd_[power]);
+        x[k] = math.add(x[k], math.times_even(folded[j], even_[power]));
+        x[N - k] = j == 1 ? odd : math.add(x[N - k], odd);
       }
-      butterfly(math_, x[k], x[N - k]);
+      butterfly(math, x[k], x[N - k]);
     }
   }
 
-  const Arithmetic& math_;
-  const Constant* powers_;
-  const Constant* even_;
-  const Constant* odd_;
+  HeldConstants<Arithmetic, Radix> powers_;
+  HeldConstants<Arithmetic, Radix> even_;
+  HeldConstants<Arithmetic, Radix> odd_;
 };
 
 /// Any odd radix, with the same sharing as `SmallFourier::odd_prime`.

@@ -43,7 +43,7 @@ void finish_reversed(const Arithmetic& math, const Vector (&x)[Count],
     JACKET_UNROLL
     for (int k = 0; k < lanes; ++k) y[k] = x[reversed(part * lanes + k, Count)];
     transpose<Arithmetic::words>(y);
-    WalshButterfly::apply(math, y, nullptr);
+    WalshButterfly::apply(math, y);
     if (scale != nullptr) [[unlikely]]
       scale_all(math, y, *scale);
     auto rows = rows_from(target + part * sizeof(Vector));

@@ -21,6 +21,7 @@ JACKET_KERNEL void short_transform(const void* constants, const void* scale, Sli
     return static_cast<std::size_t>(signal * Radix + index) * (sizeof(Vector) / lanes);
   };
   const Arithmetic math(context.ring);
+  const Butterfly butterfly(constants);
   Prefetcher prefetcher(context);
   for (std::size_t at = 0; at < slice.size; at += Radix * sizeof(Vector)) {
     Vector x[Radix];
@@ -35,7 +36,7 @@ JACKET_KERNEL void short_transform(const void* constants, const void* scale, Sli
       for (int k = 0; k < lanes; ++k) x[start(i) + k] = rows[i][k];
     }
     prefetcher.advance<2 * sizeof x>();
-    Butterfly::apply(math, x, constants);
+    butterfly.apply(math, x);
     if (scale != nullptr) scale_all(math, x, *static_cast<const Constant*>(scale));
     JACKET_UNROLL
     for (int i = 0; i < squares; ++i) {

@@ -27,8 +27,10 @@ void signed_sums(const Arithmetic& math, const Vector* x, Vector* table) {
 
 /// With the tables in registers, and only the sums that start with +.
 struct PaleyButterfly {
+  explicit PaleyButterfly(const void* /*constants*/) {}
+
   template <class Arithmetic, class Vector, int Order>
-  static void apply(const Arithmetic& math, Vector (&x)[Order], const void* /*constants*/) {
+  static void apply(const Arithmetic& math, Vector (&x)[Order]) {
     constexpr auto patterns = [] {
       struct {
         int of[Order / 4][Order];
@@ -167,8 +169,16 @@ class SignStep {
     const Arithmetic math(context.ring);
     const SignStep signs(step, tile, context.ring);
     Prefetcher prefetcher(context);
-    for_each_butterfly<std::conditional_t<Rows::rows_each == 1, Sums, Arithmetic>>(
-        step, step.radix, tile, [&](auto... rows) { signs.apply({{math, rows...}}, prefetcher); });
+    using Column = std::conditional_t<Rows::rows_each == 1, Vector, typename Arithmetic::Vector>;
+    for_each_butterfly<Arithmetic>(
+        step, step.radix, tile,
+        [&](const std::byte* first_source, const std::ptrdiff_t* from, std::byte* first_target,
+            const std::ptrdiff_t* to, const typename Arithmetic::Constant* weights) {
+          for_each_column<Column>(
+              tile, first_source, first_target, [&](const std::byte* source, std::byte* target) {
+                signs.apply({{math, source, from, target, to, weights}}, prefetcher);
+              });
+        });
   }
 
  private:

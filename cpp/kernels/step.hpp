@@ -63,58 +63,99 @@ Byte* step_by(Byte* pointer, std::size_t step) {
   return opaque(pointer + step);
 }
 
-/// Calls `visit(source, from, target, to, weights)` for each butterfly and column.
+/// Constants that a loop will use many times. Where they must first be spread over vectors, that
+/// is done here, once. A compiler cannot do so itself, as any store might change the table.
+template <class Arithmetic, int Count>
+class HeldConstants {
+ public:
+  void take(const typename Arithmetic::Constant* table) { table_ = table; }
+  const auto& operator[](int index) const { return table_[index]; }
+
+ private:
+  const typename Arithmetic::Constant* table_ = nullptr;
+};
+
+template <class Arithmetic, int Count>
+  requires requires { typename Arithmetic::Spread; }
+class HeldConstants<Arithmetic, Count> {
+ public:
+  void take(const typename Arithmetic::Constant* table) {
+    JACKET_UNROLL
+    for (int k = 0; k < Count; ++k) spread_[k] = table[k];
+  }
+  const auto& operator[](int index) const { return spread_[index]; }
+
+ private:
+  typename Arithmetic::Spread spread_[Count];
+};
+
+/// Calls `visit(source, from, target, to, weights)` for each butterfly, with its first column.
 template <class Arithmetic, class Visit>
 void for_each_butterfly(const Step& step, std::size_t radix, const Tile& tile, Visit visit) {
-  constexpr std::size_t size = sizeof(typename Arithmetic::Vector);
-  const std::size_t width = tile.vectors * size;
-  if (width == 0 || step.butterflies == 0) return;
+  if (tile.vectors == 0 || step.butterflies == 0) return;
   const std::byte* source = tile.source;
   std::byte* target = tile.target;
+  const std::ptrdiff_t* const first_weighted = step.from + step.unweighted * radix;
+  const std::ptrdiff_t* const end = step.from + step.butterflies * radix;
   for (std::size_t blocks = tile.repeats; blocks != 0; --blocks) {
     const std::ptrdiff_t* from = step.from;
     const std::ptrdiff_t* to = step.to;
-    const typename Arithmetic::Constant* weights = nullptr;
-    std::size_t i = 0;
+    const auto* weights = static_cast<const typename Arithmetic::Constant*>(step.weights);
     do {
-      if (i == step.unweighted) weights = static_cast<decltype(weights)>(step.weights);
-      std::size_t column = 0;
-      do {
-        visit(source + column, from, target + column, to, weights);
-      } while ((column += size) != width);
-      from += radix;
+      const bool is_weighted = from >= first_weighted;
+      visit(source, from, target, to, is_weighted ? weights : nullptr);
+      if (is_weighted) weights += radix;
       to += radix;
-      if (weights != nullptr) weights += radix;
-    } while (++i != step.butterflies);
+    } while ((from += radix) != end);
     source += tile.source_pitch;
     target += tile.target_pitch;
   }
 }
 
-/// A step whose butterfly fits in registers: `Butterfly::apply(math, x, constants)`.
+/// Calls `visit(source, target)` for each vector of a row of the tile, which has at least one.
+template <class Vector, class Visit>
+void for_each_column(const Tile& tile, const std::byte* source, std::byte* target, Visit visit) {
+  const std::byte* const end = source + tile.vectors * sizeof(Vector);
+  do {
+    visit(source, target);
+    target = step_by(target, sizeof(Vector));
+  } while ((source = step_by(source, sizeof(Vector))) != end);
+}
+
+/// A step whose butterfly fits in registers: `Butterfly(constants).apply(math, x)`.
 template <class Arithmetic, class Butterfly, int Radix>
 JACKET_KERNEL void fixed_step(const Step& step, const Tile& tile, Context& context) {
   using Vector = typename Arithmetic::Vector;
   using Constant = typename Arithmetic::Constant;
   const Arithmetic math(context.ring);
-  const auto* constants = static_cast<const Constant*>(step.constants);
+  const Butterfly butterfly{static_cast<const Constant*>(step.constants)};
+  const bool weighs_first_output = step.weighs_first_output;
   Prefetcher prefetcher(context);
   for_each_butterfly<Arithmetic>(
       step, Radix, tile,
-      [&](const std::byte* source, const std::ptrdiff_t* from, std::byte* target,
+      [&](const std::byte* first_source, const std::ptrdiff_t* from, std::byte* first_target,
           const std::ptrdiff_t* to, const Constant* weights) {
-        Vector x[Radix];
-        JACKET_UNROLL
-        for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(source + opaque(from[k]));
-        prefetcher.advance<sizeof x>();
-        Butterfly::apply(math, x, constants);
-        if (weights != nullptr) {
-          if (step.weighs_first_output) x[0] = math.times(x[0], weights[0]);
-          JACKET_UNROLL
-          for (int k = 1; k < Radix; ++k) x[k] = math.times(x[k], weights[k]);
-        }
-        JACKET_UNROLL
-        for (int k = 0; k < Radix; ++k) store(target + opaque(to[k]), x[k]);
+        HeldConstants<Arithmetic, Radix> held;
+        if (weights != nullptr) held.take(weights);
+        for_each_column<Vector>(
+            tile, first_source, first_target, [&](const std::byte* source, std::byte* target) {
+              Vector x[Radix];
+              JACKET_UNROLL
+              for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(source + opaque(from[k]));
+              prefetcher.advance<sizeof x>();
+              butterfly.apply(math, x);
+              // Each way has its own stores, or the vectors would be moved to meet again.
+              if (weights == nullptr) {
+                JACKET_UNROLL
+                for (int k = 0; k < Radix; ++k) store(target + opaque(to[k]), x[k]);
+                return;
+              }
+              if (weighs_first_output) x[0] = math.times(x[0], weights[0]);
+              JACKET_UNROLL
+              for (int k = 0; k < Radix; ++k) {
+                store(target + opaque(to[k]), k == 0 ? x[0] : math.times(x[k], held[k]));
+              }
+            });
       });
 }
 
@@ -133,14 +174,17 @@ JACKET_KERNEL void general_step(const Step& step, const Tile& tile, Context& con
   Prefetcher prefetcher(context);
   for_each_butterfly<Arithmetic>(
       step, radix, tile,
-      [&](const std::byte* source, const std::ptrdiff_t* from, std::byte* target,
+      [&](const std::byte* first_source, const std::ptrdiff_t* from, std::byte* first_target,
           const std::ptrdiff_t* to, const Constant* weights) {
-        for (std::size_t k = 0; k < radix; ++k) x[k] = load<Vector>(source + from[k]);
-        Butterfly::apply(math, radix, x, y, y + padded, step.constants);
-        for (std::size_t k = 0; k < radix; ++k) {
-          store(target + to[k], weights != nullptr ? math.times(y[k], weights[k]) : y[k]);
-          prefetcher.advance<sizeof(Vector)>();
-        }
+        for_each_column<Vector>(
+            tile, first_source, first_target, [&](const std::byte* source, std::byte* target) {
+              for (std::size_t k = 0; k < radix; ++k) x[k] = load<Vector>(source + from[k]);
+              Butterfly::apply(math, radix, x, y, y + padded, step.constants);
+              for (std::size_t k = 0; k < radix; ++k) {
+                store(target + to[k], weights != nullptr ? math.times(y[k], weights[k]) : y[k]);
+                prefetcher.advance<sizeof(Vector)>();
+              }
+            });
       });
 }
 

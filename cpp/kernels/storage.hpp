@@ -55,14 +55,14 @@ void read_residues(const std::byte* source, std::byte* target, std::size_t count
                    const RingData& ring) {
   const std::uint64_t modulus = ring.modulus;
   // Data are usually reduced already, or centred on 0, and then no division is needed.
-  std::uint64_t largest = 0;
+  std::uint64_t unreduced = 0;
   convert<Stored, Word>(source, target, count, [&](Stored value) {
     auto bits = static_cast<std::uint64_t>(value);
     if constexpr (std::is_signed_v<Stored>) bits += value < 0 ? modulus : 0;
-    largest = bits > largest ? bits : largest;
+    unreduced |= bits >= modulus ? ~std::uint64_t{0} : 0;
     return static_cast<Word>(bits);
   });
-  if (largest < modulus) return;
+  if (unreduced == 0) return;
   convert<Stored, Word>(source, target, count, [modulus](Stored value) {
     return static_cast<Word>(residue_of(value, modulus));
   });
@@ -111,8 +111,8 @@ void cast(const std::byte* source, std::byte* target, std::size_t count, const R
 
 /// Calls `First` and then `Second`, through a buffer of `Middle` values.
 template <Converter First, Converter Second, std::size_t FromSize, class Middle, std::size_t ToSize>
-void in_two_casts(const std::byte* source, std::byte* target, std::size_t count,
-                  const RingData& ring) {
+JACKET_KERNEL void in_two_casts(const std::byte* source, std::byte* target, std::size_t count,
+                                const RingData& ring) {
   constexpr std::size_t most = 512;
   alignas(cache_line) std::byte buffer[most * sizeof(Middle)];
   for (std::size_t done = 0; done < count; done += most) {
@@ -145,6 +145,11 @@ Unsigned magnitude_of(Value value) {
 #if defined(__AVX2__) && !defined(__AVX512F__)
   } else if constexpr (std::is_same_v<Value, Pack<std::int32_t>>) {
     return reinterpret<Unsigned>(_mm256_abs_epi32(reinterpret<__m256i>(value)));
+#elif defined(__aarch64__)
+  } else if constexpr (std::is_same_v<Value, Pack<std::int32_t>>) {
+    return reinterpret<Unsigned>(vabsq_s32(value));
+  } else if constexpr (std::is_same_v<Value, Pack<std::int64_t>>) {
+    return reinterpret<Unsigned>(vabsq_s64(reinterpret<int64x2_t>(value)));
 #endif
   } else {
     return value < 0 ? -bits : bits;

@@ -315,7 +315,7 @@ struct LineMoves {
 };
 
 struct Kernels {
-  Reduction reduction = Reduction::general;  ///< that which was asked for, if there is such
+  Reduction reduction = Reduction::general;  ///< the nearest to that which was asked for
   std::size_t element_size = 0;
   std::size_t constant_size = 0;
   std::size_t lanes = 0;
@@ -393,7 +393,7 @@ struct Moves {
                     std::size_t columns, std::byte* target, std::size_t target_pitch) = nullptr;
   void (*gather)(const std::byte* source, const std::uint32_t* indices, std::size_t count,
                  std::byte* target) = nullptr;
-  CopyKernel reverse = nullptr;
+  CopyKernel reverse = nullptr;  ///< which may also work in place
 };
 
 /// Converts `count` contiguous values between a Storage and an Element.

@@ -11,15 +11,16 @@ constexpr int square_width = Radix < Arithmetic::lanes ? Radix : Arithmetic::lan
 
 /// Butterflies down a vector's worth of columns. Each gives a row: `keep(column, part, vector)`.
 template <int Radix, class Arithmetic, class Vector, class Keep>
-void transposing_butterfly(const Arithmetic& math, Vector (&x)[Radix], const TransposingStep& step,
+void transposing_butterfly(const Arithmetic& math, const SmallFourier<Arithmetic, Radix>& fourier,
+                           Vector (&x)[Radix], const TransposingStep& step,
                            const std::byte* factors, Keep keep) {
   constexpr int width = square_width<Arithmetic, Radix>;
-  if (step.diagonal != nullptr) {
+  if (step.diagonal != nullptr) [[unlikely]] {
     const std::byte* diagonal = step.diagonal + (factors - step.factors);
     JACKET_UNROLL
     for (int k = 0; k < Radix; ++k) x[k] = math.times_table(x[k], diagonal, k * sizeof *x);
   }
-  SmallFourier<Arithmetic, Radix>::apply(math, x, step.constants);
+  fourier.apply(math, x);
   if (step.weighs_first_output) x[0] = math.times_table(x[0], factors, 0);
   Vector squares[Radix / width][width];
   JACKET_UNROLL
@@ -46,7 +47,8 @@ JACKET_KERNEL void transposing_fourier(const TransposingStep& step, const Tile& 
   constexpr std::size_t lanes = Arithmetic::lanes;
   constexpr std::size_t element = sizeof(Vector) / lanes;
   const Arithmetic math(context.ring);
-  const std::size_t pitch = step.columns * element;
+  const SmallFourier<Arithmetic, Radix> fourier(step.constants);
+  const Pitch pitch(step.columns * element);
   const std::size_t last = step.columns - lanes;
   const std::byte* source = tile.source;
   std::byte* target = tile.target;
@@ -55,12 +57,9 @@ JACKET_KERNEL void transposing_fourier(const TransposingStep& step, const Tile& 
     const std::byte* factors = step.factors;
     for (std::size_t column = 0;; column = column + lanes < last ? column + lanes : last) {
       Vector x[Radix];
-      const std::byte* row = source + column * element;
+      RowWalker rows(step_by(source, column * element), pitch);
       JACKET_UNROLL
-      for (int k = 0; k < Radix; k += 2, row = step_by(row, 2 * pitch)) {
-        x[k] = load<Vector>(row);
-        x[k + 1] = load<Vector>(row + pitch);
-      }
+      for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(rows(k));
       prefetcher.advance<sizeof x>();
       if (wanted != nullptr) {
         constexpr std::size_t held = sizeof x;
@@ -70,7 +69,7 @@ JACKET_KERNEL void transposing_fourier(const TransposingStep& step, const Tile& 
       }
       const std::ptrdiff_t* slots = step.slots + column;
       std::byte* slot = nullptr;
-      transposing_butterfly(math, x, step, factors, [&](int k, int part, Vector y) {
+      transposing_butterfly(math, fourier, x, step, factors, [&](int k, int part, Vector y) {
         if (part == 0) slot = target + opaque(slots[k]);
         store(slot + part * sizeof y, y);
       });
@@ -93,10 +92,15 @@ JACKET_KERNEL void register_fourier(const TransposingStep& step, const void* las
   constexpr std::size_t element = sizeof(Vector) / Arithmetic::lanes;
   constexpr std::size_t size = element * Radix * Columns;
   const Arithmetic math(context.ring);
+  const SmallFourier<Arithmetic, Radix> fourier(step.constants);
+  const SmallFourier<Arithmetic, Columns> last_fourier(last_constants);
   Prefetcher prefetcher(context);
   for (std::size_t at = 0; at < slice.size; at += signals * size) {
     const std::size_t second = at + size < slice.size ? at + size : at;
-    Vector panel[Radix / width][Columns];
+    // If the registers cannot hold it, it is hidden in memory, where each vector goes only once.
+    Vector storage[Radix / width][Columns];
+    constexpr bool fits = Radix / width * Columns <= vector_registers;
+    auto* const panel = fits ? &storage[0] : opaque(&storage[0]);
     JACKET_UNROLL
     for (int next = 0; next < Columns; next += width) {
       const int column = next + width <= Columns ? next : Columns - width;
@@ -107,17 +111,22 @@ JACKET_KERNEL void register_fourier(const TransposingStep& step, const void* las
         x[k] = signals == 1 ? load<Vector>(first + at)
                             : load_halves<Vector>(first + at, first + second);
       }
-      transposing_butterfly(math, x, step, step.factors + next / width * sizeof x,
+      transposing_butterfly(math, fourier, x, step, step.factors + next / width * sizeof x,
                             [&](int k, int part, Vector y) { panel[part][column + k] = y; });
     }
     prefetcher.advance<std::size_t{2} * signals * size>();
     JACKET_UNROLL
-    for (auto& rows : panel) SmallFourier<Arithmetic, Columns>::apply(math, rows, last_constants);
-    JACKET_UNROLL
-    for (int k = 0; k < Columns * Radix / width; ++k) {
-      const Vector y = panel[k % (Radix / width)][k / (Radix / width)];
-      std::byte* first = slice.target + k * (width * element);
-      signals == 1 ? store(first + at, y) : store_halves(first + at, first + second, y);
+    for (int part = 0; part < Radix / width; ++part) {
+      Vector y[Columns];
+      const Vector* const row = (fits ? panel : opaque(panel))[part];
+      JACKET_UNROLL
+      for (int k = 0; k < Columns; ++k) y[k] = row[k];
+      last_fourier.apply(math, y);
+      JACKET_UNROLL
+      for (int k = 0; k < Columns; ++k) {
+        std::byte* first = slice.target + (k * Radix + part * width) * element;
+        signals == 1 ? store(first + at, y[k]) : store_halves(first + at, first + second, y[k]);
+      }
     }
   }
 }

@@ -71,10 +71,18 @@ struct TwistedButterflies {
   }
 
   /// A whole transform, for `short_transform`.
-  template <int Order>
-  static void apply(const Arithmetic& math, Vector (&x)[Order], const void* job) {
-    levels<Order>(math, x, 0, *static_cast<const TwistedLevels*>(job));
-  }
+  class Whole {
+   public:
+    explicit Whole(const void* job) : job_(*static_cast<const TwistedLevels*>(job)) {}
+
+    template <int Order>
+    void apply(const Arithmetic& math, Vector (&x)[Order]) const {
+      levels<Order>(math, x, 0, job_);
+    }
+
+   private:
+    const TwistedLevels& job_;
+  };
 
   /// The level at `Distance` within the pair of vectors that is block `pair` of its level. Between
   /// the exchanges, lane i of the two holds both sides of butterfly i.
@@ -153,7 +161,7 @@ struct TwistedButterflies {
       for_each_power_of_two<(lanes > 4 ? lanes : 4), held_vectors * lanes / 4>(
           [&]<int Order>(Fixed<Order>) {
             if constexpr (Order <= largest_fixed_radix)
-              table.whole[Order] = short_transform<Arithmetic, TwistedButterflies, Order>;
+              table.whole[Order] = short_transform<Arithmetic, Whole, Order>;
           });
     }
     return table;

@@ -41,8 +41,10 @@ void walsh_tree(const Arithmetic& math, Vector (&x)[Count], const Leaf& leaf) {
 }
 
 struct WalshButterfly {
+  explicit WalshButterfly(const void* /*constants*/) {}
+
   template <class Arithmetic, class Vector, int Radix>
-  static void apply(const Arithmetic& math, Vector (&x)[Radix], const void* /*constants*/) {
+  static void apply(const Arithmetic& math, Vector (&x)[Radix]) {
     walsh_tree<false, false>(math, x, [&](int k) { return x[k]; });
   }
 };

@@ -3,7 +3,7 @@
 // Every arithmetic type gives the kernels the same few things:
 //   Vector, lanes, words   a vector holds `lanes` elements of `words` words each
 //   zero, add, subtract
-//   times                  by one Constant, which the engine has prepared
+//   times                  by one Constant, which the engine has prepared, or by its Spread form
 //   times_lanes            by a vector of factors; with roots, each may serve `Repeats` lanes
 //   times_table            the same from memory, where another vector must be readable after it
 //   times_even, times_odd  by (w + 1/w)/2 and (w - 1/w)/2 for a root of unity w (Fourier only)
@@ -56,13 +56,25 @@ struct Complex : Numbers<Word, 2> {
 
   explicit Complex(const RingData& /*ring*/) {}
 
+  /// A constant as the two vectors that a product needs.
+  struct Spread {
+    Spread() = default;
+    // NOLINTNEXTLINE(google-explicit-constructor): a constant serves wherever this does.
+    Spread(const Constant& constant)
+        : real(splat<Vector>(constant.real[0])),
+          imaginary(splat_pair<Vector>(constant.imaginary)) {}
+
+    Vector real;
+    Vector imaginary;
+  };
+
   // The even part of a root of unity is real and the odd part imaginary.
-  static Vector times_even(Vector x, const Constant& constant) { return x * constant.real[0]; }
-  static Vector times_odd(Vector x, const Constant& constant) {
-    return flip<1, 1>(x) * splat_pair<Vector>(constant.imaginary);
+  static Vector times_even(Vector x, const Spread& constant) { return x * constant.real; }
+  static Vector times_odd(Vector x, const Spread& constant) {
+    return flip<1, 1>(x) * constant.imaginary;
   }
 
-  static Vector times(Vector x, const Constant& constant) {
+  static Vector times(Vector x, const Spread& constant) {
     return times_even(x, constant) + times_odd(x, constant);
   }
 
@@ -75,6 +87,8 @@ struct Complex : Numbers<Word, 2> {
   }
 
   static Vector times_table(Vector x, const std::byte* table, std::size_t at) {
+    // Only AVX can double words as it loads them.
+    if constexpr (vector_bytes == 16) return times_lanes(x, load<Vector>(table + at));
     const auto real = load_doubled<0, Vector>(table + at);
     const auto imaginary = load_doubled<1, Vector>(opaque(table) + at);
     return multiply_alternate(x, real, flip<1, 1>(x) * imaginary);

@@ -34,6 +34,13 @@ constexpr int vector_bytes = 16;
 constexpr int vector_registers = 16;
 #endif
 
+/// Whether the compiler makes a + b·c and a - b·c two fused instructions, with no product before.
+#if defined(__clang__) && defined(__FMA__)
+constexpr bool fuses_shared_products = false;
+#else
+constexpr bool fuses_shared_products = true;
+#endif
+
 template <class Word, int Bytes>
 struct PackOf {
   using type [[gnu::vector_size(Bytes)]] = Word;
@@ -64,9 +71,14 @@ Value load(const void* address) {
   return value;
 }
 
+/// With `memcpy`, GCC would store a NEON vector as a long integer, which has fewer ways of
+/// addressing and is never paired with its neighbour.
 template <class Value>
 void store(void* address, Value value) {
-  std::memcpy(address, &value, sizeof value);
+  struct [[gnu::packed, gnu::may_alias]] Unaligned {
+    Value value;
+  };
+  static_cast<Unaligned*>(address)->value = value;
 }
 
 /// The integer or pointer in a register, with its origin hidden from the optimiser.
@@ -110,7 +122,7 @@ Vector splat_pair(const WordOf<Vector>* pair) {
 #if defined(__AVX512F__)
     return reinterpret<Vector>(_mm512_maskz_broadcast_f32x4(0xFFFF, load<__m128>(pair)));
 #elif defined(__AVX2__)
-    return reinterpret<Vector>(_mm256_broadcast_pd(reinterpret_cast<const __m128d*>(pair)));
+    return reinterpret<Vector>(_mm256_set_m128d(load<__m128d>(pair), load<__m128d>(pair)));
 #else
     return load<Vector>(pair);
 #endif
