@@ -34,15 +34,32 @@ target_link_libraries(engine PUBLIC Threads::Threads)
 file(GLOB kernel_sources CONFIGURE_DEPENDS cpp/kernels/*.cpp)
 add_custom_target(kernels)
 
+# Adds an option to the list of that name, if the compiler knows it.
+include(CheckCXXCompilerFlag)
+function(add_known_option list option)
+  string(MAKE_C_IDENTIFIER "JACKET_HAS${option}" known)
+  check_cxx_compiler_flag("${option}" ${known})
+  if(${known})
+    set(${list} ${${list}} "SHELL:${option}" PARENT_SCOPE)
+  endif()
+endfunction()
+
+set(kernel_options -ffp-contract=fast -ftree-vectorize)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC would regroup the sums of integer butterflies, into more additions that need more registers.
+  list(APPEND kernel_options -fno-tree-reassoc)
+else()
+  # Without a frame pointer, Clang spills vectors to a stack that is not aligned for them.
+  list(APPEND kernel_options -fno-omit-frame-pointer)
+  # It would also put half of a butterfly off until after a branch, and spill the inputs meanwhile.
+  add_known_option(kernel_options "-mllvm -disable-machine-sink")
+endif()
+
 # Compiles the kernels into the namespace jacket::<target>, with the flags that follow the name.
 function(add_kernels target name)
   add_library(${target} OBJECT ${kernel_sources})
   target_compile_definitions(${target} PRIVATE JACKET_ISA=${target} JACKET_ISA_NAME="${name}")
-  target_compile_options(${target} PRIVATE -ffp-contract=fast -ftree-vectorize ${ARGN})
-  # GCC would regroup the sums of integer butterflies, into more additions that need more registers.
-  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-reassoc>)
-  # Without a frame pointer, Clang spills vectors to a stack that is not aligned for them.
-  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang,AppleClang>:-fno-omit-frame-pointer>)
+  target_compile_options(${target} PRIVATE ${kernel_options} ${ARGN})
   target_sources(engine PRIVATE $<TARGET_OBJECTS:${target}>)
   add_dependencies(kernels ${target})
 endfunction()
@@ -52,7 +69,6 @@ check_cxx_symbol_exists(__x86_64__ "" JACKET_X86_64)
 check_cxx_symbol_exists(__aarch64__ "" JACKET_AARCH64)
 if(JACKET_X86_64)
   # Skylake and its successors cannot cache a decoded loop with a jump on a 32-byte boundary.
-  include(CheckCXXCompilerFlag)
   set(aligned_jumps -mbranches-within-32B-boundaries)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     set(aligned_jumps -Wa,${aligned_jumps})
@@ -66,8 +82,13 @@ if(JACKET_X86_64)
   add_kernels(avx2 avx2 -mavx2 -mfma -mf16c)
   add_kernels(avx512 avx512 -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma -mf16c)
 elseif(JACKET_AARCH64)
-  # GCC's early scheduling starts so many loads at once that the kernels spill their registers.
-  add_kernels(baseline neon $<$<CXX_COMPILER_ID:GNU>:-fno-schedule-insns>)
+  # Either compiler's early scheduling would start so many loads at once that the registers spill.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    list(APPEND kernel_options -fno-schedule-insns)
+  else()
+    add_known_option(kernel_options "-mllvm -enable-misched=false")
+  endif()
+  add_kernels(baseline neon)
 else()
   add_kernels(baseline generic)
 endif()

@@ -18,6 +18,12 @@ void add_radix(Kernels& table) {
   if constexpr (Radix <= vector_registers) {
     table.fourier[Radix] = fixed_step<Arithmetic, SmallFourier<Arithmetic, Radix>, Radix>;
   }
+  // A second kernel takes as long to compile as the first, so only the commonest radices have one.
+  if constexpr (is_floating<Arithmetic> && has_many_radices &&
+                (Radix == 4 || Radix == 5 || Radix == 8 || Radix == 16)) {
+    table.spaced_fourier[Radix] =
+        fixed_step<Arithmetic, SmallFourier<Arithmetic, Radix>, Radix, SpacedRows>;
+  }
   if constexpr (Radix % Arithmetic::lanes == 0 && Radix <= held_vectors &&
                 (Radix & (Radix - 1)) == 0) {
     table.transposing_fourier[Radix] = transposing_fourier<Arithmetic, Radix>;

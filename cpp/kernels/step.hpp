@@ -1,6 +1,7 @@
 // Runs a butterfly over a tile: the loads, weights, stores and prefetches that all steps share.
 #pragma once
 
+#include "kernels/rows.hpp"
 #include "kernels/table.hpp"
 #include "simd/ragged.hpp"
 
@@ -26,7 +27,7 @@ constexpr int held_by = is_wide<Arithmetic> ? 8 : held_vectors;
 class Prefetcher {
  public:
   explicit Prefetcher(Context& context)
-      : ahead_(context.lookahead), next_(ahead_.next), end_(ahead_.end) {}
+      : ahead_(context.lookahead), next_(ahead_.next), has_more_(has_more()) {}
   Prefetcher(const Prefetcher&) = delete;
   Prefetcher& operator=(const Prefetcher&) = delete;
   ~Prefetcher() { ahead_.next = next_; }
@@ -34,15 +35,19 @@ class Prefetcher {
   /// Fetches half as much as was just worked on, as most blocks get two passes or more.
   template <std::size_t Worked>
   void advance() {
-    if (next_ >= end_) [[likely]]
+    if (has_more_ == 0) [[likely]]
       return;
     constexpr std::size_t lines = (Worked / 2 + cache_line - 1) / cache_line;
     fetch<lines>(next_);
     if (ahead_.to_target != 0) fetch<lines>(next_ + ahead_.to_target);
     next_ += lines * cache_line;
+    has_more_ = has_more();
   }
 
  private:
+  /// The answer is kept in a register, since testing that is shorter than comparing again.
+  std::size_t has_more() const { return opaque<std::size_t>(next_ < ahead_.end ? 1 : 0); }
+
   template <std::size_t Lines>
   static void fetch(std::uintptr_t address) {
     JACKET_UNROLL
@@ -54,14 +59,8 @@ class Prefetcher {
 
   Lookahead& ahead_;
   std::uintptr_t next_;
-  std::uintptr_t end_;
+  std::size_t has_more_;
 };
-
-/// `pointer + step`, as one addition. Left alone, compilers keep a pointer for every row and spill.
-template <class Byte>
-Byte* step_by(Byte* pointer, std::size_t step) {
-  return opaque(pointer + step);
-}
 
 /// Constants that a loop will use many times. Where they must first be spread over vectors, that
 /// is done here, once. A compiler cannot do so itself, as any store might change the table.
@@ -123,12 +122,14 @@ void for_each_column(const Tile& tile, const std::byte* source, std::byte* targe
 }
 
 /// A step whose butterfly fits in registers: `Butterfly(constants).apply(math, x)`.
-template <class Arithmetic, class Butterfly, int Radix>
+template <class Arithmetic, class Butterfly, int Radix, class Rows = ListedRows>
 JACKET_KERNEL void fixed_step(const Step& step, const Tile& tile, Context& context) {
   using Vector = typename Arithmetic::Vector;
   using Constant = typename Arithmetic::Constant;
   const Arithmetic math(context.ring);
   const Butterfly butterfly{static_cast<const Constant*>(step.constants)};
+  const Rows source_rows(step.from);
+  const Rows target_rows(step.to);
   const bool weighs_first_output = step.weighs_first_output;
   Prefetcher prefetcher(context);
   for_each_butterfly<Arithmetic>(
@@ -137,25 +138,29 @@ JACKET_KERNEL void fixed_step(const Step& step, const Tile& tile, Context& conte
           const std::ptrdiff_t* to, const Constant* weights) {
         HeldConstants<Arithmetic, Radix> held;
         if (weights != nullptr) held.take(weights);
-        for_each_column<Vector>(
-            tile, first_source, first_target, [&](const std::byte* source, std::byte* target) {
-              Vector x[Radix];
-              JACKET_UNROLL
-              for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(source + opaque(from[k]));
-              prefetcher.advance<sizeof x>();
-              butterfly.apply(math, x);
-              // Each way has its own stores, or the vectors would be moved to meet again.
-              if (weights == nullptr) {
-                JACKET_UNROLL
-                for (int k = 0; k < Radix; ++k) store(target + opaque(to[k]), x[k]);
-                return;
-              }
-              if (weighs_first_output) x[0] = math.times(x[0], weights[0]);
-              JACKET_UNROLL
-              for (int k = 0; k < Radix; ++k) {
-                store(target + opaque(to[k]), k == 0 ? x[0] : math.times(x[k], held[k]));
-              }
-            });
+        for_each_column<Vector>(tile, first_source + Rows::first(from),
+                                first_target + Rows::first(to),
+                                [&](const std::byte* source, std::byte* target) {
+                                  auto input = source_rows.from(source, from);
+                                  auto output = target_rows.from(target, to);
+                                  Vector x[Radix];
+                                  prefetcher.advance<sizeof x>();
+                                  JACKET_UNROLL
+                                  for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(input(k));
+                                  butterfly.apply(math, x);
+                                  // Each way has its own stores, or the vectors would be moved to
+                                  // meet again.
+                                  if (weights == nullptr) {
+                                    JACKET_UNROLL
+                                    for (int k = 0; k < Radix; ++k) store(output(k), x[k]);
+                                    return;
+                                  }
+                                  if (weighs_first_output) x[0] = math.times(x[0], weights[0]);
+                                  JACKET_UNROLL
+                                  for (int k = 0; k < Radix; ++k) {
+                                    store(output(k), k == 0 ? x[0] : math.times(x[k], held[k]));
+                                  }
+                                });
       });
 }
 
@@ -187,34 +192,6 @@ JACKET_KERNEL void general_step(const Step& step, const Tile& tile, Context& con
             });
       });
 }
-
-/// The first multiples of the distance between rows. They are hidden from the compiler, which then
-/// keeps them in registers and addresses four rows from one pointer, with no addition between.
-class Pitch {
- public:
-  explicit Pitch(std::size_t size) : times_{0, opaque(size), opaque(2 * size), opaque(3 * size)} {}
-
-  std::size_t times(int rows) const { return rows < 4 ? times_[rows] : rows / 2 * times_[2]; }
-
- private:
-  std::size_t times_[4];
-};
-
-/// The addresses of evenly spaced rows, which must be asked for in order.
-template <class Byte>
-class RowWalker {
- public:
-  RowWalker(Byte* first, const Pitch& pitch) : base_(first), pitch_(pitch) {}
-
-  Byte* operator()(int row) {
-    if (row % 4 == 0 && row != 0) base_ = step_by(base_, pitch_.times(4));
-    return base_ + pitch_.times(row % 4);
-  }
-
- private:
-  Byte* base_;
-  const Pitch& pitch_;
-};
 
 template <class Arithmetic, class Vector, int Count>
 void scale_all(const Arithmetic& math, Vector (&x)[Count],

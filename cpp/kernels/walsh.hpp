@@ -83,7 +83,7 @@ JACKET_KERNEL void walsh_columns(const WalshColumns& job, Context& context) {
     RowWalker lows(target, target_pitch);
     RowWalker highs(step_by(target, target_pitch.times(half)), target_pitch);
     const auto write_pair = [&](int k, Vector low, Vector high) {
-      write(lows(k), low, highs(k), high);
+      write(lows(k), low, Radix <= rows_a_pointer ? lows(half + k) : highs(k), high);
     };
     if (special) {
       finish_halves<Gray, !Gray>(math, x, scale, write_pair);
@@ -235,25 +235,30 @@ JACKET_KERNEL void register_levels(const RegisterLevels& shared, const Slice& sl
     Vector x[halves][held_vectors];
     prefetcher.advance<sizeof x>();
     transform(source, x[0]);
+    // Neighbours are written together, which NEON does in one instruction.
+    const auto write_neighbours = [&](int half, int k) {
+      std::byte* const first = target + (half * held_vectors + k) * Target::size;
+      Target::write(first, x[half][k], first + Target::size, x[half][k + 1]);
+    };
     if constexpr (halves == 2) {
       transform(source + held_vectors * Source::size, x[1]);
-      const auto write_pair = [&](int k, Vector low, Vector high) {
-        Target::write(target + k * Target::size, low, target + (held_vectors + k) * Target::size,
-                      high);
+      const auto keep = [&](int k, Vector low, Vector high) {
+        x[0][k] = low;
+        x[1][k] = high;
+        if (k % 2 == 0) return;
+        write_neighbours(0, k - 1);
+        write_neighbours(1, k - 1);
       };
       if (scale == nullptr) [[likely]] {
-        finish_halves<false, false>(math, x, scale, write_pair);
+        finish_halves<false, false>(math, x, scale, keep);
       } else {
-        finish_halves<false, true>(math, x, scale, write_pair);
+        finish_halves<false, true>(math, x, scale, keep);
       }
     } else {
       if (scale != nullptr) [[unlikely]]
         scale_all(math, x[0], *scale);
       JACKET_UNROLL
-      for (int k = 0; k < held_vectors; k += 2) {
-        Target::write(target + k * Target::size, x[0][k], target + (k + 1) * Target::size,
-                      x[0][k + 1]);
-      }
+      for (int k = 0; k < held_vectors; k += 2) write_neighbours(0, k);
     }
     source += halves * held_vectors * Source::size;
     target += halves * held_vectors * Target::size;

@@ -80,6 +80,9 @@ class MixedRadixPass final : public Pass {
                            multiplier_of(twist, ring, output));
     };
     RowStep butterfly = fourier_step(ring, roots, radix);
+    if (radix <= largest_fixed_radix && kernels_.spaced_fourier[radix] != nullptr) {
+      butterfly.kernel = kernels_.spaced_fourier[radix];
+    }
     step_scratch_ = std::max(step_scratch_, round_up(butterfly.scratch, cache_line));
     Join join{butterfly.kernel, length / kernels_.lanes, std::move(butterfly.constants),
               ring.constants((butterflies - plain) * radix, twiddle)};

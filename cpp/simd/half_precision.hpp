@@ -29,13 +29,27 @@ struct Unconverted {
   }
 };
 
+#if defined(__AVX2__) && !defined(__AVX512F__)
+/// Byte i of the result is byte `Rule(i)` of the same half of `x`, or 0 if that is negative. The
+/// places are hidden from Clang, which would take two instructions to avoid loading them.
+template <auto Rule, class Vector>
+Vector shuffle_bytes(Vector x) {
+  auto places = tabulate<Pack<std::int8_t>>(Rule);
+  asm("" : "+x"(places));
+  return reinterpret<Vector>(
+      _mm256_shuffle_epi8(reinterpret<__m256i>(x), reinterpret<__m256i>(places)));
+}
+#endif
+
 /// Loads half a vector of 16-bit words, and makes each the upper half of a 32-bit word.
 inline Pack<std::uint32_t> load_as_upper_halves(const std::byte* address) {
   using Words = Pack<std::uint32_t>;
 #if defined(__AVX512F__)
   return reinterpret<Words>(_mm512_maskz_cvtepu16_epi32(0xFFFF, load<__m256i>(address))) << 16;
 #elif defined(__AVX2__)
-  return reinterpret<Words>(_mm256_cvtepu16_epi32(load<__m128i>(address))) << 16;
+  // A load can fill both halves of a vector for nothing, and one shuffle then does the rest.
+  const auto twice = reinterpret<Words>(_mm256_broadcastsi128_si256(load<__m128i>(address)));
+  return shuffle_bytes<[](int i) { return i % 4 < 2 ? -1 : i / 4 * 2 + i % 2; }>(twice);
 #elif defined(__aarch64__)
   return reinterpret<Words>(vshll_n_u16(load<uint16x4_t>(address), 16));
 #else
@@ -55,21 +69,21 @@ struct BrainFloats {
   }
 
   static void write(std::byte* first, Vector a, std::byte* second, Vector b) {
-    if constexpr (vector_bytes == 32) {
-      // AVX2 shuffles 16-bit words only within each 128 bits, so the order is mended last.
-      constexpr auto parted = [](int i) { return i / 8 * 8 + i % 4 * 2 + i % 8 / 4; };
-      Shorts low = shuffle<1, parted>(reinterpret<Shorts>(a), Shorts{});
-      Shorts high = shuffle<1, parted>(reinterpret<Shorts>(b), Shorts{});
-      exchange<4, 1>(low, high);
-      const auto both = reinterpret<Pack<std::uint64_t>>(rounded(high, low));
-      store_halves(first, second, shuffle<1, [](int i) { return i % 2 * 2 + i / 2; }>(both, both));
-    } else {
-      const auto x = reinterpret<Shorts>(a);
-      const auto y = reinterpret<Shorts>(b);
-      store_halves(first, second,
-                   rounded(shuffle<1, [](int i) { return 2 * i + 1; }>(x, y),
-                           shuffle<1, [](int i) { return 2 * i; }>(x, y)));
-    }
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    // AVX2 shuffles 16-bit words only within each 128 bits, so the order is mended last.
+    constexpr auto parted = [](int i) { return i % 8 / 2 * 4 + i % 16 / 8 * 2 + i % 2; };
+    Shorts low = shuffle_bytes<parted>(reinterpret<Shorts>(a));
+    Shorts high = shuffle_bytes<parted>(reinterpret<Shorts>(b));
+    exchange<4, 1>(low, high);
+    const auto both = reinterpret<Pack<std::uint64_t>>(rounded(high, low));
+    store_halves(first, second, shuffle<1, [](int i) { return i % 2 * 2 + i / 2; }>(both, both));
+#else
+    const auto x = reinterpret<Shorts>(a);
+    const auto y = reinterpret<Shorts>(b);
+    store_halves(first, second,
+                 rounded(shuffle<1, [](int i) { return 2 * i + 1; }>(x, y),
+                         shuffle<1, [](int i) { return 2 * i; }>(x, y)));
+#endif
   }
 
  private:

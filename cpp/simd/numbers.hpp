@@ -25,12 +25,11 @@ struct Numbers {
   static Vector add(Vector a, Vector b) { return a + b; }
   static Vector subtract(Vector a, Vector b) { return a - b; }
 
-  /// Negates the words whose index has the bit `Bit`, where that takes one instruction or fuses
-  /// with a sum. Other arithmetics compute both a sum and a difference, and pick between them.
+  /// Arithmetics that lack this compute both a sum and a difference, and pick between them.
   template <int Bit>
-    requires(std::is_floating_point_v<Word> || (sizeof(Word) == 4 && has_integer_signs))
+    requires negates_quickly<Word>
   static Vector negate_words(Vector x) {
-    return times_signs(x, tabulate<Vector>([](int i) { return (i & Bit) != 0 ? -1 : 1; }));
+    return JACKET_ISA::negate_words<Bit>(x);
   }
 };
 

@@ -257,21 +257,34 @@ Vector multiply_alternate(Vector a, Vector b, Vector c) {
 #endif
 }
 
-#if (defined(__AVX2__) && !defined(__AVX512F__)) || defined(__aarch64__)
-constexpr bool has_integer_signs = true;
+/// Whether `negate_words` takes one instruction for such words, or fuses with a sum.
+template <class Word>
+constexpr bool negates_quickly =
+#if defined(__AVX512F__)
+    true;
+#elif defined(__AVX2__) || defined(__aarch64__)
+    std::is_floating_point_v<Word> || sizeof(Word) == 4;
 #else
-constexpr bool has_integer_signs = false;
+    std::is_floating_point_v<Word>;
 #endif
 
-/// Multiplies by words that are 1 or -1.
-template <class Vector>
-Vector times_signs(Vector x, Vector signs) {
-#if defined(__AVX2__) && !defined(__AVX512F__)
+/// Negates the words whose index has the bit `Bit`.
+template <int Bit, class Vector>
+Vector negate_words(Vector x) {
+  const auto signs = tabulate<Vector>([](int i) { return (i & Bit) != 0 ? -1 : 1; });
   if constexpr (std::is_integral_v<WordOf<Vector>>) {
+#if defined(__AVX512F__)
+    // If Clang saw the mask, it would negate every word and then shuffle.
+    const unsigned mask = opaque(0xFFFFU / ((1U << Bit) + 1) << Bit);
+    const auto words = reinterpret<__m512i>(x);
+    return reinterpret<Vector>(sizeof x[0] == 4
+                                   ? _mm512_mask_sub_epi32(words, mask, __m512i{}, words)
+                                   : _mm512_mask_sub_epi64(words, mask, __m512i{}, words));
+#elif defined(__AVX2__)
     return reinterpret<Vector>(
         _mm256_sign_epi32(reinterpret<__m256i>(x), reinterpret<__m256i>(signs)));
-  }
 #endif
+  }
   return x * signs;
 }
 
