@@ -6,7 +6,7 @@ CPP_FILES := $(shell find cpp tests -name '*.[ch]pp')
 OBJECTS := build/objects-$(notdir $(CXX))
 CLANG ?= clang++
 
-.PHONY: run test test-slow bench cliffs docs lint check-inlining format sanitize sanitize-quick platforms packages clean
+.PHONY: run test test-slow bench cliffs recipes docs lint check-inlining format sanitize sanitize-quick platforms packages clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -32,6 +32,9 @@ bench: build/env-bench/installed
 
 cliffs: build/env-bench/installed
 	build/env-bench/bin/python benchmarks/cliffs.py
+
+recipes: build/env-bench/installed
+	build/env-bench/bin/python benchmarks/recipes.py
 
 docs: build/env-docs/installed
 	build/env-docs/bin/python scripts/api_reference.py build/docs

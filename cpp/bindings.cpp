@@ -1,5 +1,6 @@
 // The engine as the Python module jacket._core, which _core.pyi describes. Every argument is
 // checked here or in Program, so that no call can make the engine read or write outside an array.
+#include "planner/costs.hpp"
 #include "python/calls.hpp"
 #include "python/filters.hpp"
 #include "python/stages.hpp"
@@ -50,6 +51,22 @@ void define_programs(py::module_& module) {
   module.def("return_freed_memory", return_freed_memory);
 }
 
+/// These are for the benchmark of recipes, which must not plan on another thread meanwhile.
+void define_costs(py::module_& module) {
+  module.def("costs", [] {
+    py::dict figures;
+    for (const CostFigure& one : cost_figures()) figures[one.name] = costs_in_use().*one.field;
+    return figures;
+  });
+  module.def("set_costs", [](const py::dict& figures) {
+    Costs costs{};
+    for (const CostFigure& one : cost_figures()) {
+      costs.*one.field = figures[one.name].cast<double>();
+    }
+    costs_in_use() = costs;
+  });
+}
+
 void define_arguments(py::module_& module) {
   module.attr("largest_magnitude") = fast_function<magnitude, 1>("largest_magnitude", module);
   module.def("geometry", geometry);
@@ -71,6 +88,7 @@ void define_arguments(py::module_& module) {
 PYBIND11_MODULE(_core, module) {
   jacket::python::array_type = py::detail::npy_api::get().PyArray_Type_;
   jacket::python::define_programs(module);
+  jacket::python::define_costs(module);
   jacket::python::define_arguments(module);
   module.def("filter_directly", jacket::python::filter_directly);
   module.def("filter_by_frames", jacket::python::filter_by_frames);

@@ -53,7 +53,7 @@ class OrderedPass final : public Pass {
   /// Rows that would compete for cache sets get a gap.
   void lay_out_panel(std::size_t row, std::size_t run) {
     const std::size_t vector = kernels_.vector_size;
-    panel_pitch_ = row >= level1_way ? row + cache_line : row;
+    panel_pitch_ = row * distant_rows >= level1_size ? row + cache_line : row;
     panel_size_ = rows_ * panel_pitch_;
     const std::size_t count = row / vector;
     for (std::size_t k = 0; k < count; ++k) {

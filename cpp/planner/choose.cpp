@@ -45,6 +45,7 @@ Proposal cheapest(const Ring& ring, Stages stages) {
 
 Proposal cheapest(const Ring& ring, Stages stages, std::initializer_list<Proposer> proposers) {
   const std::vector<Stage> levels = split_levels(stages);
+  const CostModel costs(ring);
   std::vector<Prefix> best(levels.size() + 1);
   best[0].cost = 0;
   for (std::size_t end = 1; end <= levels.size(); ++end) {
@@ -52,7 +53,7 @@ Proposal cheapest(const Ring& ring, Stages stages, std::initializer_list<Propose
     for (std::size_t start = end; start-- > end - std::min(end, longest_group);) {
       const Stages group = Stages(levels).subspan(start, end - start);
       const double reach =
-          best[start].cost + CostModel::sweep(Extent(group).span * ring.kernels().element_size);
+          best[start].cost + costs.sweep(Extent(group).span * ring.kernels().element_size);
       for (const auto propose : proposers) {
         if (reach >= best[end].cost) break;
         Offer offered = propose(ring, group);

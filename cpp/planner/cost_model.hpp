@@ -1,10 +1,10 @@
-// Every cost and threshold by which the engine chooses, each with where it came from.
+// The thresholds and the formulas by which the engine chooses, each with where it came from.
 //
 // Costs are in cycles for one vector with the data in cache, and only their order matters.
 // "Timed" is on one core of a Xeon with AVX-512; "counted" is from the kernel's instructions;
-// "chosen" is a bound that was not tuned.
-// Nothing is measured at run time, so two machines with one instruction set give the same bits.
-// tests/test_recipes.py pins what these numbers choose.
+// "chosen" is a bound that was not tuned. The figures that are fitted to each instruction set are
+// in costs.hpp. Nothing is measured at run time, so two machines with one instruction set give the
+// same bits. The tests pin what these numbers choose.
 #pragma once
 
 #include <algorithm>
@@ -12,6 +12,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "planner/costs.hpp"
 #include "planner/ring.hpp"
 
 namespace jacket {
@@ -23,13 +24,22 @@ constexpr std::size_t level1_block = 16 * kibibyte;
 constexpr std::size_t level2_block = 512 * kibibyte;
 constexpr std::size_t level3_block = 4 * mebibyte;
 
-/// Every first cache in use has ways of this size, and at least this many.
+/// The first caches of x86 have at least eight ways of 4 KiB. Those of Apple's and Arm's larger
+/// cores have ways of 16 KiB, and at least four.
+#ifdef __aarch64__
+constexpr std::size_t level1_way = 16 * kibibyte;
+constexpr std::size_t level1_size = 4 * level1_way;
+#else
 constexpr std::size_t level1_way = 4 * kibibyte;
-constexpr std::size_t level1_ways = 8;
+constexpr std::size_t level1_size = 8 * level1_way;
+#endif
+
+/// This many rows are taken together at any distance. With fewer, a sweep would do too little.
+constexpr std::size_t distant_rows = 8;
 
 /// Whether rows this far apart overfill their sets of the first cache.
 constexpr bool rows_conflict(std::size_t rows, std::size_t pitch) {
-  return rows * std::gcd(pitch, level1_way) > level1_ways * level1_way;
+  return rows > distant_rows && rows * std::gcd(pitch, level1_way) > level1_size;
 }
 
 /// Less than this may still be in the second cache, and only loses by prefetching. Timed.
@@ -49,7 +59,7 @@ constexpr std::size_t shortest_aligned_row = 2 * kibibyte;
 constexpr std::size_t fewest_aligned_walsh_vectors = 8;
 constexpr std::size_t fewest_aligned_fourier_vectors = 16;
 /// Eight such rows stay in the first cache between two Walsh steps.
-constexpr std::size_t walsh_tile_row = level1_block / level1_ways;
+constexpr std::size_t walsh_tile_row = level1_block / distant_rows;
 /// A reordered WHT takes short signals through a panel of the first size, and swaps tiles beyond
 /// the second. Timed.
 constexpr std::size_t smallest_ordered_panel = 4 * kibibyte;
@@ -130,8 +140,8 @@ constexpr std::size_t largest_unpadded_radix = 5;
 /// The look-ups of a step of signs take half a byte an entry, so larger cores are convolved.
 /// Chosen.
 constexpr std::size_t largest_tabulated_core = 2048;
-/// So many levels at any distance fit the ways of the first cache.
-constexpr std::size_t most_distant_levels = std::countr_zero(level1_ways);
+/// The Walsh levels that one step takes at any distance.
+constexpr std::size_t most_distant_levels = std::countr_zero(distant_rows);
 
 /// The costs of one arithmetic on one instruction set.
 class CostModel {
@@ -139,36 +149,38 @@ class CostModel {
   explicit CostModel(const Ring& ring)
       : lanes_(static_cast<double>(ring.kernels().lanes)),
         held_vectors_(static_cast<double>(ring.kernels().held_vectors)),
+        element_size_(ring.kernels().element_size),
         arithmetic_(arithmetic_of(ring.element())) {}
 
-  /// To fetch the data again from the nearest cache that holds `size` bytes. Timed.
-  static double sweep(std::size_t size) {
+  /// To fetch the data again from the nearest cache that holds `size` bytes.
+  double sweep(std::size_t size) const {
     if (size <= level1_block) return 0;
-    if (size <= 2 * level1_block) return 0.3;
-    if (size <= level2_block) return 1.5;
-    return size <= level3_block ? 5.0 : 10.0;
+    if (size <= 2 * level1_block) return fitted_.crowded_first_cache;
+    if (size <= level2_block) return fitted_.second_cache;
+    return size <= level3_block ? fitted_.third_cache : fitted_.memory;
   }
 
-  // Passes that need no tables of rows. Counted.
+  // Passes that need no tables of rows.
 
   double registers(std::size_t levels, bool centre_weighted, bool doubled = false) const {
     return load_and_store + walsh_levels(levels) + (centre_weighted ? sum() + product() : 0) +
-           (doubled ? spills : 0);
+           (doubled ? fitted_.register_spills : 0);
   }
   /// Of two splits, the more even wins.
-  double walsh_columns(std::size_t rows, std::size_t steps) const {
-    constexpr double one_step = 1.5;
-    constexpr double two_steps_on_a_tile = 6;  // timed
-    const double own = steps == 1
-                           ? one_step + 1 / real(rows) + (real(rows) > held_vectors_ ? spills : 0)
-                           : two_steps_on_a_tile;
-    return own + walsh_levels(std::countr_zero(rows));
+  double walsh_columns(std::size_t rows, std::size_t columns, std::size_t steps) const {
+    const double spills = real(rows) > held_vectors_ ? fitted_.column_spills : 0;
+    const double own =
+        steps == 1 ? fitted_.column_step + 1 / real(rows) + spills : fitted_.two_column_steps;
+    return own + walsh_levels(std::countr_zero(rows)) + calls(fitted_.short_columns, columns);
   }
   double ordered_registers(std::size_t vectors) const {
-    return registers(std::countr_zero(vectors), false, real(vectors) > held_vectors_);
+    const double spills = real(vectors) > held_vectors_ ? fitted_.ordered_spills : 0;
+    return registers(std::countr_zero(vectors), false) + spills;
   }
+  /// A signal and its panel both take room in the cache.
+  double ordered_panel(std::size_t size) const { return fitted_.ordered_panel * sweep(2 * size); }
   double ordered_tiles(std::size_t radix) const {
-    return 6 - walsh_levels(std::countr_zero(radix));
+    return fitted_.ordered_tiles - fitted_.ordered_tile_level * std::log2(real(radix));
   }
   double twisted(std::size_t levels) const { return real(levels) * (sum() + product()); }
   double dense_product(std::size_t order, std::size_t stride) const {
@@ -190,49 +202,61 @@ class CostModel {
   double twisted_step() const { return step + sum() + product(); }
   double odd_fourier_step(std::size_t prime) const { return 6 + 0.7 * real(prime) * product(); }
 
-  /// With its twiddles. Of two splits, the more even wins.
+  /// With its twiddles.
   double fourier_step(std::size_t radix) const {
+    const int twos = std::countr_zero(radix);
+    const double levels =
+        fitted_.even_level * twos + fitted_.odd_level * std::log2(real(radix >> twos));
     const double spilt = std::max(0.0, real(radix) / held_vectors_ - 1);
-    const double butterfly = std::log2(real(radix)) * (sum() + product()) / 2;
-    return step + product() + butterfly + real(radix) / 100 + spilt;
+    return fitted_.fourier_step + product() + levels * (sum() + product()) +
+           fitted_.radix_growth * real(radix) + fitted_.fourier_spills * spilt;
   }
 
-  // Passes around a chain whose steps cost `steps`. Timed.
+  // Passes around a chain whose steps cost `steps`.
 
   double columns(double steps, std::size_t rows, std::size_t columns, bool conflict) const {
     const double vectors = real(columns) / lanes_;
     const double ragged_edge = vectors == std::floor(vectors) ? 0 : 1 + 3 / vectors;
-    const double evictions = conflict ? 1.5 * std::log2(real(rows)) : 0;
-    return in_panel(steps, rows) * idle_lanes(columns) + ragged_edge + evictions + 1;
+    const double evictions = conflict ? fitted_.evictions * std::log2(real(rows)) : 0;
+    return in_panel(steps, rows) * idle_lanes(columns) + ragged_edge + evictions + fitted_.columns;
   }
   double lanes(double steps, std::size_t length, std::size_t item) const {
-    const double transposes = 3 + 1.5 * std::log2(lanes_ / real(item));
+    const double transposes = fitted_.lanes + fitted_.lane_level * std::log2(lanes_ / real(item));
     const double unfilled_lanes =
         length <= 4 * tall_panel_rows ? 1 : 3;  // Long signals come few at once.
     return (in_panel(steps, length) + transposes) * unfilled_lanes;
   }
   double transposed(double contiguous, std::size_t stride) const {
     const double square = std::min(lanes_, real(std::bit_floor(stride)));
-    return contiguous + (stride == 2 ? 8 : 8 + 8 * lanes_ / square);
+    return contiguous + fitted_.transposed * (stride == 2 ? 1 : 1 + lanes_ / square);
   }
 
-  // Fourier transforms whose steps cost `steps`. Timed.
+  // Fourier transforms whose steps cost `steps`.
 
-  static double short_fourier(double steps) { return steps + 2; }
-  /// `steps` follow the first. The last has no twiddles, but loses by writing to many rows at once.
-  double mixed_radix(std::size_t first, std::size_t columns, double steps, std::size_t last) const {
-    const double transposing = fourier_step(first) + std::log2(lanes_) / 2 + lanes_ / real(first);
-    const double streams = columns == last ? 0 : real(last) / 16;
-    return transposing * idle_lanes(columns) + steps - product() + streams;
+  double short_fourier(double steps) const { return steps + fitted_.short_fourier; }
+  double register_fourier(std::size_t last) const {
+    return fourier_step(last) + fitted_.register_fourier;
+  }
+  /// `steps` are those after the first. The last has no twiddles.
+  double mixed_radix(std::span<const std::size_t> radices, std::size_t order, double steps) const {
+    const std::size_t first = radices.front();
+    const double transposing = fourier_step(first) + std::log2(lanes_) / 2 +
+                               fitted_.first_radix * real(first) + calls(fitted_.short_rows, first);
+    const double streams = radices.size() == 2 ? 0 : fitted_.last_radix * real(radices.back());
+    const double sweeps =
+        fitted_.panel_sweeps * real(radices.size()) * sweep(2 * order * element_size_);
+    return transposing * idle_lanes(order / first) + steps - product() + streams + sweeps;
   }
   double four_step_half(double steps, std::size_t rows, std::size_t columns) const {
     const double levels = std::log2(real(rows));
-    const double tall_panel = real(rows) / 128 + levels * levels / 100;
-    return (steps + 2 + calls(30, rows * columns)) * idle_lanes(columns) + tall_panel;
+    const double tall_panel = fitted_.tall_panel * real(rows) + levels * levels / 100;
+    const double own = steps + fitted_.four_step_half + calls(30, rows * columns);
+    return own * idle_lanes(columns) + tall_panel;
   }
   /// Tall panels count against a split, but slow the other methods down just as much.
-  static double four_step(double halves, double steps, bool reflects) {
-    return std::min(halves, 6 + 1.5 * steps) + (reflects ? 3 : 0);
+  double four_step(double halves, double steps, bool reflects) const {
+    return std::min(halves, fitted_.four_step_limit + 1.5 * steps) +
+           (reflects ? fitted_.reflection : 0);
   }
   static double correlation(double steps, std::size_t length) { return real(length) * (8 + steps); }
   /// Nothing competes with it where it applies.
@@ -247,11 +271,11 @@ class CostModel {
     return real(count) * lanes_ * (convolution / real(its_lanes) + (finite ? 30 : 6));
   }
 
-  // Permutations of so many `elements`, which move `item` at a time. Timed.
+  // Permutations of so many `elements`, which move `item` at a time.
 
-  double runs(std::size_t elements) const { return 3 + calls(80, elements); }
+  double runs(std::size_t elements) const { return fitted_.runs + calls(80, elements); }
   double gather(std::size_t elements, std::size_t item) const {
-    return 2 + 1.2 * lanes_ / real(item) + calls(40, elements);
+    return 2 + fitted_.gather * lanes_ / real(item) + calls(40, elements);
   }
 
  private:
@@ -274,8 +298,7 @@ class CostModel {
   }
 
   static constexpr double load_and_store = 1;
-  static constexpr double spills = 0.3;  ///< of Walsh levels on twice the vectors that are held
-  static constexpr double step = 2;      ///< a load and a store through tables of rows
+  static constexpr double step = 2;  ///< a load and a store through tables of rows
 
   static double real(std::size_t count) { return static_cast<double>(count); }
   double sum() const { return arithmetic_.sum; }
@@ -294,7 +317,9 @@ class CostModel {
 
   double lanes_;
   double held_vectors_;
+  std::size_t element_size_;
   Arithmetic arithmetic_;
+  const Costs& fitted_ = costs_in_use();
 };
 
 }  // namespace jacket

@@ -86,7 +86,7 @@ Offer propose_short_fourier(const Ring& ring, Stages stages) {
   }
   Recipe recipe = recipe_for(Method::short_fourier, ring, stages, {order});
   recipe.granule = order * ring.kernels().vector_size;
-  return offer(CostModel::short_fourier(fourier_radices(ring, order).cost), std::move(recipe));
+  return offer(CostModel(ring).short_fourier(fourier_radices(ring, order).cost), std::move(recipe));
 }
 
 Offer propose_register_fourier(const Ring& ring, Stages stages) {
@@ -101,7 +101,7 @@ Offer propose_register_fourier(const Ring& ring, Stages stages) {
         kernels.register_fourier[k][last] != nullptr) {
       Recipe recipe = recipe_for(Method::register_fourier, ring, stages, {first, last});
       recipe.granule = recipe.span * divide_up(kernels.lanes, first);
-      return offer(CostModel::short_fourier(CostModel(ring).fourier_step(last)), std::move(recipe));
+      return offer(CostModel(ring).register_fourier(last), std::move(recipe));
     }
   }
   return {};
@@ -132,11 +132,11 @@ Offer propose_mixed_radix(const Ring& ring, Stages stages) {
       Radices steps = fourier_radices(ring, columns / last);
       steps.list.push_back(first);
       std::ranges::reverse(steps.list);
-      const double cost = costs.mixed_radix(first, columns, steps.cost + final.cost, last);
+      steps.list.push_back(last);
+      const double cost = costs.mixed_radix(steps.list, order, steps.cost + final.cost);
       if (best && best->cost <= cost) continue;
       Recipe recipe = recipe_for(Method::mixed_radix, ring, stages, steps.list);
       recipe.granule = size * std::max<std::size_t>(1, mixed_radix_group / size);
-      recipe.radices.push_back(last);
       best = offer(cost, std::move(recipe));
     }
   }
@@ -160,7 +160,7 @@ Offer propose_four_step(const Ring& ring, Stages stages) {
   recipe.parts = {down_columns(ring, {before, fourier, nullptr}, split->rows, {}),
                   down_columns(ring, {nullptr, fourier, twist}, split->columns,
                                inner.last(inner.back().is<Scale>() ? 1 : 0))};
-  return offer(CostModel::four_step(split->cost, fourier_radices(ring, order).cost, reflects),
+  return offer(CostModel(ring).four_step(split->cost, fourier_radices(ring, order).cost, reflects),
                std::move(recipe));
 }
 

@@ -49,7 +49,8 @@ Offer in_two_parts(const Ring& ring, Stages stages, std::size_t rows, std::size_
   Proposal first = first_levels(ring, reversal, vectors);
   recipe.parts.push_back(in_blocks(std::move(first.recipes)));
   const CostModel costs(ring);
-  const double last = costs.ordered_registers(rows) + (tiled ? costs.ordered_tiles(tile_radix) : 0);
+  const double last = costs.ordered_registers(rows) +
+                      (tiled ? costs.ordered_tiles(tile_radix) : costs.ordered_panel(recipe.span));
   return offer(first.cost + last, std::move(recipe));
 }
 
@@ -69,7 +70,7 @@ Offer propose_ordered(const Ring& ring, Stages stages) {
   Offer best;
   for (std::size_t rows = 2; rows <= largest_gray_radix; rows *= 2) {
     if (ordered.last_levels[rows] == nullptr) continue;
-    for (std::size_t tile_radix = 1; tile_radix <= level1_ways; tile_radix *= 2) {
+    for (std::size_t tile_radix = 1; tile_radix <= distant_rows; tile_radix *= 2) {
       keep_cheaper(best, in_two_parts(ring, stages, rows, tile_radix));
     }
   }

@@ -61,7 +61,7 @@ Offer propose_walsh_columns(const Ring& ring, Stages stages) {
                        kernels.walsh_columns[stages[0].as<Walsh>().gray ? 1 : 0][rows] != nullptr &&
                        !rows_conflict(rows, stages[0].stride * kernels.element_size);
   const auto radices = even_radices(levels, at_once ? levels : most_distant_levels);
-  return offer(CostModel(ring).walsh_columns(rows, radices.size()),
+  return offer(CostModel(ring).walsh_columns(rows, stages[0].stride, radices.size()),
                recipe_for(Method::walsh_columns, ring, stages, radices));
 }
 
