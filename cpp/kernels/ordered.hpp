@@ -107,7 +107,7 @@ struct OrderedRegisters {
                         const Constant* scale) {
     Vector x[vectors];
     walsh_tree<Gray, Odd>(math, x, [&](int k) {
-      const auto one = load<Vector>(source + k * sizeof(Vector));
+      const auto one = load_once<Vector>(source + k * sizeof(Vector));
       return !Gray ? one : k % 2 == 1 ? to_gray<true>(one) : to_gray<false>(one);
     });
     if constexpr (!Whole) {
@@ -160,7 +160,7 @@ JACKET_KERNEL void reversing_levels(const ReversingLevels& shared, Context& cont
     Vector x[Rows];
     RowWalker rows(step_by(job.source, square->source), source_pitch);
     prefetcher.advance<sizeof x>();
-    walsh_tree<Gray, false>(math, x, [&](int k) { return load<Vector>(rows(k)); });
+    walsh_tree<Gray, false>(math, x, [&](int k) { return load_once<Vector>(rows(k)); });
     finish_reversed(math, x, scale, job.target + square->target,
                     [&](std::byte* first) { return RowWalker(opaque(first), target_pitch); });
   }

@@ -30,7 +30,7 @@ JACKET_KERNEL void short_transform(const void* constants, const void* scale, Sli
     for (int i = 0; i < squares; ++i) {
       JACKET_UNROLL
       for (int k = 0; k < lanes; ++k)
-        rows[i][k] = load<Vector>(slice.source + at + offset(k, start(i)));
+        rows[i][k] = load_once<Vector>(slice.source + at + offset(k, start(i)));
       transpose<Arithmetic::words>(rows[i]);
       JACKET_UNROLL
       for (int k = 0; k < lanes; ++k) x[start(i) + k] = rows[i][k];

@@ -146,7 +146,8 @@ JACKET_KERNEL void fixed_step(const Step& step, const Tile& tile, Context& conte
                                   Vector x[Radix];
                                   prefetcher.advance<sizeof x>();
                                   JACKET_UNROLL
-                                  for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(input(k));
+                                  for (int k = 0; k < Radix; ++k)
+                                    x[k] = load_once<Vector>(input(k));
                                   butterfly.apply(math, x);
                                   // Each way has its own stores, or the vectors would be moved to
                                   // meet again.

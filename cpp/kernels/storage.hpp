@@ -11,7 +11,7 @@ JACKET_BEGIN_INLINE
 template <class From, class To, class Rule>
 void convert(const std::byte* __restrict source, std::byte* __restrict target, std::size_t count,
              Rule rule) {
-#pragma GCC unroll 2
+  JACKET_TWO_VECTORS_A_TURN
   for (std::size_t i = 0; i < count; ++i) {
     store<To>(target + i * sizeof(To), rule(load<From>(source + i * sizeof(From))));
   }
@@ -59,7 +59,7 @@ void read_residues(const std::byte* source, std::byte* target, std::size_t count
   convert<Stored, Word>(source, target, count, [&](Stored value) {
     auto bits = static_cast<std::uint64_t>(value);
     if constexpr (std::is_signed_v<Stored>) bits += value < 0 ? modulus : 0;
-    unreduced |= bits >= modulus ? ~std::uint64_t{0} : 0;
+    unreduced += bits >= modulus ? 1 : 0;
     return static_cast<Word>(bits);
   });
   if (unreduced == 0) return;

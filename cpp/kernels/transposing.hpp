@@ -59,7 +59,7 @@ JACKET_KERNEL void transposing_fourier(const TransposingStep& step, const Tile& 
       Vector x[Radix];
       RowWalker rows(step_by(source, column * element), pitch);
       JACKET_UNROLL
-      for (int k = 0; k < Radix; ++k) x[k] = load<Vector>(rows(k));
+      for (int k = 0; k < Radix; ++k) x[k] = load_once<Vector>(rows(k));
       prefetcher.advance<sizeof x>();
       if (wanted != nullptr) {
         constexpr std::size_t held = sizeof x;
@@ -108,7 +108,7 @@ JACKET_KERNEL void register_fourier(const TransposingStep& step, const void* las
       JACKET_UNROLL
       for (int k = 0; k < Radix; ++k) {
         const std::byte* first = slice.source + (k * Columns + column) * element;
-        x[k] = signals == 1 ? load<Vector>(first + at)
+        x[k] = signals == 1 ? load_once<Vector>(first + at)
                             : load_halves<Vector>(first + at, first + second);
       }
       transposing_butterfly(math, fourier, x, step, step.factors + next / width * sizeof x,

@@ -98,7 +98,7 @@ JACKET_KERNEL void walsh_columns(const WalshColumns& job, Context& context) {
     target += job.first / (sizeof(Vector) / Target::size);
     while (source < end) {
       transform(
-          source, target, special, [](const std::byte* row) { return load<Vector>(row); },
+          source, target, special, [](const std::byte* row) { return load_once<Vector>(row); },
           [](auto... pair) { Target::write(pair...); });
       prefetcher.advance<Radix * sizeof(Vector)>();
       source = step_by(source, sizeof(Vector));

@@ -22,7 +22,7 @@ template <class Vector>
 struct Unconverted {
   static constexpr std::size_t size = sizeof(Vector);
 
-  static Vector read(const std::byte* address) { return load<Vector>(address); }
+  static Vector read(const std::byte* address) { return load_once<Vector>(address); }
   static void write(std::byte* first, Vector a, std::byte* second, Vector b) {
     store(first, a);
     store(second, b);

@@ -28,6 +28,14 @@
 #define JACKET_UNROLL _Pragma("GCC unroll 32")
 #endif
 
+/// Marks a scalar loop that the compiler is to vectorise. Clang takes several vectors a turn
+/// unasked, and would unroll the loop in place of vectorising it if it were told to.
+#ifdef __clang__
+#define JACKET_TWO_VECTORS_A_TURN
+#else
+#define JACKET_TWO_VECTORS_A_TURN _Pragma("GCC unroll 2")
+#endif
+
 /// Promises that no turn of the next loop reads what an earlier one writes.
 #ifdef __clang__
 #define JACKET_INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")

@@ -71,6 +71,17 @@ Value load(const void* address) {
   return value;
 }
 
+/// Loads a vector that two instructions will use. GCC would have each read it from memory, which
+/// is slow where it lies across two cache lines.
+template <class Vector>
+Vector load_once(const std::byte* address) {
+  auto x = load<Vector>(address);
+#if defined(__AVX2__) && !defined(__clang__)
+  asm("" : "+v"(x));
+#endif
+  return x;
+}
+
 /// With `memcpy`, GCC would store a NEON vector as a long integer, which has fewer ways of
 /// addressing and is never paired with its neighbour.
 template <class Value>
