@@ -6,6 +6,7 @@
 #include "python/stages.hpp"
 #include "runtime/dispatch.hpp"
 #include "runtime/executor.hpp"
+#include "runtime/system.hpp"
 
 namespace jacket::python {
 namespace {
@@ -77,6 +78,7 @@ void define_arguments(py::module_& module) {
   });
   module.def("team_size", team_size);
   module.def("default_workers", default_workers);
+  module.def("physical_memory", physical_memory);
   module.def("set_limits", [](std::size_t cores, std::size_t memory) {
     limits = {std::clamp<std::size_t>(cores, 1, most_workers), memory};
   });

@@ -1,8 +1,7 @@
-"""The command among pipes, descriptors, signals, limits and other people's files."""
+"""The command among POSIX's pipes, descriptors, signals, limits and other people's files."""
 
 import contextlib
 import os
-import pty
 import select
 import shlex
 import signal as signals
@@ -18,6 +17,9 @@ import soundfile
 import jacket as jk
 from commands import COMMAND, PIPES, jacket
 from helpers import run_python, signal
+
+if os.name != "posix":
+    pytest.skip("test_cli_systems.py has what holds on every system", allow_module_level=True)
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
@@ -57,13 +59,6 @@ def endless_stream(frame):
         yield process
 
 
-def test_a_closed_pipe_ends_quietly():
-    with endless_stream(8) as process:
-        process.stdout.read(100)
-        process.stdout.close()
-        assert (process.stderr.read(), process.wait()) == (b"", 0)
-
-
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.measures_memory
 def test_a_stream_takes_constant_memory():
@@ -82,7 +77,7 @@ def test_a_stream_takes_constant_memory():
 
 def test_progress_is_shown_on_a_terminal():
     np.save("x.npy", np.ones(2**18))
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     subprocess.run([*COMMAND, "transform", "x.npy", "y.npy"], stderr=theirs, check=True)
     assert b"2.0 MiB transformed (100%)" in os.read(ours, 1000)
     os.close(ours)

@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import sysconfig
 
 import numpy as np
 import pytest
@@ -38,7 +39,7 @@ def test_docstrings(name):
 def test_pages(page, request):
     text, marker, with_torch = page.read_text("utf-8").partition(">>> import torch")
     run_examples(text, page.name, {})
-    search_path = os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"]
+    search_path = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
     for line in re.findall(r"^jacket (?:transform|inspect) .*", text, re.MULTILINE):
         subprocess.run(line, shell=True, check=True, env=os.environ | {"PATH": search_path})
     for link in re.findall(r"\]\(([^)#]+)", text + with_torch):

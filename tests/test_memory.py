@@ -9,6 +9,7 @@ import pytest
 import jacket as jk
 from helpers import butterflies, run_python
 from jacket import _core, _limits
+from jacket._system import system
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
@@ -168,6 +169,7 @@ print(resident() - before, jk._core.kept_scratch(), round(held.forward(x[:1009])
     assert (scratch, total) == ("0", "1009")
 
 
+@linux_only
 @pytest.mark.parametrize(
     ("files", "cores", "memory"),
     [
@@ -191,7 +193,7 @@ print(resident() - before, jk._core.kept_scratch(), round(held.forward(x[:1009])
     ],
 )
 def test_both_versions_of_control_groups_are_read(tmp_path, files, cores, memory):
-    assert _limits.container_limits(container(tmp_path, files)) == (cores, memory)
+    assert system.container_limits(container(tmp_path, files)) == (cores, memory)
 
 
 def container(root, files):
@@ -203,6 +205,7 @@ def container(root, files):
     return str(root)
 
 
+@linux_only
 def test_workers_and_size_checks_respect_a_container(tmp_path, monkeypatch):
     root = container(tmp_path, {"cpu.max": "100000 100000", "memory.max": str(2**20)})
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)

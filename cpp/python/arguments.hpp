@@ -9,6 +9,7 @@
 #include "python/arrays.hpp"
 #include "runtime/pool.hpp"
 #include "runtime/program.hpp"
+#include "runtime/system.hpp"
 
 namespace jacket::python {
 

@@ -6,6 +6,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "runtime/system.hpp"
+
 namespace jacket {
 
 namespace baseline {
@@ -32,11 +34,7 @@ std::vector<const InstructionSet*> compiled_sets() {
 
 std::size_t count_supported() {
 #ifdef __x86_64__
-  // Every processor with AVX2 has F16C, which Clang cannot ask about.
-  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return 1;
-  const bool wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-                    __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
-  return wide ? 3 : 2;
+  return runs_avx512() ? 3 : runs_avx2() ? 2 : 1;
 #else
   return 1;
 #endif

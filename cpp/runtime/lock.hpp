@@ -1,9 +1,9 @@
 // The one lock over what calls share: kept scratch, and each program's passes.
 #pragma once
 
-#include <pthread.h>
-
 #include <mutex>
+
+#include "runtime/system.hpp"
 
 namespace jacket {
 
@@ -11,7 +11,7 @@ namespace jacket {
 inline std::scoped_lock<std::mutex> lock_shared_state() {
   static std::mutex* const mutex = [] {
     static auto* const made = new std::mutex;  // Never destroyed, as daemon threads outlive main.
-    pthread_atfork([] { made->lock(); }, [] { made->unlock(); }, [] { made->unlock(); });
+    on_fork([] { made->lock(); }, [] { made->unlock(); }, [] { made->unlock(); });
     return made;
   }();
   return std::scoped_lock(*mutex);

@@ -1,17 +1,8 @@
 #include "runtime/memory.hpp"
 
-#include <sys/mman.h>
-
-#include <algorithm>
-#include <cstdlib>
 #include <cstring>
-#include <new>
 
-#include "kernels/table.hpp"
-
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
+#include "runtime/system.hpp"
 
 namespace jacket {
 
@@ -21,16 +12,9 @@ std::size_t& MemoryMeter::balance() {
 }
 
 Buffer Buffer::uninitialised(std::size_t size) {
-  constexpr std::size_t huge_page = 2 * mebibyte;
-  const std::size_t alignment = size >= huge_page ? huge_page : cache_line;
-  void* data = nullptr;
-  if (posix_memalign(&data, alignment, std::max<std::size_t>(size, 1)) != 0) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  if (size >= huge_page) madvise(data, size, MADV_HUGEPAGE);
-#endif
-  MemoryMeter::balance() += size;
   Buffer buffer;
-  buffer.data_ = {static_cast<std::byte*>(data), Free{size}};
+  buffer.data_ = {allocate_aligned(size), Free{size}};
+  MemoryMeter::balance() += size;
   return buffer;
 }
 
@@ -42,13 +26,7 @@ Buffer Buffer::zeroed(std::size_t size) {
 
 void Buffer::Free::operator()(std::byte* data) const {
   MemoryMeter::balance() -= size;
-  std::free(data);
-}
-
-void return_freed_memory() {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
+  free_aligned(data);
 }
 
 }  // namespace jacket

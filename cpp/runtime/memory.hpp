@@ -85,7 +85,4 @@ struct MeteredAllocator {
 template <class Value>
 using Table = std::vector<Value, MeteredAllocator<Value>>;
 
-/// Hands freed memory back to the system, which the allocator alone does only at times.
-void return_freed_memory();
-
 }  // namespace jacket

@@ -1,9 +1,5 @@
 #include "runtime/pool.hpp"
 
-#include <pthread.h>
-#include <sched.h>
-
-#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cfenv>
@@ -13,6 +9,8 @@
 #include <mutex>
 #include <new>
 #include <thread>
+
+#include "runtime/system.hpp"
 
 namespace jacket {
 namespace {
@@ -126,19 +124,11 @@ class Pool {
 // their locks may be held, so it builds a new pool over the old one.
 alignas(Pool) std::byte pool_storage[sizeof(Pool)];
 Pool* const pool = []() noexcept {
-  pthread_atfork(nullptr, nullptr, [] { new (pool_storage) Pool; });
+  on_fork(nullptr, nullptr, [] { new (pool_storage) Pool; });
   return new (pool_storage) Pool;
 }();
 
 }  // namespace
-
-std::size_t allowed_cores() {
-#ifdef __linux__
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
-#endif
-  return std::max(1U, std::thread::hardware_concurrency());
-}
 
 void share_range(std::size_t tasks, std::size_t workers, RangeTask task, const void* state) {
   Job job(tasks, workers, task, state);

@@ -7,9 +7,6 @@ namespace jacket {
 
 constexpr std::size_t most_workers = 256;
 
-/// How many cores the system lets this process run on.
-std::size_t allowed_cores();
-
 using RangeTask = void (*)(const void* state, std::size_t worker, std::size_t first,
                            std::size_t last);
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import io
 import os
 import re
 import signal
 import sys
 from collections.abc import Sequence
 
+from jacket._system import system
 from jacket.cli import inspect, transform
 from jacket.cli.choice import FAMILIES, REAL_DFT
 from jacket.config import __version__
@@ -192,27 +194,35 @@ def _discard_stdout() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(
-        _with_joined_axes(sys.argv[1:] if arguments is None else arguments)
-    )
-    for ending in signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGXCPU:
+def _prepare_process() -> None:
+    for ending in system.ENDING_SIGNALS:
         if signal.getsignal(ending) != signal.SIG_IGN:  # as under nohup
             # An exception unwinds, which removes a half-written file.
             signal.signal(ending, lambda number, _: sys.exit(128 + number))
     for number, stream in enumerate((sys.stdin, sys.stdout, sys.stderr)):
         if stream is None:  # Or else the next file to be opened would take its place.
             os.dup2(os.open(os.devnull, os.O_WRONLY if number == 0 else os.O_RDONLY), number)
+    encoding = None if os.environ.get("PYTHONIOENCODING") else system.TEXT_ENCODING
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # A letter that it lacks must not end a report.
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    _prepare_process()
+    options = _parser().parse_args(
+        _with_joined_axes(sys.argv[1:] if arguments is None else arguments)
+    )
     try:
         status: int = options.run(options)
         if sys.stdout is not None:
             sys.stdout.flush()
-    except BrokenPipeError:
-        _discard_stdout()
-        return 0
     except KeyboardInterrupt:
-        return 128 + signal.SIGINT
+        return system.INTERRUPTED_STATUS
     except (OSError, ValueError, TypeError, OverflowError, MemoryError) as error:
+        if system.is_closed_pipe(error):
+            _discard_stdout()
+            return 0
         try:
             print(end="", flush=True)
         except OSError:

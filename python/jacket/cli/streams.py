@@ -5,16 +5,16 @@ from __future__ import annotations
 import contextlib
 import io
 import os
-import re
-import select
 import shutil
 import stat
 import sys
 import tempfile
+import traceback
 from collections.abc import Iterator
 from typing import IO, Any
 
-from jacket.files.formats import HEAD_SIZE, needs_more
+from jacket._system import system
+from jacket.files.formats import HEAD_SIZE, first_bytes, needs_more
 
 
 class _Descriptor(io.RawIOBase):
@@ -31,11 +31,7 @@ class _Descriptor(io.RawIOBase):
         return True
 
     def read_more(self, size: int) -> bytes:
-        while True:
-            try:
-                return os.read(self._number, size)
-            except BlockingIOError:
-                select.select([self._number], [], [])
+        return system.read_some(self._number, size)
 
     def readinto(self, buffer: Any) -> int:
         data = self.head[: len(buffer)] or self.read_more(min(len(buffer), 2**20))
@@ -46,10 +42,7 @@ class _Descriptor(io.RawIOBase):
     def write(self, data: Any) -> int:
         whole = rest = memoryview(data).cast("B")
         while rest:
-            try:
-                rest = rest[os.write(self._number, rest) :]
-            except BlockingIOError:
-                select.select([], [self._number], [])
+            rest = rest[system.write_some(self._number, rest) :]
         return len(whole)
 
 
@@ -60,7 +53,7 @@ def opened_input(path: str) -> Iterator[tuple[IO[bytes], bytes]]:
         raise ValueError("stdin is closed")
     with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
         if stat.S_ISREG(os.fstat(file.fileno()).st_mode) and file.tell() == 0:
-            yield file, os.pread(file.fileno(), HEAD_SIZE, 0)
+            yield file, first_bytes(file, HEAD_SIZE)
             return
         stream = _Descriptor(file.fileno())
         while needs_more(stream.head) and (more := stream.read_more(HEAD_SIZE - len(stream.head))):
@@ -81,22 +74,6 @@ def seekable(file: IO[bytes]) -> Iterator[IO[bytes]]:
         yield copy
 
 
-def _descriptor_named(path: str) -> int | None:
-    """Names such as /dev/stdout mean a descriptor as it is, and not the file that it has open."""
-    if path == "-":
-        if sys.stdout is None:
-            raise ValueError("stdout is closed")
-        return 1
-    for _ in range(40):  # as many links as Linux follows
-        folder, name = os.path.realpath(os.path.dirname(path)), os.path.basename(path)
-        if re.fullmatch(rf"/dev/fd|/proc/{os.getpid()}(/task/\d+)?/fd", folder) and name.isdigit():
-            return int(name)
-        if not os.path.islink(path):
-            break
-        path = os.path.join(folder, os.readlink(path))
-    return None
-
-
 @contextlib.contextmanager
 def _stream(number: int, *, seeks: bool) -> Iterator[IO[bytes]]:
     stream: Any = _Descriptor(number)
@@ -109,34 +86,25 @@ def _stream(number: int, *, seeks: bool) -> Iterator[IO[bytes]]:
         shutil.copyfileobj(whole, stream)
 
 
-def _take_over(file: IO[bytes], old: os.stat_result) -> bool:
-    """Gives a new file the owner and mode of an old one, if the system allows it."""
-    try:
-        os.fchown(file.fileno(), old.st_uid, old.st_gid)
-    except OSError:
-        return False
-    os.fchmod(file.fileno(), stat.S_IMODE(old.st_mode))
-    return True
-
-
 @contextlib.contextmanager
 def _replacement(path: str) -> Iterator[IO[bytes]]:
     target = os.path.realpath(path)
-    old = os.stat(target) if os.path.exists(target) else None
     partial = os.path.join(os.path.dirname(target), f".jacket-{os.urandom(6).hex()}.part")
+    mode = 0o600 if os.path.exists(target) else 0o666
     try:
-        number = os.open(partial, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o600 if old else 0o666)
-        with open(number, "r+b") as file:
+        with open(partial, "x+b", opener=lambda name, flags: os.open(name, flags, mode)) as file:
             yield file
             file.flush()
-            os.fsync(number)
-            if old is None or _take_over(file, old):
-                os.replace(partial, target)
-            else:  # Only writing into the old file keeps its owner.
-                shutil.copyfile(partial, target)
-    except OSError as error:
-        if error.filename == partial:
+            os.fsync(file.fileno())
+        if os.path.exists(target):
+            system.replace_contents(target, partial)
+        else:
+            os.replace(partial, target)
+    except BaseException as error:
+        if isinstance(error, OSError) and error.filename == partial:
             error.filename = path
+        # Its frames may hold a memory map, and not every system can remove a file that is mapped.
+        traceback.clear_frames(error.__traceback__)
         raise
     finally:
         with contextlib.suppress(OSError):
@@ -146,11 +114,13 @@ def _replacement(path: str) -> Iterator[IO[bytes]]:
 @contextlib.contextmanager
 def complete_file(path: str, *, seeks: bool = True) -> Iterator[IO[bytes]]:
     """Writes beside the file and renames at the end. Stdout, pipes and devices are written to."""
+    if path == "-" and sys.stdout is None:
+        raise ValueError("stdout is closed")
     with contextlib.ExitStack() as stack:
-        number = _descriptor_named(path)
+        number = 1 if path == "-" else system.descriptor_named(path)
         if number is None and os.path.exists(path) and not os.path.isfile(path):
             number = stack.enter_context(open(path, "wb")).fileno()
-        if path == "-" and os.isatty(1):
+        if path == "-" and system.is_terminal(1):
             raise ValueError("raw samples would garble the terminal; redirect them, or name a file")
         yield stack.enter_context(
             _replacement(path) if number is None else _stream(number, seeks=seeks)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import os
 from argparse import Namespace
@@ -15,6 +16,7 @@ import numpy as np
 from jacket import _core
 from jacket._checks import Array
 from jacket._limits import require_memory
+from jacket._system import system
 from jacket.cli.choice import REAL_DFT, fixed_matrix, matrix_of_length, real_dft_source, ring_of
 from jacket.cli.progress import Progress
 from jacket.cli.signal_files import read_signals, write_raw, writer_for
@@ -160,8 +162,7 @@ def _by_columns(
     given = np.memmap(source, x.dtype, "r", source.tell(), shape)
     target.flush()
     start = target.tell()
-    if hasattr(os, "posix_fallocate"):  # A full disk must be an error now, not a fault later.
-        os.posix_fallocate(target.fileno(), start, given.size * y.dtype.itemsize)
+    system.reserve_space(target.fileno(), start, given.size * y.dtype.itemsize)
     result = np.memmap(target, y.dtype, "r+", start, shape)
     width = max(1, _LARGEST_UNIT_READ_WHOLE // (rows * x.dtype.itemsize))
     for unit in range(shape[0]):
@@ -180,19 +181,17 @@ def _lies_across(x: Signals, job: _Job) -> bool:
 
 def run(options: Namespace) -> int:
     write = writer_for(options.output)
-    with read_signals(options) as (found, source, signals):
+    # IN is closed before OUT takes its name, since not every system can replace an open file.
+    with contextlib.ExitStack() as output, read_signals(options) as (found, source, signals):
         x = replace(signals, axes=_axes(options, signals))
         job = _job(options, x)
         dtype = job.run(np.empty((0, *job.unit), x.dtype)).dtype
         if dtype.hasobject:
             raise TypeError("the result would be Python objects, which no file of samples can hold")
         stored = os.fstat(source.fileno()).st_size if source.seekable() else None
-        with (
-            complete_file(options.output, seeks=write is not write_raw) as target,
-            Progress(
-                stored if x.shape[0] < 0 else math.prod(x.shape) * x.dtype.itemsize
-            ) as progress,
-        ):
+        target = output.enter_context(complete_file(options.output, seeks=write is not write_raw))
+        total = stored if x.shape[0] < 0 else math.prod(x.shape) * x.dtype.itemsize
+        with Progress(total) as progress:
             y = replace(x, dtype=dtype, shape=job.shape, rate=options.rate or x.rate)
             y.pieces = _transformed(x, job, progress)
             can_map = found == "npy" and source.seekable() and target.seekable()

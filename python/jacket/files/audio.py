@@ -9,7 +9,7 @@ from typing import IO, Any
 import numpy as np
 
 from jacket._checks import Array
-from jacket.files.formats import optional_module
+from jacket.files.formats import first_bytes, optional_module
 from jacket.files.signals import BLOCK_SIZE, Signals, as_bytes
 
 DEFAULT_RATE = 44100
@@ -29,7 +29,7 @@ _SUBTYPES = {
 
 def _require_complete(file: IO[bytes]) -> None:
     """libsndfile takes a WAV file that was cut short for a shorter recording."""
-    head, size = os.pread(file.fileno(), 8, 0), os.fstat(file.fileno()).st_size
+    head, size = first_bytes(file, 8), os.fstat(file.fileno()).st_size
     promised = 8 + int.from_bytes(head[4:], "big" if head.startswith(b"RIFX") else "little")
     # A recorder that cannot seek writes a huge size, and some writers count the first 8 bytes.
     if head.startswith(b"RIF") and size + 8 < promised < 0x7FFF0000:

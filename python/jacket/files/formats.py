@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import os
 import re
-from typing import Any
+from typing import IO, Any
 
 from jacket.files.tables import decode
 
@@ -69,6 +69,16 @@ _OPENINGS = (b"\x93NUMPY", b"PK\x03\x04", b"RIFF", b"fLaC", b"\x89PNG\r\n", b"\x
 
 _CONTROL = re.compile(r"[\0-\x08\x0b\x0e-\x19\x1b-\x1f\x7f]")
 _NUMBERS = re.compile(r"^[\s,;|+\-.eE]*\d[\d\s,;|+\-.eE]*$", re.MULTILINE | re.ASCII)
+
+
+def first_bytes(file: IO[bytes], count: int) -> bytes:
+    """The start of a regular file, which is read past its buffer and left where it was."""
+    descriptor = file.fileno()
+    position = os.lseek(descriptor, 0, os.SEEK_CUR)
+    os.lseek(descriptor, 0, os.SEEK_SET)
+    start = os.read(descriptor, count)
+    os.lseek(descriptor, position, os.SEEK_SET)
+    return start
 
 
 def by_name(path: str) -> str | None:

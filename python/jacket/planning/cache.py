@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 from jacket import _core
 from jacket._checks import Array, public
+from jacket._system import system
 
 MOST_RUNNERS = 256
 
@@ -47,9 +48,7 @@ _runners: dict[Hashable, Any] = {}  # the most recent last
 _sizes: dict[Hashable, int] = {}
 _unmeasured: set[Hashable] = set()
 _lock = threading.RLock()
-os.register_at_fork(
-    before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
-)
+system.hold_across_forks(_lock)
 
 
 def find(key: Hashable, make: Callable[[], _Kept]) -> _Kept:
