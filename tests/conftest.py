@@ -18,6 +18,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_ignore_collect(collection_path, config):
+    """The essential tests must run where the packages that the others import are missing."""
+    if config.option.markexpr == "essential" and collection_path.match("test_*.py"):
+        return "mark.essential" not in collection_path.read_text("utf-8")
+    return None
+
+
 def pytest_collection_modifyitems(items):
     """The longest tests go first, so that no worker is left alone with them at the end."""
     items.sort(key=lambda item: item.path.name != "test_instruction_sets.py")

@@ -9,7 +9,7 @@ import jacket as jk
 from commands import jacket, refusal
 from helpers import assert_close, dense_product, shuffled, signal
 
-pytestmark = pytest.mark.usefixtures("in_empty_folder")
+pytestmark = [pytest.mark.essential, pytest.mark.usefixtures("in_empty_folder")]
 
 
 @pytest.mark.parametrize(

@@ -43,12 +43,15 @@ def test_the_reference_is_exact():
     assert 1e-17 < ExactDft(long, some_outputs(9001)).error(np.fft.fft(long)) < 1e-15
 
 
+@pytest.mark.essential
 def test_twiddles_are_rounded_about_once():
     for prime in sympy.primerange(3, 128):  # Each output of one butterfly is one twiddle.
         assert max(root_errors(jk.dft(np.eye(prime, dtype=complex)[1]))) < 0.55 * 2**-53, prime
 
 
-@pytest.mark.parametrize("n", [1024, 2018, 2**20])
+@pytest.mark.parametrize(
+    "n", [*(pytest.param(n, marks=pytest.mark.essential) for n in (1024, 2018)), 2**20]
+)
 def test_error_is_within_a_quarter_of_scipys(n):
     x = whole_signal((max(1, 8192 // n), n), seed=n)
     for ours, scipys in errors(jk.dft, scipy.fft.fft, x, n, ExactDft(x, some_outputs(n, 512))):

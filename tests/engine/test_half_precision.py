@@ -7,7 +7,10 @@ import pytest
 import jacket as jk
 from helpers import butterflies, offset_copy, signal
 
-pytestmark = pytest.mark.parametrize("dtype", [np.float16, ml_dtypes.bfloat16])
+pytestmark = [
+    pytest.mark.essential,
+    pytest.mark.parametrize("dtype", [np.float16, ml_dtypes.bfloat16]),
+]
 
 
 def assert_rounded_from(got, floats):

@@ -13,6 +13,8 @@ from jacket import _core
 from jacket.matrices.interface import domain_of
 from jacket.planning import native
 
+pytestmark = pytest.mark.essential
+
 PINNED = ROOT / f"tests/data/recipes-{_core.instruction_set}.txt"
 
 CASES = [

@@ -38,6 +38,7 @@ def test_results_are_bit_identical_for_any_workers(matrix, shape, dtype):
         assert planned.forward(y, 1, out=y, workers=workers).tobytes() == want
 
 
+@pytest.mark.essential
 def test_eight_threads_share_one_plan():
     planned = jk.Plan(jk.kron(jk.fourier(24), jk.sylvester(256)))
     signals = [signal((4, 6144, 1 + k % 6), complex, seed=k) for k in range(8)]
@@ -47,6 +48,7 @@ def test_eight_threads_share_one_plan():
         np.testing.assert_array_equal(result, planned.forward(x, 1, workers=1))
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
 def test_fork_after_threaded_use():
     x = signal(2**18)
     want = butterflies(x)
@@ -90,6 +92,7 @@ def test_the_gil_is_released():
     assert run_python(program).strip() == "[True]"
 
 
+@pytest.mark.essential
 @pytest.mark.parametrize(
     "call",
     ["wht(np.ones(65536))", "wht(np.ones(65536, int))", "convolve(np.ones(65536), [1.0] * 99)"],
