@@ -79,9 +79,10 @@ class ExactDft:
         return np.linalg.norm(errors) / np.linalg.norm(self.rounded)
 
 
-def some_outputs(count, most=96):
-    """A fixed sample of the outputs. It measures an error to within about 1/√most of itself."""
-    return np.sort(np.random.default_rng(count).permutation(count)[:most])
+def some_outputs(count, fewest=96):
+    """A fixed sample of the outputs. A sample of k measures an error to about 1/√k of itself."""
+    size = max(fewest, min(512, 2**23 // count))
+    return np.sort(np.random.default_rng(count).permutation(count)[:size])
 
 
 def root_errors(got):

@@ -25,10 +25,10 @@ windows_only = pytest.mark.skipif(sys.platform != "win32", reason="is about Wind
 def test_the_standard_streams_are_binary():
     """In text mode, Windows would change line ends, and stop reading at byte 26."""
     x = np.frombuffer(b"\r\n\x1a\n" * 64, np.float32)
-    done = jacket("transform - - --frame 1", x.tobytes())
+    done = jacket("transform - - --format raw --frame 1", x.tobytes())
     assert done.stdout == x.tobytes()
     Path("x.raw").write_bytes(x.tobytes())
-    jacket("transform x.raw y.raw --frame 1")
+    jacket("transform x.raw y.raw --format raw --frame 1")
     assert Path("y.raw").read_bytes() == x.tobytes()
 
 
@@ -43,7 +43,7 @@ def test_paths_and_messages_beyond_ascii():
 
 @pytest.mark.parametrize(("encoding", "sign"), [("", "±"), ("ascii", "\\xb1")])
 def test_a_report_survives_any_encoding(encoding, sign):
-    np.save("f.npy", scipy.linalg.dft(3))
+    np.save("f.npy", jk.real_hadamard(12).dense())
     environment = os.environ | {"PYTHONIOENCODING": encoding}
     report = subprocess.check_output([*COMMAND, "inspect", "f.npy"], env=environment)
     assert f"{sign}1" in report.decode()

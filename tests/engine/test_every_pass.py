@@ -24,12 +24,15 @@ NUMBERS = [
     (jk.asmatrix(conference(61)), "c16"),
     *((F(n), dtype) for n in (12, 64, 360, 33 * 35, 257) for dtype in ("c8", "c16")),
     (jk.kron(F(257), S(2)), "c8"),
-    (jk.generalised(8, 2), "c8"),
+    (jk.generalised(4, 1), "c8"),
     (jk.generalised(512, 5), "c8"),
     (jk.compose(jk.diagonal(np.arange(512.0)), S(512)), "f4"),
     (jk.rearranged(S(512), np.arange(512) * 37 % 512, np.arange(512)[::-1]), "f4"),
+    (jk.select(np.arange(1100) * 37 % 1100, 1100), "f4"),
     (jk.compose(jk.select([5, 0, 9], 64), S(64)), "f8"),
 ]
+
+WIDE_DIAGONAL = jk.diagonal(np.arange(50) * 2**55, ring=jk.Zmod(2**61 - 1))
 
 MODULI = [
     *(12289, 998244353, 2013265921),
@@ -70,10 +73,16 @@ def test_residues(modulus, n):
     assert jk.ght(x.T.copy(), matrix, axis=0).tolist() == want.T.tolist()
 
 
+def test_a_diagonal_with_a_sweep_of_its_own():
+    want = [k * 2**55 * (2**60 + k) % (2**61 - 1) for k in range(50)]
+    assert jk.ght(2**60 + np.arange(50), WIDE_DIAGONAL).tolist() == want
+
+
 def test_these_cases_reach_every_method():
     source = (ROOT / "cpp/planner/recipe.cpp").read_text("utf-8")
     methods = set(re.findall(r'case Method::\w+: return "(.+)";', source))
-    recipes = "".join(str(jk.plan(*case)).rpartition("as:")[2] + "," for case in NUMBERS)
+    plans = [jk.plan(WIDE_DIAGONAL), *(jk.plan(*case) for case in NUMBERS)]
+    recipes = "".join(str(plan).rpartition("as:")[2] + "," for plan in plans)
     reached = {name.strip() for name in re.split(r"[\d,\[\]]| of ", recipes)}
     # A plan does not show the methods for real signals, and SSE2 has no FFT in registers.
     unseen = {"real to half", "real to whole", "half to real"}
