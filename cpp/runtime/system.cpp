@@ -48,7 +48,8 @@ std::size_t physical_memory() {
   return GlobalMemoryStatusEx(&status) != 0 ? status.ullTotalPhys : SIZE_MAX;
 }
 
-void on_fork(ForkHandler /*before*/, ForkHandler /*in_parent*/, ForkHandler /*in_child*/) {}
+void on_fork(ForkHandler /*before*/, ForkHandler /*in_parent*/, ForkHandler /*in_child*/) noexcept {
+}
 
 #else
 
@@ -70,7 +71,7 @@ std::size_t physical_memory() {
   return pages > 0 ? static_cast<std::size_t>(pages * sysconf(_SC_PAGESIZE)) : SIZE_MAX;
 }
 
-void on_fork(ForkHandler before, ForkHandler in_parent, ForkHandler in_child) {
+void on_fork(ForkHandler before, ForkHandler in_parent, ForkHandler in_child) noexcept {
   pthread_atfork(before, in_parent, in_child);
 }
 

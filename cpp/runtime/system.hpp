@@ -22,7 +22,7 @@ std::size_t allowed_cores();
 using ForkHandler = void (*)();
 
 /// Has these called around every fork, on a system that can fork. Any of them may be null.
-void on_fork(ForkHandler before, ForkHandler in_parent, ForkHandler in_child);
+void on_fork(ForkHandler before, ForkHandler in_parent, ForkHandler in_child) noexcept;
 
 #ifdef __x86_64__
 /// Whether the processor has the instructions of that set of kernels, and the system keeps the
