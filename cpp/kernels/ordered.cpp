@@ -16,7 +16,7 @@ OrderedKernels ordered_kernels() {
   });
   for_each_power_of_two<2, most>([&]<int Radix>(Fixed<Radix>) {
     kernels.first_levels[Radix] = OrderedRegisters<Arithmetic, Radix * lanes, Gray, false>::run;
-    if constexpr (Radix >= 8 && Radix >= lanes) {
+    if constexpr (Radix >= (lanes > 8 ? lanes : 8)) {
       kernels.last_levels[Radix] = reversing_levels<Arithmetic, Radix, Gray>;
     }
   });

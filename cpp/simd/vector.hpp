@@ -197,7 +197,7 @@ Vector load_doubled(const std::byte* address) {
 template <int Words, int Mask, class Vector>
 Vector flip(Vector vector) {
 #if defined(__clang__) && defined(__AVX2__) && !defined(__AVX512F__)
-  if constexpr (sizeof(Vector) == 32 && Words * Mask * sizeof(WordOf<Vector>) == 16) {
+  if constexpr (sizeof(Vector) == 32 && sizeof(WordOf<Vector>) * Words * Mask == 16) {
     // Clang would swap the halves with vpermpd, which takes twice as long on AMD's processors.
     Vector swapped;
     asm("vperm2f128 $1, %1, %1, %0" : "=x"(swapped) : "x"(vector));
