@@ -1,10 +1,12 @@
 """Builds jacket's wheel for any platform, for this version of Python, with Zig's Clang."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -76,8 +78,16 @@ def build_wheel(target: Target, python_library: Path | None = None) -> Path:
 
 
 def manylinux_wheel(target: Target, folder: Path) -> Path:
-    """auditwheel gives the wheel this tag only if it needs nothing that such a system lacks."""
+    """auditwheel finds the oldest glibc that the wheel could run with, and 2.28 must be enough.
+
+    It cannot be asked for a particular tag of another processor, so the tag is set afterwards.
+    """
     tag = target.platform.replace("linux-", "manylinux_2_28_")
-    wheel = build_wheel(target)
-    run("auditwheel", "repair", "--only-plat", f"--plat={tag}", f"--wheel-dir={folder}", wheel)
-    return folder / wheel.name.replace(target.platform.replace("-", "_"), tag)
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as audited:
+        run("auditwheel", "repair", f"--wheel-dir={audited}", build_wheel(target))
+        (wheel,) = Path(audited).iterdir()
+        if min(map(int, re.findall(r"manylinux_2_(\d+)", wheel.name))) > 28:
+            sys.exit(f"{wheel.name} needs a glibc that is newer than 2.28")
+        run("wheel", "tags", f"--platform-tag={tag}", wheel)
+        return Path(shutil.copy(next(Path(audited).glob(f"*-{tag}.whl")), folder))

@@ -9,6 +9,7 @@ import json
 import os
 import shlex
 import shutil
+import subprocess
 import sys
 import tarfile
 import urllib.parse
@@ -40,8 +41,20 @@ class Rig:
     environment: dict[str, str] = field(default_factory=dict)
 
     def run(self, *arguments: object) -> None:
-        single_threaded = {"OPENBLAS_NUM_THREADS": "1"}
-        run(*self.python, *arguments, env=os.environ | single_threaded | self.environment, cwd=ROOT)
+        """Its output is relayed, because Python under Wine cannot start with a file for that."""
+        with subprocess.Popen(
+            list(map(str, [*self.python, *arguments])),
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"} | self.environment,
+            cwd=ROOT,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        ) as process:
+            while output := process.stdout.read1():
+                sys.stdout.buffer.write(output)
+                sys.stdout.flush()
+        if process.returncode:
+            sys.exit(process.returncode)
 
     def install(self, wheel: Path, *requirements: str) -> None:
         """This machine fetches the requirements, and the rig's own pip installs jacket."""
