@@ -25,7 +25,8 @@ def windows() -> None:
     # pip does not see that pytest and others need these on Windows, as it runs on Linux.
     rig.install(wheel, f"{wheel}[test]", "colorama", "tzdata")
     rig.run("-c", "import jacket; jacket.show_config()")
-    rig.run(*PYTEST, "--ignore=tests/test_instruction_sets.py")
+    # Under Wine, Dask's cluster of processes never starts, even without jacket.
+    rig.run(*PYTEST, "--ignore=tests/test_instruction_sets.py", "-k", "not dask_on_two_processes")
 
 
 def arm() -> None:

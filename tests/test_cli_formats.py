@@ -246,7 +246,7 @@ def test_text_holds_what_is_not_finite():
         (np.array([2**60, 1]), "y.wav", "would round"),
         (np.ones((2, 2, 2)), "y.wav", "more axes"),
         (np.ones((2, 2, 2)), "y.csv", "two axes"),
-        (np.ones(2, np.longdouble), "y.mat", "cannot hold"),
+        *[(np.ones(2, np.longdouble), "y.mat", "cannot hold")] * (np.longdouble(0).itemsize > 8),
         *((np.ones(2), f"y.{kind}", "does not write") for kind in ("png", "flac", "mp3", "xlsx")),
     ],
 )

@@ -23,7 +23,9 @@ def each(section):
 def assert_as_recorded(value, recorded):
     got, want = released.outcome(value), dict(recorded)
     values, wanted = got.pop("values"), want.pop("values")
-    assert got == want
+    # These are names for long double, which has only 64 bits on some platforms.
+    own = {"float128": np.dtype("g").name, "complex256": np.dtype("G").name}
+    assert got == want | {"dtype": own.get(want["dtype"], want["dtype"])}
     if isinstance(wanted[0], str):
         assert values == wanted
     else:

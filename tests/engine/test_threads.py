@@ -1,4 +1,5 @@
 import os
+import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -61,7 +62,7 @@ def test_fork_after_threaded_use():
     assert os.waitpid(child, 0)[1] == 0
 
 
-@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="reads /proc")
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_how_many_threads_start():
     program = """
         import os
