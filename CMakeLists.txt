@@ -32,7 +32,8 @@ if(JACKET_SANITIZE)
   add_link_options(-fsanitize=${JACKET_SANITIZE})
 endif()
 
-file(GLOB engine_sources CONFIGURE_DEPENDS cpp/planner/*.cpp cpp/passes/*.cpp cpp/runtime/*.cpp)
+file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS
+     cpp/base/*.cpp cpp/kernels/dispatch.cpp cpp/planner/*.cpp cpp/passes/*.cpp cpp/execution/*.cpp)
 add_library(engine OBJECT ${engine_sources})
 # Most of the time to compile these small files goes on the same standard headers.
 set_target_properties(engine PROPERTIES UNITY_BUILD ${JACKET_UNITY} UNITY_BUILD_BATCH_SIZE 0)
@@ -40,6 +41,7 @@ find_package(Threads REQUIRED)
 target_link_libraries(engine PUBLIC Threads::Threads)
 
 file(GLOB kernel_sources CONFIGURE_DEPENDS cpp/kernels/*.cpp)
+list(REMOVE_ITEM kernel_sources ${engine_sources})
 add_custom_target(kernels)
 
 # Adds an option to the list of that name, if the compiler knows it.
@@ -107,7 +109,7 @@ message(STATUS "jacket compiles its kernels once for each instruction set. "
 if(JACKET_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 CONFIG REQUIRED)
-  pybind11_add_module(_core NO_EXTRAS cpp/bindings.cpp)
+  pybind11_add_module(_core NO_EXTRAS cpp/python/module.cpp)
   target_link_libraries(_core PRIVATE engine)
   if(JACKET_TARGET MATCHES linux)
     include(cmake/unwinder.cmake)

@@ -1,9 +1,9 @@
 #include "kernels/factors.hpp"
 
-#include "kernels/convolution.hpp"
+#include "kernels/circulant.hpp"
+#include "kernels/dense_product.hpp"
 #include "kernels/diagonal.hpp"
 #include "kernels/families.hpp"
-#include "kernels/product.hpp"
 #include "kernels/signs.hpp"
 #include "kernels/taps.hpp"
 

@@ -1,10 +1,10 @@
 #include "kernels/fourier.hpp"
 
 #include "kernels/families.hpp"
+#include "kernels/generalised.hpp"
 #include "kernels/real.hpp"
 #include "kernels/short.hpp"
 #include "kernels/transposing.hpp"
-#include "kernels/twisted.hpp"
 
 namespace jacket::JACKET_ISA {
 namespace {

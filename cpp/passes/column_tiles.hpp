@@ -2,7 +2,7 @@
 #pragma once
 
 #include "passes/chain.hpp"
-#include "runtime/team.hpp"
+#include "passes/team.hpp"
 
 namespace jacket {
 

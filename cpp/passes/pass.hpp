@@ -3,8 +3,8 @@
 
 #include <memory>
 
+#include "passes/team.hpp"
 #include "planner/recipe.hpp"
-#include "runtime/team.hpp"
 
 namespace jacket {
 

@@ -3,8 +3,8 @@
 
 #include <cstring>
 
+#include "passes/team.hpp"
 #include "planner/cost_model.hpp"
-#include "runtime/team.hpp"
 
 namespace jacket {
 

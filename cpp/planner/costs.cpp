@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "runtime/dispatch.hpp"
+#include "kernels/dispatch.hpp"
 
 namespace jacket {
 namespace {

@@ -1,7 +1,7 @@
 // Offers for dense matrices, diagonals and permutations that have a sweep to themselves.
+#include "kernels/dispatch.hpp"
 #include "planner/proposals.hpp"
 #include "planner/runs.hpp"
-#include "runtime/dispatch.hpp"
 
 namespace jacket {
 

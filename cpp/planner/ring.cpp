@@ -3,7 +3,7 @@
 #include <cstring>
 #include <stdexcept>
 
-#include "runtime/dispatch.hpp"
+#include "kernels/dispatch.hpp"
 
 namespace jacket {
 namespace {

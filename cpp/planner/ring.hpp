@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "base/memory.hpp"
 #include "kernels/table.hpp"
-#include "runtime/memory.hpp"
 
 namespace jacket {
 

@@ -5,11 +5,11 @@
 #include <cstdlib>
 #include <string>
 
+#include "base/pool.hpp"
+#include "base/system.hpp"
+#include "execution/program.hpp"
 #include "planner/cost_model.hpp"
 #include "python/arrays.hpp"
-#include "runtime/pool.hpp"
-#include "runtime/program.hpp"
-#include "runtime/system.hpp"
 
 namespace jacket::python {
 

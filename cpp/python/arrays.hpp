@@ -4,7 +4,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
-#include "runtime/walk.hpp"
+#include "execution/walk.hpp"
 
 namespace py = pybind11;
 

@@ -4,8 +4,8 @@
 
 #include <exception>
 
+#include "execution/program.hpp"
 #include "python/call_key.hpp"
-#include "runtime/program.hpp"
 
 namespace jacket::python {
 

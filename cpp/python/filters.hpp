@@ -2,10 +2,10 @@
 // They take handles, as no reference may be held while the GIL is released; see without_gil_if.
 #pragma once
 
+#include "execution/filter.hpp"
+#include "execution/remainders.hpp"
 #include "python/calls.hpp"
 #include "python/stages.hpp"
-#include "runtime/filter.hpp"
-#include "runtime/remainders.hpp"
 
 namespace jacket::python {
 

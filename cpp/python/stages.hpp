@@ -7,7 +7,7 @@
 
 #include <map>
 
-#include "runtime/program.hpp"
+#include "execution/program.hpp"
 
 namespace jacket::python {
 

@@ -1,0 +1,103 @@
+#include "passes/fourier/real_lines.hpp"
+
+#include "passes/slices.hpp"
+
+namespace jacket {
+
+RealLines::RealLines(const Ring& ring, const Recipe& recipe)
+    : kernels_(ring.kernels()),
+      order_(recipe.radices[0]),
+      from_half_(recipe.method == Method::half_to_real),
+      real_size_(order_ * kernels_.element_size / 2),
+      half_size_((order_ / 2 + 1) * kernels_.element_size) {
+  if (real_matrix_rows(ring, order_) != 1) {
+    scratch_ = scratch_for_blocks(real_size_, matrix_.emplace(ring, recipe).scratch());
+    return;
+  }
+  fourier_ = build(ring, recipe.parts[0]);
+  const std::size_t line = is_even() ? real_size_ : 2 * real_size_;
+  batch_ = divide_up(round_up(real_lines_group, fourier_->granule()), line);
+  buffer_size_ = is_even() && line > largest_buffered_block ? 0 : batch_ * line;
+  scratch_ = scratch_for_blocks(batch_ * real_size_, fourier_->scratch().holding(buffer_size_));
+  if (!is_even()) return;
+
+  const Roots roots(ring, order_, recipe.stages[0].as<Fourier>().root);
+  const double scale = final_scale(recipe.stages).real / (from_half_ ? 1 : 2);
+  scale_ = ring.constants(1, [&](std::size_t) { return Scalar{scale}; });
+  factors_ = ring.factors(order_ / 4 + 1, [&](std::size_t k) {
+    return ring.multiply(roots(k), {0, from_half_ ? scale : -scale});
+  });
+}
+
+void RealLines::run(const std::byte* source, std::byte* target, std::size_t count,
+                    const Team& team) const {
+  const auto lines = [&](std::size_t batch) {
+    return Slice{source + batch * batch_ * source_size(), target + batch * batch_ * target_size(),
+                 std::min(batch_, count - batch * batch_) * real_size_, 0};
+  };
+  const auto visit = [&](std::size_t batch, const Team& own) {
+    const Slice slice = lines(batch);
+    const std::size_t taken = std::min(batch_, count - batch * batch_);
+    if (matrix_ && from_half_) {
+      matrix_->from_half(slice.source, slice.target, own);
+    } else if (matrix_) {
+      matrix_->to_half(slice.source, slice.target, own);
+    } else if (is_even()) {
+      run_even(slice.source, slice.target, taken, own);
+    } else {
+      run_odd(slice.source, slice.target, taken, own);
+    }
+  };
+  for_each_index(divide_up(count, batch_), batch_ * real_size_, team, lines, visit);
+}
+
+void RealLines::run_even(const std::byte* source, std::byte* target, std::size_t count,
+                         Team team) const {
+  std::byte* const pairs = buffer_size_ != 0 ? team.take(buffer_size_) : target;
+  if (from_half_) {
+    untangle(source, pairs, count, team);
+    fourier_->run({pairs, target, count * real_size_, 0}, team);
+  } else {
+    fourier_->run({source, pairs, count * real_size_, 0}, team);
+    untangle(pairs, target, count, team);
+  }
+}
+
+void RealLines::untangle(const std::byte* source, std::byte* target, std::size_t count,
+                         const Team& team) const {
+  // The last piece takes the rest, as its last vector may step back.
+  const std::size_t pieces = std::max<std::size_t>(1, order_ / 4 / untangled_piece);
+  team.share(pieces, [&](std::size_t first, std::size_t last, const Team&) {
+    const std::size_t end = last == pieces ? order_ / 4 : last * untangled_piece;
+    kernels_.untangle({order_ / 2, 1 + first * untangled_piece, 1 + end, from_half_, scale_.data(),
+                       factors_.data()},
+                      source, target, count);
+  });
+}
+
+void RealLines::run_odd(const std::byte* source, std::byte* target, std::size_t count,
+                        Team team) const {
+  const std::size_t element = kernels_.element_size;
+  const std::size_t line = order_ * element;
+  const auto copy_half = [&](const std::byte* from, std::byte* to) {
+    std::memcpy(to, from, half_size_);
+    std::memset(to + element / 2, 0, element / 2);  // The sum of a real signal is real.
+  };
+  std::byte* const whole = team.take(buffer_size_);
+  if (from_half_) {
+    for (std::size_t k = 0; k < count; ++k, source += half_size_) {
+      copy_half(source, whole + k * line);
+      kernels_.mirror(source + element, order_ / 2, whole + k * line + half_size_);
+    }
+  } else {
+    kernels_.from_real_parts(source, count * order_, whole);
+  }
+  fourier_->run({whole, whole, count * line, 0}, team);
+  if (from_half_) {
+    kernels_.to_real_parts(whole, count * order_, target);
+  } else {
+    for (std::size_t k = 0; k < count; ++k) copy_half(whole + k * line, target + k * half_size_);
+  }
+}
+
+}  // namespace jacket

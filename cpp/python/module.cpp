@@ -1,0 +1,107 @@
+// The engine as the Python module jacket._core, which _core.pyi describes. Every argument is
+// checked here or in Program, so that no call can make the engine read or write outside an array.
+#include "base/system.hpp"
+#include "kernels/dispatch.hpp"
+#include "passes/executor.hpp"
+#include "planner/costs.hpp"
+#include "python/calls.hpp"
+#include "python/filters.hpp"
+#include "python/stages.hpp"
+
+namespace jacket::python {
+namespace {
+
+py::capsule compile(const py::dict& ring_fields, const py::list& axes, py::object on_growth,
+                    const HalfName& half) {
+  const MemoryMeter meter;
+  auto ring = ring_from(ring_fields);
+  auto transforms = transforms_from(axes, *ring);
+  auto program = std::make_unique<Program>(std::move(ring), std::move(transforms), half_from(half));
+  return {new Compiled{std::move(program), meter.bytes(), std::move(on_growth)}, Compiled::name,
+          [](void* owned) { delete static_cast<Compiled*>(owned); }};
+}
+
+py::tuple geometry(const std::vector<std::ptrdiff_t>& shape, py::handle axis, py::handle n,
+                   py::handle block, const HalfName& half) {
+  if (shape.size() > most_dimensions) throw py::value_error("the input has over 64 dimensions");
+  const Geometry found(shape, axis, n, block, half_from(half));
+  py::list axes;
+  for (const SignalAxis& one : found.axes) axes.append(py::make_tuple(one.axis, one.order));
+  return py::make_tuple(py::tuple(axes), tuple(found.shape));
+}
+
+void define_programs(py::module_& module) {
+  module.def("compile", compile, py::arg(), py::arg(), py::arg(), py::arg("half") = py::none());
+  module.def("bind", [](const py::capsule& program, const py::dtype& result,
+                        std::optional<std::uint64_t> limit) {
+    return fast_function<run, run_arguments>("run", py::make_tuple(program, result, limit));
+  });
+  module.def("router", [](const py::function& resolve, const py::function& convert,
+                          py::handle from_half, py::handle to_half) {
+    return fast_function<route, route_arguments>(
+        "route", py::make_tuple(resolve, convert, from_half, to_half));
+  });
+  module.def("recipe", [](const py::capsule& program, const std::vector<std::size_t>& strides) {
+    return describe(Compiled::in(program).program->recipe(strides));
+  });
+  module.def("table_bytes", [](const py::capsule& program) {
+    return Compiled::in(program).stage_bytes + Compiled::in(program).program->pass_bytes();
+  });
+  module.def("kept_scratch", kept_scratch);
+  module.def("free_scratch", free_kept_scratch);
+  module.def("return_freed_memory", return_freed_memory);
+}
+
+/// These are for the benchmark of recipes, which must not plan on another thread meanwhile.
+void define_costs(py::module_& module) {
+  module.def("costs", [] {
+    py::dict figures;
+    for (const CostFigure& one : cost_figures()) figures[one.name] = costs_in_use().*one.field;
+    return figures;
+  });
+  module.def("set_costs", [](const py::dict& figures) {
+    Costs costs{};
+    for (const CostFigure& one : cost_figures()) {
+      costs.*one.field = figures[one.name].cast<double>();
+    }
+    costs_in_use() = costs;
+  });
+}
+
+void define_arguments(py::module_& module) {
+  module.attr("largest_magnitude") = fast_function<magnitude, 1>("largest_magnitude", module);
+  module.def("geometry", geometry);
+  module.def("checked_axes",
+             [](py::handle axis, std::ptrdiff_t rank) { return tuple(checked_axes(axis, rank)); });
+  module.def("check_out", [](py::handle out, const std::vector<std::ptrdiff_t>& shape) {
+    check_out(out, shape);
+  });
+  module.def("team_size", team_size);
+  module.def("default_workers", default_workers);
+  module.def("physical_memory", physical_memory);
+  module.def("set_limits", [](std::size_t cores, std::size_t memory) {
+    limits = {std::clamp<std::size_t>(cores, 1, most_workers), memory};
+  });
+}
+
+}  // namespace
+}  // namespace jacket::python
+
+PYBIND11_MODULE(_core, module) {
+  jacket::python::array_type = py::detail::npy_api::get().PyArray_Type_;
+  jacket::python::define_programs(module);
+  jacket::python::define_costs(module);
+  jacket::python::define_arguments(module);
+  module.def("filter_directly", jacket::python::filter_directly);
+  module.def("filter_by_frames", jacket::python::filter_by_frames);
+  module.def("join_residues", jacket::python::join_residues);
+  module.attr("instruction_set") = jacket::chosen_instruction_set().name;
+  py::list supported;
+  for (const auto* one : jacket::supported_instruction_sets()) supported.append(one->name);
+  module.attr("supported_instruction_sets") = py::tuple(supported);
+#ifdef __clang__
+  module.attr("compiler") = "Clang " __clang_version__;
+#else
+  module.attr("compiler") = "GCC " __VERSION__;
+#endif
+}
