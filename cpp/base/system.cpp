@@ -7,7 +7,7 @@
 #include <new>
 #include <thread>
 
-#include "kernels/jobs.hpp"
+#include "base/elements.hpp"
 
 #ifdef _WIN32
 #define NOMINMAX

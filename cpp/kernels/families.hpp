@@ -3,6 +3,7 @@
 
 #include <type_traits>
 
+#include "kernels/table.hpp"
 #include "simd/numbers.hpp"
 #include "simd/residues.hpp"
 #ifndef JACKET_BASELINE

@@ -9,7 +9,7 @@
 //   times_even, times_odd  by (w + 1/w)/2 and (w - 1/w)/2 for a root of unity w (Fourier only)
 #pragma once
 
-#include "kernels/table.hpp"
+#include "base/elements.hpp"
 #include "simd/vector.hpp"
 
 namespace jacket::JACKET_ISA {

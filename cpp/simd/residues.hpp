@@ -5,7 +5,7 @@
 // general arithmetic, which all other kernels use, takes such values too.
 #pragma once
 
-#include "kernels/table.hpp"
+#include "base/elements.hpp"
 #include "simd/vector.hpp"
 
 namespace jacket::JACKET_ISA {
