@@ -24,7 +24,9 @@ struct Format {
 
   std::size_t size() const { return size_of(storage); }
   bool is_complex() const { return storage >= Storage::complex64; }
-  bool is_half() const { return storage == Storage::float16 || storage == Storage::bfloat16; }
+  bool is_half_precision() const {
+    return storage == Storage::float16 || storage == Storage::bfloat16;
+  }
   bool operator==(const Format&) const = default;
 };
 

@@ -139,7 +139,7 @@ bool Program::run(const Array& source, const Array& target, std::span<const std:
   }
   // Half precision cannot hold the values between two axes.
   if (axes.size() > 1 && walk.buffers() && walk.signal_size() > largest_private_block &&
-      !target.format.is_half()) {
+      !target.format.is_half_precision()) {
     run_apart(source, target, signal_axes, workers);
     return true;
   }

@@ -218,7 +218,7 @@ void Walk::use(std::shared_ptr<const Pass> pass) {
                    is_contiguous(&Dimension::source_stride, source_format_.size());
   }
   pass_converts_ = ring_.element() == Element::float32 && intake_ == nullptr && !padded_ &&
-                   source_format_.is_half() && !source_format_.swapped &&
+                   source_format_.is_half_precision() && !source_format_.swapped &&
                    source_format_ == target_format_ &&
                    is_contiguous(&Dimension::source_stride, source_format_.size()) &&
                    is_contiguous(&Dimension::target_stride, target_format_.size());

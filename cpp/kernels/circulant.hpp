@@ -18,9 +18,9 @@ JACKET_BEGIN_INLINE
 
 /// `Value` is a `Word`, or a pack of the two in a complex number.
 template <class Value, class Word>
-class Convolved {
+class CirculantEnds {
  public:
-  static void enter(const Convolution& job, const std::byte* x, std::byte* buffer) {
+  static void enter(const Circulant& job, const std::byte* x, std::byte* buffer) {
     const std::byte* core = x + job.border * sizeof(Value);
     if (job.border < 2) {
       fill(job, buffer, [core](std::size_t j) { return get(core, j); });
@@ -32,7 +32,7 @@ class Convolved {
   }
 
   /// Paley's core is circulant, which is back-circulant with its outputs in reverse.
-  static void leave(const Convolution& job, const std::byte* x, std::byte* buffer, std::byte* y) {
+  static void leave(const Circulant& job, const std::byte* x, std::byte* buffer, std::byte* y) {
     const std::size_t terms = job.terms;
     const auto first = results(job, buffer);
     if (job.border == 0 || !job.border_is_one) {
@@ -89,8 +89,8 @@ class Convolved {
   }
 
   template <class Term>
-  static void fill(const Convolution& shared, std::byte* buffer, Term term) {
-    const Convolution job = shared;
+  static void fill(const Circulant& shared, std::byte* buffer, Term term) {
+    const Circulant job = shared;
     JACKET_INDEPENDENT
     for (std::size_t j = 0; j < job.terms; ++j) {
       const Value value = term(j);
@@ -106,7 +106,7 @@ class Convolved {
   }
 
   /// Gives the result of a correlation, by index.
-  static auto results(const Convolution& job, const std::byte* buffer) {
+  static auto results(const Circulant& job, const std::byte* buffer) {
     return [buffer, twist = job.twist](std::size_t k) {
       return is_real ? get(buffer, 2 * k) * get(twist, 2 * k) -
                            get(buffer, 2 * k + 1) * get(twist, 2 * k + 1)

@@ -9,9 +9,9 @@ JACKET_BEGIN_INLINE
 /// Each part of a complex number is broadcast as a real one would be, into sums of its own.
 /// An output is summed in the same order in every tile, so it does not depend on the batch.
 template <class Arithmetic>
-class ProductKernel {
+class DenseProductKernel {
  public:
-  JACKET_KERNEL static void run(const Product& product) {
+  JACKET_KERNEL static void run(const DenseProduct& product) {
     take_rows<most_sums / 2 / words>(product, 0);
   }
 
@@ -35,7 +35,7 @@ class ProductKernel {
 
   /// Fewer rows need more vectors of each, to hide each other's latency.
   template <int Height>
-  static void take_rows(const Product& product, std::size_t row) {
+  static void take_rows(const DenseProduct& product, std::size_t row) {
     constexpr int fitting = held_vectors / (Height * words);
     constexpr int width = fitting >= 8 ? 8 : fitting >= 4 ? 4 : 2;
     for (; row + Height <= product.rows; row += Height) {
@@ -45,7 +45,7 @@ class ProductKernel {
   }
 
   template <int Height, int Width>
-  static void take_vectors(const Product& product, std::size_t first, std::size_t at) {
+  static void take_vectors(const DenseProduct& product, std::size_t first, std::size_t at) {
     for (; at + (Width - 1) * sizeof(Vector) < product.size; at += Width * sizeof(Vector)) {
       tile<Height, Width>(product, first, at);
     }
@@ -53,7 +53,8 @@ class ProductKernel {
   }
 
   template <int Height, int Width>
-  JACKET_SHARED_KERNEL static void tile(const Product& product, std::size_t first, std::size_t at) {
+  JACKET_SHARED_KERNEL static void tile(const DenseProduct& product, std::size_t first,
+                                        std::size_t at) {
     const std::size_t pitch = product.broadcast_pitch;
     const std::size_t target_pitch = product.target_pitch;
     const std::size_t column_size = product.terms * sizeof(Vector);

@@ -20,10 +20,10 @@ void add_factor_kernels(Element element, Kernels& table) {
     if constexpr (is_floating<Arithmetic>) {
       using Word = WordOf<typename Arithmetic::Vector>;
       using Value = std::conditional_t<Arithmetic::words == 1, Word, Pack<Word, 2 * sizeof(Word)>>;
-      table.product = ProductKernel<Arithmetic>::run;
-      table.pack = ProductKernel<Arithmetic>::pack;
-      table.enter_convolution = Convolved<Value, Word>::enter;
-      table.leave_convolution = Convolved<Value, Word>::leave;
+      table.dense_product = DenseProductKernel<Arithmetic>::run;
+      table.pack = DenseProductKernel<Arithmetic>::pack;
+      table.enter_circulant = CirculantEnds<Value, Word>::enter;
+      table.leave_circulant = CirculantEnds<Value, Word>::leave;
     }
     if constexpr (has_roots<Arithmetic>) {
       table.quadriphase = fixed_step<Arithmetic, QuadriphaseButterfly<Arithmetic>, 8>;

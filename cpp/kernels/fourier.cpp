@@ -80,8 +80,8 @@ void add_all(Kernels& table) {
   table.fourier[2] = table.walsh[2];
   add_butterflies<Arithmetic>(table);
   table.twiddled_transpose = twiddled_transpose<Arithmetic>;
-  table.twisted = TwistedButterflies<Arithmetic, false>::kernels();
-  table.twisted_transposed = TwistedButterflies<Arithmetic, true>::kernels();
+  table.generalised = GeneralisedButterflies<Arithmetic, false>::kernels();
+  table.generalised_transposed = GeneralisedButterflies<Arithmetic, true>::kernels();
   if constexpr (is_floating<Arithmetic>) {
     using Spectra = HalfSpectra<WordOf<typename Arithmetic::Vector>>;
     table.untangle = Spectra::untangle;

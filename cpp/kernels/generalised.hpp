@@ -8,7 +8,7 @@ namespace jacket::JACKET_ISA {
 JACKET_BEGIN_INLINE
 
 template <class Arithmetic, bool Transposed>
-struct TwistedButterflies {
+struct GeneralisedButterflies {
   using Vector = typename Arithmetic::Vector;
   using Constant = typename Arithmetic::Constant;
   static constexpr int lanes = Arithmetic::lanes;
@@ -17,10 +17,10 @@ struct TwistedButterflies {
   /// The butterflies between the halves of `x`, which is block `index` of its level.
   template <int Count>
   static void level(const Arithmetic& math, Vector* x, std::size_t index,
-                    const TwistedLevels& job) {
+                    const GeneralisedLevels& job) {
     constexpr int half = Count / 2;
     const auto twist = [&] {
-      if (index == 0 || index >= job.twisted) return;
+      if (index == 0 || index >= job.twiddled) return;
       const auto& twiddle = static_cast<const Constant*>(job.constants)[index];
       JACKET_UNROLL
       for (int k = half; k < Count; ++k) {  // w_1 is a quarter turn.
@@ -36,7 +36,7 @@ struct TwistedButterflies {
 
   template <int Count>
   static void levels(const Arithmetic& math, Vector* x, std::size_t index,
-                     const TwistedLevels& job) {
+                     const GeneralisedLevels& job) {
     if constexpr (Count > 1) {
       if constexpr (!Transposed) level<Count>(math, x, index, job);
       levels<Count / 2>(math, x, 2 * index, job);
@@ -47,10 +47,10 @@ struct TwistedButterflies {
 
   /// Several levels between the vectors of each block.
   template <int Radix>
-  JACKET_KERNEL static void columns(const TwistedLevels& shared, Slice slice, std::size_t vectors,
-                                    Context& context) {
+  JACKET_KERNEL static void columns(const GeneralisedLevels& shared, Slice slice,
+                                    std::size_t vectors, Context& context) {
     const Arithmetic math(context.ring);
-    const TwistedLevels job = shared;
+    const GeneralisedLevels job = shared;
     const Pitch pitch(job.block / Radix);
     Prefetcher prefetcher(context);
     std::size_t count = slice.position / job.block;
@@ -73,7 +73,7 @@ struct TwistedButterflies {
   /// A whole transform, for `short_transform`.
   class Whole {
    public:
-    explicit Whole(const void* job) : job_(*static_cast<const TwistedLevels*>(job)) {}
+    explicit Whole(const void* job) : job_(*static_cast<const GeneralisedLevels*>(job)) {}
 
     template <int Order>
     void apply(const Arithmetic& math, Vector (&x)[Order]) const {
@@ -81,17 +81,17 @@ struct TwistedButterflies {
     }
 
    private:
-    const TwistedLevels& job_;
+    const GeneralisedLevels& job_;
   };
 
   /// The level at `Distance` within the pair of vectors that is block `pair` of its level. Between
   /// the exchanges, lane i of the two holds both sides of butterfly i.
   template <int Distance>
   static void lane_level(const Arithmetic& math, Vector& a, Vector& b, std::size_t pair,
-                         const TwistedLevels& job) {
+                         const GeneralisedLevels& job) {
     const auto twist = [&] {
       const std::size_t index = pair * (lanes / Distance);
-      if (index >= job.twisted) return;
+      if (index >= job.twiddled) return;
       const std::byte* factors = job.factors + index * (sizeof(Vector) / lanes);
       b = Distance == 1 ? math.times_table(b, factors, 0)
                         : math.template times_lanes<Distance>(b, load<Vector>(factors));
@@ -117,7 +117,7 @@ struct TwistedButterflies {
   /// All the levels within vectors, of block `index`.
   template <int Count>
   static void lane_levels(const Arithmetic& math, Vector (&x)[Count], std::size_t index,
-                          const TwistedLevels& job) {
+                          const GeneralisedLevels& job) {
     if constexpr (Transposed)
       rearrange<[](int i) { return 2 * i; }, [](int i) { return 2 * i + 1; }>(x);
     for_each_power_of_two<1, lanes / 2>([&]<int Done>(Fixed<Done>) {
@@ -133,9 +133,10 @@ struct TwistedButterflies {
   }
 
   template <int Count>
-  JACKET_KERNEL static void registers(const TwistedLevels& shared, Slice slice, Context& context) {
+  JACKET_KERNEL static void registers(const GeneralisedLevels& shared, Slice slice,
+                                      Context& context) {
     const Arithmetic math(context.ring);
-    const TwistedLevels job = shared;
+    const GeneralisedLevels job = shared;
     Prefetcher prefetcher(context);
     Vector x[Count];
     for (std::size_t at = 0; at < slice.size; at += sizeof x) {
@@ -152,8 +153,8 @@ struct TwistedButterflies {
     }
   }
 
-  static TwistedKernels kernels() {
-    TwistedKernels table{{nullptr, columns<2>, columns<4>, columns<8>}};
+  static GeneralisedKernels kernels() {
+    GeneralisedKernels table{{nullptr, columns<2>, columns<4>, columns<8>}};
     table.registers[held_vectors / 2] = registers<held_vectors / 2>;
     if constexpr (is_floating<Arithmetic> && lanes > 1)
       table.registers[held_vectors] = registers<held_vectors>;

@@ -117,11 +117,11 @@ struct ReversingLevels {
 };
 
 /// Levels of (GT)_r: block k, with halves u and v, becomes u ± w_k·v, and then its halves do.
-struct TwistedLevels {
+struct GeneralisedLevels {
   std::size_t block = 0;               ///< the size of a block at the first of these levels
   std::size_t blocks = 0;              ///< of that size in a signal
   std::size_t first = 0;               ///< the k of the first of those
-  std::size_t twisted = 0;             ///< w_k is 1 from this k on
+  std::size_t twiddled = 0;            ///< w_k is 1 from this k on
   const void* constants = nullptr;     ///< the w_k, for the levels between vectors
   const std::byte* factors = nullptr;  ///< and for those within a pair of them
   const void* scale = nullptr;
@@ -162,7 +162,7 @@ struct Untangling {
 };
 
 /// One matrix times another, of `terms` columns and rows, into `rows` rows of `size` bytes.
-struct Product {
+struct DenseProduct {
   const std::byte* broadcast = nullptr;
   std::size_t broadcast_pitch = 0;
   const std::byte* packed = nullptr;  ///< for each vector of a row in turn, that of every row
@@ -176,7 +176,7 @@ struct Product {
 
 /// A back-circulant matrix or core, or Paley's, whose kind is the width of its border and the
 /// number of its correlations. Those lie one after another in a buffer, as complex numbers.
-struct Convolution {
+struct Circulant {
   std::size_t terms = 0;
   std::size_t border = 0;
   std::size_t size = 0;              ///< of one correlation

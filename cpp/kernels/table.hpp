@@ -48,11 +48,11 @@ struct OrderedKernels {
   Reversing last_levels[largest_gray_radix + 1] = {};     ///< by rows
 };
 
-struct TwistedKernels {
+struct GeneralisedKernels {
   /// By the number of levels. Works on `vectors` columns of each block in the slice.
-  void (*columns[4])(const TwistedLevels&, Slice, std::size_t vectors, Context&) = {};
+  void (*columns[4])(const GeneralisedLevels&, Slice, std::size_t vectors, Context&) = {};
   /// All the levels of a block, by its number of vectors, where there is a kernel.
-  void (*registers[largest_fixed_radix + 1])(const TwistedLevels&, Slice, Context&) = {};
+  void (*registers[largest_fixed_radix + 1])(const GeneralisedLevels&, Slice, Context&) = {};
   ShortKernel whole[largest_fixed_radix + 1] = {};  ///< by order; its constants are the levels
 };
 
@@ -94,10 +94,10 @@ struct Kernels {
   HalfPrecisionKernels float16;
   HalfPrecisionKernels bfloat16;
   OrderedKernels ordered[2][2];  ///< for a stride of 1 or 2, in dyadic or sequency order
-  TwistedKernels twisted;
-  TwistedKernels twisted_transposed;
+  GeneralisedKernels generalised;
+  GeneralisedKernels generalised_transposed;
 
-  void (*product)(const Product&) = nullptr;  ///< for floats
+  void (*dense_product)(const DenseProduct&) = nullptr;  ///< for floats
   void (*pack)(const std::byte* source, std::size_t pitch, std::size_t terms, std::size_t size,
                std::byte* packed) = nullptr;
   void (*multiply)(Slice, const std::byte* factors, Context&) = nullptr;
@@ -123,10 +123,10 @@ struct Kernels {
   CopyKernel from_real_parts = nullptr;
   CopyKernel to_real_parts = nullptr;
 
-  void (*enter_convolution)(const Convolution&, const std::byte* x, std::byte* buffer) = nullptr;
+  void (*enter_circulant)(const Circulant&, const std::byte* x, std::byte* buffer) = nullptr;
   /// `y` is `x`, or does not overlap it.
-  void (*leave_convolution)(const Convolution&, const std::byte* x, std::byte* buffer,
-                            std::byte* y) = nullptr;
+  void (*leave_circulant)(const Circulant&, const std::byte* x, std::byte* buffer,
+                          std::byte* y) = nullptr;
 
   LineMoves lines[widest_item + 1];  ///< for items of 1, 2, 4 or 8 elements
   /// Writes bytes `first` to `last` of one vector of each row.

@@ -31,11 +31,11 @@ PassPointer build(const Ring& ring, const Recipe& recipe) {
     case Method::ordered: return build_ordered(ring, recipe);
     case Method::columns: return build_columns(ring, recipe);
     case Method::lanes: return build_lanes(ring, recipe);
-    case Method::product: return build_product(ring, recipe);
+    case Method::dense_product: return build_dense_product(ring, recipe);
     case Method::transposed: return build_transposed(ring, recipe);
-    case Method::twisted_columns:
-    case Method::twisted_registers:
-    case Method::short_twisted: return build_twisted(ring, recipe);
+    case Method::generalised_columns:
+    case Method::generalised_registers:
+    case Method::short_generalised: return build_generalised(ring, recipe);
     case Method::diagonal: return build_diagonal(ring, recipe);
     case Method::gather: return build_gather(ring, recipe);
     case Method::runs: return build_runs(ring, recipe);
@@ -49,8 +49,8 @@ PassPointer build(const Ring& ring, const Recipe& recipe) {
     case Method::real_to_half:
     case Method::real_to_whole:
     case Method::half_to_real: return build_real(ring, recipe);
-    case Method::convolution: return build_convolution(ring, recipe);
-    case Method::limbs: return build_limbs(ring, recipe);
+    case Method::circulant: return build_circulant(ring, recipe);
+    case Method::exact_circulant: return build_exact_circulant(ring, recipe);
   }
   throw std::logic_error("a recipe has no method");
 }

@@ -56,9 +56,9 @@ PassPointer build_ordered_registers(const Ring& ring, const Recipe& recipe);
 PassPointer build_ordered(const Ring& ring, const Recipe& recipe);
 PassPointer build_columns(const Ring& ring, const Recipe& recipe);
 PassPointer build_lanes(const Ring& ring, const Recipe& recipe);
-PassPointer build_product(const Ring& ring, const Recipe& recipe);
+PassPointer build_dense_product(const Ring& ring, const Recipe& recipe);
 PassPointer build_transposed(const Ring& ring, const Recipe& recipe);
-PassPointer build_twisted(const Ring& ring, const Recipe& recipe);
+PassPointer build_generalised(const Ring& ring, const Recipe& recipe);
 PassPointer build_diagonal(const Ring& ring, const Recipe& recipe);
 PassPointer build_gather(const Ring& ring, const Recipe& recipe);
 PassPointer build_runs(const Ring& ring, const Recipe& recipe);
@@ -69,8 +69,8 @@ PassPointer build_mixed_radix(const Ring& ring, const Recipe& recipe);
 PassPointer build_four_step(const Ring& ring, const Recipe& recipe);
 PassPointer build_bluestein(const Ring& ring, const Recipe& recipe);
 PassPointer build_real(const Ring& ring, const Recipe& recipe);
-PassPointer build_convolution(const Ring& ring, const Recipe& recipe);
-PassPointer build_limbs(const Ring& ring, const Recipe& recipe);
+PassPointer build_circulant(const Ring& ring, const Recipe& recipe);
+PassPointer build_exact_circulant(const Ring& ring, const Recipe& recipe);
 
 /// The scale with which the stages end as a kernel's constant, or an empty buffer if there is none.
 Buffer scale_constant(const Ring& ring, Stages stages);

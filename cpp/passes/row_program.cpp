@@ -92,7 +92,7 @@ class RowProgrammer {
       return;
     }
     if (stage.only_moves()) {
-      rename(*stage.sources(), stage.stride);
+      rename(*stage.indices(), stage.stride);
       return;
     }
     const auto radices = take_radices(stage.order);
@@ -112,9 +112,9 @@ class RowProgrammer {
               },
               [&](const Signs&) { add_signs(stage); }, [&](const Paley&) { add_signs(stage); },
               [&](const Fourier&) { add_fourier(stage, radices); },
-              [&](const Twisted&) {
+              [&](const Generalised&) {
                 stage.is_negacyclic() ? add_negacyclic(stage, radices)
-                                      : add_twisted(stage, radices);
+                                      : add_generalised(stage, radices);
               },
               [&](const auto&) { add_walsh(radices, stage.stride); }},
         stage.factor);
@@ -161,11 +161,11 @@ class RowProgrammer {
     }
   }
 
-  void rename(std::span<const std::uint32_t> sources, std::size_t stride) {
+  void rename(std::span<const std::uint32_t> indices, std::size_t stride) {
     const auto before = program_.results;
     for (std::size_t i = 0; i < before.size(); ++i) {
-      const std::size_t digit = i / stride % sources.size();
-      program_.results[i] = before[i - digit * stride + sources[digit] * stride];
+      const std::size_t digit = i / stride % indices.size();
+      program_.results[i] = before[i - digit * stride + indices[digit] * stride];
     }
   }
 
@@ -198,59 +198,61 @@ class RowProgrammer {
   /// Decimation in frequency, which leaves the outputs in digit-reversed order.
   void add_fourier(const Stage& stage, std::span<const std::size_t> radices) {
     const Roots roots(ring_, stage.order, stage.as<Fourier>().root);
-    std::vector<std::uint32_t> sources{0};
+    std::vector<std::uint32_t> indices{0};
     std::size_t length = stage.order;
     for (const std::size_t radix : radices) {
       const std::size_t rest = length / radix;
       RowStep step = fourier_step(ring_, roots, radix);
       add_step(step.kernel, radix, rest * stage.stride, std::move(step.constants)).scratch =
           step.scratch;
-      const std::size_t done = sources.size();
+      const std::size_t done = indices.size();
       if (rest > 1) {
         weigh(length, stage.stride,
               [&](std::size_t i) { return roots(i / rest * (i % rest) * done); });
       }
       for (std::size_t i = done; i < done * radix; ++i) {
-        sources.push_back(sources[i - done] + static_cast<std::uint32_t>(rest));
+        indices.push_back(indices[i - done] + static_cast<std::uint32_t>(rest));
       }
       length = rest;
     }
-    rename(sources, stage.stride);
+    rename(indices, stage.stride);
   }
 
   void add_negacyclic(const Stage& stage, std::span<const std::size_t> radices) {
-    const auto& twisted = stage.as<Twisted>();
-    const Roots roots(ring_, 2 * stage.order, twisted.root);
-    const auto reversal = Stage{BitReversal{}, stage.order}.sources();
-    twisted.transposed ? rename(*reversal, stage.stride) : weigh(stage.order, stage.stride, roots);
+    const auto& generalised = stage.as<Generalised>();
+    const Roots roots(ring_, 2 * stage.order, generalised.root);
+    const auto reversal = Stage{BitReversal{}, stage.order}.indices();
+    generalised.transposed ? rename(*reversal, stage.stride)
+                           : weigh(stage.order, stage.stride, roots);
     add_fourier({Fourier{roots.of_order(stage.order)}, stage.order, stage.stride}, radices);
-    twisted.transposed ? weigh(stage.order, stage.stride, roots) : rename(*reversal, stage.stride);
+    generalised.transposed ? weigh(stage.order, stage.stride, roots)
+                           : rename(*reversal, stage.stride);
   }
 
   /// The first r + 1 levels are a DFT whose outputs are in bit-reversed order.
-  void add_twisted(const Stage& stage, std::span<const std::size_t> radices) {
-    const auto& twisted = stage.as<Twisted>();
-    const std::size_t blocks = std::size_t{2} << twisted.r;
+  void add_generalised(const Stage& stage, std::span<const std::size_t> radices) {
+    const auto& generalised = stage.as<Generalised>();
+    const std::size_t blocks = std::size_t{2} << generalised.r;
     const std::size_t rest = stage.order / blocks;
-    const Stage fourier{Fourier{twisted.root}, blocks, rest * stage.stride};
-    const auto reversal = Stage{BitReversal{}, blocks}.sources();
-    const auto twiddles = twisted_twiddles(ring_, twisted, stage.order);
+    const Stage fourier{Fourier{generalised.root}, blocks, rest * stage.stride};
+    const auto reversal = Stage{BitReversal{}, blocks}.indices();
+    const auto twiddles = generalised_twiddles(ring_, generalised, stage.order);
     const auto twist = [&](std::size_t half) {
       weigh(stage.order / half, half * stage.stride, [&](std::size_t i) {
         return i % 2 == 1 && i / 2 < twiddles.size() ? twiddles[i / 2] : Scalar{};
       });
     };
     radices = radices.first(radices.size() - std::countr_zero(rest));
-    if (!twisted.transposed) add_fourier(fourier, radices);
-    if (!twisted.transposed) rename(*reversal, fourier.stride);
+    if (!generalised.transposed) add_fourier(fourier, radices);
+    if (!generalised.transposed) rename(*reversal, fourier.stride);
     for (std::size_t done = 1; done < rest; done *= 2) {
-      const std::size_t half = twisted.transposed ? done : rest / 2 / done;
-      if (!twisted.transposed) twist(half);
+      const std::size_t half = generalised.transposed ? done : rest / 2 / done;
+      if (!generalised.transposed) twist(half);
       add_step(kernels_.walsh[2], 2, half * stage.stride);
-      if (twisted.transposed) twist(half);
+      if (generalised.transposed) twist(half);
     }
-    if (twisted.transposed) rename(*reversal, fourier.stride);
-    if (twisted.transposed) add_fourier(fourier, radices);
+    if (generalised.transposed) rename(*reversal, fourier.stride);
+    if (generalised.transposed) add_fourier(fourier, radices);
   }
 
   const Ring& ring_;

@@ -19,11 +19,11 @@ std::vector<std::size_t> correlation_lengths(const Ring& ring, const Ring& compl
   return {correlation_length(complex, ring.is_complex() ? 2 * terms - 1 : terms)};
 }
 
-Proposal floating_convolution(const Ring& ring, Stages stages) {
+Proposal floating_circulant(const Ring& ring, Stages stages) {
   const Stage& stage = stages[0];
   const Ring complex(ring.complex_element());
   Recipe recipe =
-      recipe_for(Method::convolution, ring, stages, correlation_lengths(ring, complex, stage));
+      recipe_for(Method::circulant, ring, stages, correlation_lengths(ring, complex, stage));
   const std::vector<Stage> axes = fourier_stages(recipe.radices);
   Proposal fourier = cheapest(complex, axes);
   recipe.parts.push_back(in_blocks(std::move(fourier.recipes)));
@@ -40,18 +40,18 @@ std::size_t exact_bits(std::size_t order) { return 41 - std::bit_width(order); }
 
 }  // namespace
 
-Offer propose_convolution(const Ring& ring, Stages stages) {
+Offer propose_circulant(const Ring& ring, Stages stages) {
   const Stage& stage = stages[0];
   if (stages.size() != 1 || !stage.is<Paley, BackCirculant>() || stage.stride != 1) return {};
-  if (ring.is_floating()) return floating_convolution(ring, stages);
+  if (ring.is_floating()) return floating_circulant(ring, stages);
 
   const Ring doubles(Element::float64);
-  Proposal inner = floating_convolution(doubles, stages);
+  Proposal inner = floating_circulant(doubles, stages);
   const std::size_t bits = exact_bits(stage.order) / (stage.is<Paley>() ? 1 : 2);
   const std::size_t base = ring.element() == Element::galois
                                ? largest_prime_factor(ring.data().modulus)
                                : std::size_t{1} << bits;
-  Recipe recipe = recipe_for(Method::limbs, ring, stages, {base});
+  Recipe recipe = recipe_for(Method::exact_circulant, ring, stages, {base});
   recipe.parts = std::move(inner.recipes);
   // Integers are usually far smaller than they could be, and limbs of zeros are skipped.
   const std::size_t width = ring.is_finite() ? std::bit_width(ring.data().modulus) - 1 : 1;

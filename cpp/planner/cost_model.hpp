@@ -182,7 +182,7 @@ class CostModel {
   double ordered_tiles(std::size_t radix) const {
     return fitted_.ordered_tiles - fitted_.ordered_tile_level * std::log2(real(radix));
   }
-  double twisted(std::size_t levels) const { return real(levels) * (sum() + product()); }
+  double generalised(std::size_t levels) const { return real(levels) * (sum() + product()); }
   double dense_product(std::size_t order, std::size_t stride) const {
     const double own = step + real(order) * product() / 3;
     // Columns are packed first, and are taken two vectors at a time.
@@ -199,7 +199,7 @@ class CostModel {
   double quadriphase_step() const { return step + sum() + product(); }
   double dense_step(std::size_t order) const { return step + 1 + real(order) * product() / 2; }
   double sign_step(std::size_t order) const { return step + (2 + real(order) / 4) * sum(); }
-  double twisted_step() const { return step + sum() + product(); }
+  double generalised_step() const { return step + sum() + product(); }
   double odd_fourier_step(std::size_t prime) const { return 6 + 0.7 * real(prime) * product(); }
 
   /// With its twiddles.

@@ -5,12 +5,12 @@
 
 namespace jacket {
 
-Offer propose_product(const Ring& ring, Stages stages) {
+Offer propose_dense_product(const Ring& ring, Stages stages) {
   const Stage& stage = stages[0];
-  if (!stage.is<Dense>() || !is_one_stage(stages) || ring.kernels().product == nullptr) {
+  if (!stage.is<Dense>() || !is_one_stage(stages) || ring.kernels().dense_product == nullptr) {
     return {};
   }
-  Recipe recipe = recipe_for(Method::product, ring, stages);
+  Recipe recipe = recipe_for(Method::dense_product, ring, stages);
   if (stage.stride == 1) {
     const bool stays_in_cache = stage.order * recipe.span <= level2_block / 2;
     const std::size_t fitting = level1_block / recipe.span / product_signals * product_signals;

@@ -11,9 +11,9 @@ bool is_contiguous_fourier(Stages stages) {
 
 bool is_reflection(const Stage& stage, std::size_t order) {
   if (!stage.is<Permutation>() || stage.order != order || stage.stride != 1) return false;
-  const auto& sources = *stage.as<Permutation>().sources;
+  const auto& indices = *stage.as<Permutation>().indices;
   for (std::size_t i = 0; i < order; ++i) {
-    if (sources[i] != reflected(i, order)) return false;
+    if (indices[i] != reflected(i, order)) return false;
   }
   return true;
 }

@@ -22,13 +22,13 @@ using Proposer = Offer (*)(const Ring&, Stages);
 Offer propose_registers(const Ring& ring, Stages stages);
 Offer propose_walsh_columns(const Ring& ring, Stages stages);
 Offer propose_ordered(const Ring& ring, Stages stages);
-Offer propose_twisted(const Ring& ring, Stages stages);
+Offer propose_generalised(const Ring& ring, Stages stages);
 
 Offer propose_columns(const Ring& ring, Stages stages);
 Offer propose_lanes(const Ring& ring, Stages stages);
 Offer propose_transposed(const Ring& ring, Stages stages);
 
-Offer propose_product(const Ring& ring, Stages stages);
+Offer propose_dense_product(const Ring& ring, Stages stages);
 Offer propose_diagonal(const Ring& ring, Stages stages);
 Offer propose_permutation(const Ring& ring, Stages stages);
 
@@ -38,7 +38,7 @@ Offer propose_mixed_radix(const Ring& ring, Stages stages);
 Offer propose_four_step(const Ring& ring, Stages stages);
 Offer propose_bluestein(const Ring& ring, Stages stages);
 
-Offer propose_convolution(const Ring& ring, Stages stages);
+Offer propose_circulant(const Ring& ring, Stages stages);
 
 /// The cheapest sequence of offers, not yet blocked.
 Proposal cheapest(const Ring& ring, Stages stages);

@@ -42,13 +42,13 @@ Radices stage_radices(const Ring& ring, const Stage& stage) {
             [&](const Signs&) { return one_step(costs.sign_step(order)); },
             [&](const Paley&) { return one_step(costs.sign_step(stage.terms())); },
             [&](const Fourier&) { return fourier_radices(ring, order); },
-            [&](const Twisted& twisted) {
+            [&](const Generalised& generalised) {
               // Its first r + 1 levels are a DFT.
-              const std::size_t fourier = std::min(std::size_t{2} << twisted.r, order);
+              const std::size_t fourier = std::min(std::size_t{2} << generalised.r, order);
               const int levels = std::countr_zero(order / fourier);
               Radices steps = fourier_radices(ring, fourier);
               steps.list.insert(steps.list.end(), levels, 2);
-              steps.cost += levels * costs.twisted_step();
+              steps.cost += levels * costs.generalised_step();
               if (stage.is_negacyclic()) steps.cost += costs.weights() + CostModel::copy_step();
               return steps;
             },

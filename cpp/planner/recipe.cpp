@@ -14,11 +14,11 @@ const char* name_of(Method method) {
     case Method::ordered: return "ordered";
     case Method::columns: return "columns";
     case Method::lanes: return "lanes";
-    case Method::product: return "product";
+    case Method::dense_product: return "product";
     case Method::transposed: return "transposed";
-    case Method::twisted_columns: return "twisted columns";
-    case Method::twisted_registers: return "twisted registers";
-    case Method::short_twisted: return "short twisted";
+    case Method::generalised_columns: return "generalised columns";
+    case Method::generalised_registers: return "generalised registers";
+    case Method::short_generalised: return "short generalised";
     case Method::diagonal: return "diagonal";
     case Method::gather: return "gather";
     case Method::runs: return "runs";
@@ -32,8 +32,8 @@ const char* name_of(Method method) {
     case Method::real_to_half: return "real to half";
     case Method::real_to_whole: return "real to whole";
     case Method::half_to_real: return "half to real";
-    case Method::convolution: return "convolution";
-    case Method::limbs: return "limbs";
+    case Method::circulant: return "convolution";
+    case Method::exact_circulant: return "limbs";
   }
   return "";
 }

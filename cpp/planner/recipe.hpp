@@ -15,14 +15,14 @@ enum class Method : std::uint8_t {
   registers,          ///< Walsh levels between near neighbours, after any diagonal or K2
   walsh_columns,      ///< Walsh levels whose stride is whole vectors, with no tables or panel
   ordered_registers,  ///< a short WHT in dyadic or sequency order, or a longer one's first levels
-  ordered,     ///< a longer one: the one part, and then the last levels, which reverse the index
-  columns,     ///< any stages whose stride is a vector or more, as a chain
-  lanes,       ///< any stages of a small stride, with another signal in each lane
-  product,     ///< a dense matrix of floats
-  transposed,  ///< the one part, on copies in which its stage is contiguous
-  twisted_columns,    ///< some levels of (GT)_r, from the one whose blocks are a span
-  twisted_registers,  ///< its levels within blocks that the registers hold
-  short_twisted,      ///< all its levels, with another signal in each lane
+  ordered,        ///< a longer one: the one part, and then the last levels, which reverse the index
+  columns,        ///< any stages whose stride is a vector or more, as a chain
+  lanes,          ///< any stages of a small stride, with another signal in each lane
+  dense_product,  ///< a dense matrix of floats
+  transposed,     ///< the one part, on copies in which its stage is contiguous
+  generalised_columns,    ///< some levels of (GT)_r, from the one whose blocks are a span
+  generalised_registers,  ///< its levels within blocks that the registers hold
+  short_generalised,      ///< all its levels, with another signal in each lane
   diagonal,
   gather,
   runs,              ///< a permutation that keeps neighbours together
@@ -36,8 +36,8 @@ enum class Method : std::uint8_t {
   real_to_half,   ///< a DFT of real signals, with the axes' orders for radices; the parts are the
   real_to_whole,  ///< complex FFTs of one line, and any other axes
   half_to_real,
-  convolution,  ///< a matrix that is made from one sequence; the part is its FFT
-  limbs,        ///< the same exactly, from the part in double precision; the radix is a limb's
+  circulant,        ///< a matrix that is made from one sequence; the part is its FFT
+  exact_circulant,  ///< the same exactly, from the part in double precision; the radix is a limb's
 };
 
 struct Recipe {

@@ -16,22 +16,22 @@ struct Run {
 
 /// Nothing if the runs are too short to pay. Those that go backwards have at least `lanes` items.
 inline Table<Run> long_runs(const Permutation& permutation, std::size_t lanes) {
-  const auto& sources = *permutation.sources;
+  const auto& indices = *permutation.indices;
   Table<Run> runs;
-  for (std::size_t start = 0; start < sources.size(); start += runs.back().count) {
-    if (runs.size() > sources.size() / shortest_mean_run) return {};
+  for (std::size_t start = 0; start < indices.size(); start += runs.back().count) {
+    if (runs.size() > indices.size() / shortest_mean_run) return {};
     const auto extent = [&](std::size_t direction) {
       std::size_t count = 1;
-      while (count < longest_run && start + count < sources.size() &&
-             sources[start + count] == sources[start] + count * direction) {
+      while (count < longest_run && start + count < indices.size() &&
+             indices[start + count] == indices[start] + count * direction) {
         ++count;
       }
       return count;
     };
     const std::size_t falling = extent(~std::size_t{0});
     runs.push_back(falling >= std::max<std::size_t>(lanes, 2)
-                       ? Run{start, sources[start + falling - 1], falling, true}
-                       : Run{start, sources[start], extent(1), false});
+                       ? Run{start, indices[start + falling - 1], falling, true}
+                       : Run{start, indices[start], extent(1), false});
   }
   return runs;
 }

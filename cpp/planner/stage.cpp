@@ -43,7 +43,7 @@ bool Stage::is_real() const {
                           [&](const Dense& dense) { return all_real(dense.entries); },
                           [&](const BackCirculant& matrix) { return all_real(matrix.sequence); },
                           [&](const Diagonal& diagonal) { return all_real(diagonal.entries); },
-                          [this](const auto&) { return !is<Quadriphase, Fourier, Twisted>(); }},
+                          [this](const auto&) { return !is<Quadriphase, Fourier, Generalised>(); }},
                     factor);
 }
 
@@ -54,14 +54,14 @@ Scalar Stage::multiplier(const Ring& ring, std::size_t index) const {
   return as<SignDiagonal>().negative[place] ? ring.negate({}) : Scalar{};
 }
 
-SharedTable<std::uint32_t> Stage::sources() const {
-  if (is<Permutation>()) return as<Permutation>().sources;
-  auto sources = std::make_shared<Table<std::uint32_t>>(order);
+SharedTable<std::uint32_t> Stage::indices() const {
+  if (is<Permutation>()) return as<Permutation>().indices;
+  auto indices = std::make_shared<Table<std::uint32_t>>(order);
   for (std::size_t k = 0; k < order; ++k) {
     const std::size_t code = as<BitReversal>().gray ? k ^ k >> 1 : k;
-    (*sources)[reverse_bits(code, std::countr_zero(order))] = static_cast<std::uint32_t>(k);
+    (*indices)[reverse_bits(code, std::countr_zero(order))] = static_cast<std::uint32_t>(k);
   }
-  return sources;
+  return indices;
 }
 
 std::size_t Transform::result_length() const {
@@ -133,9 +133,10 @@ std::size_t reverse_bits(std::size_t index, int bits) {
   return reversed;
 }
 
-std::vector<Scalar> twisted_twiddles(const Ring& ring, const Twisted& twisted, std::size_t most) {
-  const std::size_t half_turn = std::size_t{1} << twisted.r;
-  const Roots roots(ring, 2 * half_turn, twisted.root);
+std::vector<Scalar> generalised_twiddles(const Ring& ring, const Generalised& generalised,
+                                         std::size_t most) {
+  const std::size_t half_turn = std::size_t{1} << generalised.r;
+  const Roots roots(ring, 2 * half_turn, generalised.root);
   std::vector<Scalar> twiddles(std::min(half_turn, most));
   // w_k is the root to the power bitrev(k), and the power is counted up from its top bit.
   for (std::size_t k = 1, power = 0; k < twiddles.size(); ++k) {

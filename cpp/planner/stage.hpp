@@ -81,7 +81,7 @@ struct Fourier {
 
 /// (GT)_r, of order 2^m. With r = m it is the second half of that of twice the order, which is the
 /// negacyclic transform with its rows in bit-reversed order.
-struct Twisted {
+struct Generalised {
   RootName root = 0;  ///< of order 2^(r+1)
   std::size_t r = 0;
   bool transposed = false;
@@ -101,14 +101,14 @@ struct SignDiagonal {
   Bits negative;
 };
 
-/// Output i is input `sources[i]`.
+/// Output i is input `indices[i]`.
 struct Permutation {
-  SharedTable<std::uint32_t> sources;
+  SharedTable<std::uint32_t> indices;
 };
 
-/// From `taken` inputs: output i is input `sources[i]`, or 0 where that is `taken`.
+/// From `taken` inputs: output i is input `indices[i]`, or 0 where that is `taken`.
 struct Selection {
-  SharedTable<std::uint32_t> sources;
+  SharedTable<std::uint32_t> indices;
   std::size_t taken = 1;
 };
 
@@ -119,7 +119,7 @@ struct BitReversal {
 
 using Factor =
     std::variant<Walsh, CentreWeighted, Quadriphase, Dense, Signs, Paley, BackCirculant, Fourier,
-                 Twisted, Scale, Diagonal, SignDiagonal, Permutation, Selection, BitReversal>;
+                 Generalised, Scale, Diagonal, SignDiagonal, Permutation, Selection, BitReversal>;
 
 /// Makes one visitor of a Factor from a function for each kind.
 template <class... Case>
@@ -151,7 +151,7 @@ struct Stage {
   }
   bool is_diagonal() const { return is<Scale, Diagonal, SignDiagonal>(); }
   bool is_twist() const { return is<Diagonal>() && as<Diagonal>().is_twist; }
-  bool is_negacyclic() const { return is<Twisted>() && order >> as<Twisted>().r == 1; }
+  bool is_negacyclic() const { return is<Generalised>() && order >> as<Generalised>().r == 1; }
   bool only_moves() const { return is<Permutation, BitReversal>(); }
   /// Whether it treats the two parts of a complex number alike.
   bool is_real() const;
@@ -167,7 +167,7 @@ struct Stage {
     return is<Paley>() ? as<Paley>().field : as<BackCirculant>().sequence.size();
   }
   /// For a stage that only moves: the input that each output is.
-  SharedTable<std::uint32_t> sources() const;
+  SharedTable<std::uint32_t> indices() const;
 };
 
 using Stages = std::span<const Stage>;
@@ -234,7 +234,8 @@ constexpr std::size_t reflected(std::size_t index, std::size_t order) {
 }
 
 /// The twiddles w_k of (GT)_r for k below `most` and below 2^r. From 2^r on they are 1.
-std::vector<Scalar> twisted_twiddles(const Ring& ring, const Twisted& twisted, std::size_t most);
+std::vector<Scalar> generalised_twiddles(const Ring& ring, const Generalised& generalised,
+                                         std::size_t most);
 
 /// Throws std::invalid_argument unless the stage is safe to run on signals of `length`.
 void validate(const Stage& stage, const Ring& ring, std::size_t length);

@@ -53,25 +53,25 @@ struct Validator {
     require_bits(paley.negative, field);
   }
 
-  void operator()(const Twisted& twisted) const {
+  void operator()(const Generalised& generalised) const {
     require_power_of_two();
-    require_root(twisted.root);
-    require_stage(twisted.r <= static_cast<std::size_t>(std::countr_zero(order)),
+    require_root(generalised.root);
+    require_stage(generalised.r <= static_cast<std::size_t>(std::countr_zero(order)),
                   "(GT)_r needs an order 2^m and r up to m");
   }
 
   void operator()(const Permutation& permutation) const {
-    require_stage(permutation.sources->size() == order, "wrong number of indices");
+    require_stage(permutation.indices->size() == order, "wrong number of indices");
     std::vector<bool> seen(order);
-    for (const std::uint32_t index : *permutation.sources) {
+    for (const std::uint32_t index : *permutation.indices) {
       require_stage(index < order && !seen[index], "the indices are not a permutation");
       seen[index] = true;
     }
   }
 
   void operator()(const Selection& selection) const {
-    require_stage(selection.sources->size() == order, "wrong number of indices");
-    require_stage(std::ranges::max(*selection.sources) <= selection.taken,
+    require_stage(selection.indices->size() == order, "wrong number of indices");
+    require_stage(std::ranges::max(*selection.indices) <= selection.taken,
                   "an index is out of range");
   }
 

@@ -1,4 +1,4 @@
-// Offers for Walsh levels, plain or twisted, that need no tables of rows.
+// Offers for Walsh levels, plain or generalised, that need no tables of rows.
 #include <utility>
 
 #include "planner/proposals.hpp"
@@ -65,11 +65,11 @@ Offer propose_walsh_columns(const Ring& ring, Stages stages) {
                recipe_for(Method::walsh_columns, ring, stages, radices));
 }
 
-Offer propose_twisted(const Ring& ring, Stages stages) {
+Offer propose_generalised(const Ring& ring, Stages stages) {
   const Stage& stage = stages[0];
   const Kernels& kernels = ring.kernels();
-  if (!stage.is<Twisted>() || !is_one_stage(stages)) return {};
-  Proposal proposal{CostModel(ring).twisted(std::countr_zero(stage.order)), {}};
+  if (!stage.is<Generalised>() || !is_one_stage(stages)) return {};
+  Proposal proposal{CostModel(ring).generalised(std::countr_zero(stage.order)), {}};
   std::size_t span = stage.span() * kernels.element_size;
   const auto add = [&](Method method, std::size_t radix, Stages own) -> Recipe& {
     Recipe& recipe = proposal.recipes.emplace_back(recipe_for(method, ring, own, {radix}));
@@ -77,23 +77,23 @@ Offer propose_twisted(const Ring& ring, Stages stages) {
     return recipe;
   };
   if (stage.stride == 1 && stage.order <= largest_fixed_radix && !stage.is_negacyclic() &&
-      kernels.twisted.whole[stage.order] != nullptr) {
-    add(Method::short_twisted, stage.order, stages).granule = stage.order * kernels.vector_size;
+      kernels.generalised.whole[stage.order] != nullptr) {
+    add(Method::short_generalised, stage.order, stages).granule = stage.order * kernels.vector_size;
     return proposal;
   }
 
   // The scale commutes with the levels, and only the kernel in registers takes one.
   std::size_t vectors = std::min(std::bit_floor(stage.order / kernels.lanes), largest_fixed_radix);
-  while (vectors != 0 && kernels.twisted.registers[vectors] == nullptr) vectors /= 2;
+  while (vectors != 0 && kernels.generalised.registers[vectors] == nullptr) vectors /= 2;
   const std::size_t held = vectors * kernels.lanes;
   const bool in_registers = stage.stride == 1 && held != 0;
   if (!in_registers && (stage.stride % kernels.lanes != 0 || stages.size() > 1)) return {};
   const std::size_t rows = in_registers ? stage.order / held : stage.order;
   for (const std::size_t radix : even_radices(std::countr_zero(rows), most_distant_levels)) {
-    add(Method::twisted_columns, radix, stages.first(1));
+    add(Method::generalised_columns, radix, stages.first(1));
   }
-  if (in_registers) add(Method::twisted_registers, held, stages);
-  if (stage.as<Twisted>().transposed) std::ranges::reverse(proposal.recipes);
+  if (in_registers) add(Method::generalised_registers, held, stages);
+  if (stage.as<Generalised>().transposed) std::ranges::reverse(proposal.recipes);
   return proposal;
 }
 

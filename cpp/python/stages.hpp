@@ -64,14 +64,14 @@ inline Factor factor_from(const py::dict& fields, const Ring& ring) {
   if (kind == "back_circulant") return BackCirculant{values("values")};
   if (kind == "fourier") return Fourier{root()};
   if (kind == "twisted") {
-    return Twisted{root(), fields["r"].cast<std::size_t>(), fields["transposed"].cast<bool>()};
+    return Generalised{root(), fields["r"].cast<std::size_t>(), fields["transposed"].cast<bool>()};
   }
   if (kind == "scale") return Scale{scalar("values")};
   if (kind == "diagonal") return Diagonal{values("values"), fields.contains("is_twist")};
   if (kind == "sign_diagonal") return SignDiagonal{negative()};
-  if (kind == "permutation") return Permutation{table_from<std::uint32_t>(fields["sources"])};
+  if (kind == "permutation") return Permutation{table_from<std::uint32_t>(fields["indices"])};
   if (kind == "selection") {
-    return Selection{table_from<std::uint32_t>(fields["sources"]),
+    return Selection{table_from<std::uint32_t>(fields["indices"]),
                      fields["taken"].cast<std::size_t>()};
   }
   if (kind == "dyadic" || kind == "sequency") return BitReversal{kind == "sequency"};

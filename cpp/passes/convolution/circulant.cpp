@@ -17,9 +17,9 @@ Scalar correlated_term(const Stage& stage, std::size_t m) {
   return {stage.as<Paley>().negative[terms - 1 - m % terms] ? -1.0 : 1.0};
 }
 
-class ConvolutionPass final : public Pass {
+class CirculantPass final : public Pass {
  public:
-  ConvolutionPass(const Ring& ring, const Recipe& recipe)
+  CirculantPass(const Ring& ring, const Recipe& recipe)
       : Pass(ring, recipe), complex_(ring.complex_element()) {
     const Stage& stage = recipe.stages[0];
     const std::size_t length = fourier_stages(recipe.radices).back().span();
@@ -54,12 +54,12 @@ class ConvolutionPass final : public Pass {
       std::byte* const buffer = own.take(buffer_size_);
       const std::size_t count = divide_down(signals.size, span_);
       for (std::size_t k = 0; k < count; ++k) {
-        kernels_.enter_convolution(job_, signals.source + k * span_, buffer + k * buffer_each_);
+        kernels_.enter_circulant(job_, signals.source + k * span_, buffer + k * buffer_each_);
       }
       correlation_.run(complex_.kernels(), {buffer, buffer, count * buffer_each_, 0}, own);
       for (std::size_t k = 0; k < count; ++k) {
-        kernels_.leave_convolution(job_, signals.source + k * span_, buffer + k * buffer_each_,
-                                   signals.target + k * span_);
+        kernels_.leave_circulant(job_, signals.source + k * span_, buffer + k * buffer_each_,
+                                 signals.target + k * span_);
       }
     });
   }
@@ -68,15 +68,15 @@ class ConvolutionPass final : public Pass {
   Ring complex_;
   Correlation correlation_;
   Buffer twist_;
-  Convolution job_;
+  Circulant job_;
   std::size_t buffer_each_ = 0;
   std::size_t buffer_size_ = 0;
 };
 
 }  // namespace
 
-PassPointer build_convolution(const Ring& ring, const Recipe& recipe) {
-  return std::make_unique<ConvolutionPass>(ring, recipe);
+PassPointer build_circulant(const Ring& ring, const Recipe& recipe) {
+  return std::make_unique<CirculantPass>(ring, recipe);
 }
 
 }  // namespace jacket

@@ -129,7 +129,7 @@ class LimbPass final : public Pass {
 
 }  // namespace
 
-PassPointer build_limbs(const Ring& ring, const Recipe& recipe) {
+PassPointer build_exact_circulant(const Ring& ring, const Recipe& recipe) {
   return std::make_unique<LimbPass>(ring, recipe);
 }
 

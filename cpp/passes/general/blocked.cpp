@@ -15,7 +15,7 @@ class BlockedPass final : public Pass {
     // Rows that are written across cache lines, and far apart, are slow to bring into the cache.
     const bool writes_rows =
         passes_.size() > 1 && (recipe.parts[0].method == Method::columns ||
-                               recipe.parts[0].method == Method::twisted_columns);
+                               recipe.parts[0].method == Method::generalised_columns);
     if (writes_rows && block_ <= largest_buffered_block) buffer_size_ = block_;
     scratch_ = scratch_for_blocks(block_, scratch_.holding(buffer_size_));
   }

@@ -6,9 +6,9 @@
 namespace jacket {
 namespace {
 
-class ProductPass : public Pass {
+class DenseProductPass : public Pass {
  protected:
-  ProductPass(const Ring& ring, const Recipe& recipe)
+  DenseProductPass(const Ring& ring, const Recipe& recipe)
       : Pass(ring, recipe),
         order_(recipe.stages[0].order),
         block_size_(product_vectors * kernels_.vector_size),
@@ -28,11 +28,11 @@ class ProductPass : public Pass {
     }
   }
 
-  void multiply(Product product) const {
+  void multiply(DenseProduct product) const {
     for (std::size_t first = 0; first < order_; first += band_) {
       product.terms = std::min(band_, order_ - first);
       product.adds = first != 0;
-      kernels_.product(product);
+      kernels_.dense_product(product);
       product.broadcast += product.terms * kernels_.element_size;
       product.packed += product.terms * round_up(product.size, kernels_.vector_size);
     }
@@ -46,9 +46,9 @@ class ProductPass : public Pass {
 };
 
 /// For contiguous signals the matrix is packed, once.
-class RowProductPass final : public ProductPass {
+class RowDenseProductPass final : public DenseProductPass {
  public:
-  RowProductPass(const Ring& ring, const Recipe& recipe) : ProductPass(ring, recipe) {
+  RowDenseProductPass(const Ring& ring, const Recipe& recipe) : DenseProductPass(ring, recipe) {
     const std::size_t lanes = kernels_.lanes;
     const std::size_t outputs = product_vectors * lanes;
     for (std::size_t start = 0; start < order_; start += outputs) {
@@ -90,10 +90,10 @@ class RowProductPass final : public ProductPass {
 };
 
 /// For signals down columns those are packed, a block at a time.
-class ColumnProductPass final : public ProductPass {
+class ColumnDenseProductPass final : public DenseProductPass {
  public:
-  ColumnProductPass(const Ring& ring, const Recipe& recipe)
-      : ProductPass(ring, recipe),
+  ColumnDenseProductPass(const Ring& ring, const Recipe& recipe)
+      : DenseProductPass(ring, recipe),
         row_(span_ / order_),
         entries_(ring.factors(order_ * order_, [&](std::size_t i) {
           return entry(ring, recipe, i / order_, i % order_);
@@ -129,9 +129,9 @@ class ColumnProductPass final : public ProductPass {
 
 }  // namespace
 
-PassPointer build_product(const Ring& ring, const Recipe& recipe) {
-  if (recipe.stages[0].stride == 1) return std::make_unique<RowProductPass>(ring, recipe);
-  return std::make_unique<ColumnProductPass>(ring, recipe);
+PassPointer build_dense_product(const Ring& ring, const Recipe& recipe) {
+  if (recipe.stages[0].stride == 1) return std::make_unique<RowDenseProductPass>(ring, recipe);
+  return std::make_unique<ColumnDenseProductPass>(ring, recipe);
 }
 
 }  // namespace jacket

@@ -7,7 +7,7 @@ namespace {
 class GatherPass final : public MovingPass {
  public:
   GatherPass(const Ring& ring, const Recipe& recipe)
-      : MovingPass(ring, recipe), sources_(recipe.stages[0].sources()) {}
+      : MovingPass(ring, recipe), sources_(recipe.stages[0].indices()) {}
 
  private:
   void move(const std::byte* source, std::byte* target, const Team& team) const override {

@@ -9,12 +9,12 @@ class SelectionPass final : public Pass {
  public:
   SelectionPass(const Ring& ring, const Recipe& recipe)
       : Pass(ring, recipe), ring_(ring), item_(recipe.stages[0].stride * kernels_.element_size) {
-    const auto& [sources, taken] = recipe.stages[0].as<Selection>();
+    const auto& [indices, taken] = recipe.stages[0].as<Selection>();
     source_span_ = taken * item_;
-    for (std::uint32_t to = 0; to < sources->size(); ++to) {
-      if ((*sources)[to] != taken) moves_.push_back({(*sources)[to], to});
+    for (std::uint32_t to = 0; to < indices->size(); ++to) {
+      if ((*indices)[to] != taken) moves_.push_back({(*indices)[to], to});
     }
-    has_zeros_ = moves_.size() != sources->size();
+    has_zeros_ = moves_.size() != indices->size();
   }
 
   void run(const Slice& slice, Team team) const override {

@@ -91,7 +91,7 @@ def _solved(problem: Problem, a: Array, b: Array, domain: Domain) -> Array:
     if a.dtype.kind in "biu" and b.dtype.kind in "biu":
         return exact.of_integers(problem, a, b)
     dtype = _floating_dtype(a.dtype, b.dtype)
-    working = np.dtype(np.float32) if dtypes.is_half(dtype) else dtype
+    working = np.dtype(np.float32) if dtypes.is_half_precision(dtype) else dtype
     with np.errstate(over="ignore", invalid="ignore"):  # as in the engine
         return problem.solve(Arithmetic(working), a, b).astype(dtype, copy=False)
 

@@ -19,7 +19,7 @@ from jacket.matrices.interface import before_signs, domain_of, node_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
 from jacket.matrices.products import is_product, kron, random_signs, rearranged
-from jacket.planning.dtypes import DType, is_half
+from jacket.planning.dtypes import DType, is_half_precision
 from jacket.planning.namespace import taken_shape
 from jacket.planning.plan import Plan, plan
 from jacket.planning.route import Call
@@ -65,7 +65,9 @@ def _transformed(chunk: Array, planned: Plan, call: Call) -> Array:
 
 def _in_dtype(chunk: Array, call: Call, dtype: DType) -> Array:
     """Half precision is widened, so that it is rounded only after the last axis."""
-    return np.asarray(call.run(chunk.astype(np.float32) if is_half(chunk.dtype) else chunk), dtype)
+    return np.asarray(
+        call.run(chunk.astype(np.float32) if is_half_precision(chunk.dtype) else chunk), dtype
+    )
 
 
 def _signed(chunk: Array, seed: int, axis: int, convert: Plan, block_info: Any = None) -> Array:
@@ -211,10 +213,12 @@ def run(call: Call, x: Any, out: Any) -> Any:
     matrices = call.matrices([order for _, order in axes], x.ndim)
 
     half = half_of(call.source) if axes else None
-    working = np.dtype(np.float32) if is_half(empty.dtype) else empty.dtype
+    working = np.dtype(np.float32) if is_half_precision(empty.dtype) else empty.dtype
     graph = _Graph(call, working, max(math.prod(_chunk_sizes(x)), 2))
     x = _mapped(x, partial(as_array, name="the input"), x.dtype)
-    if is_half(empty.dtype) and x.dtype.kind in "biu":  # It is half precision that must hold them.
+    if (
+        is_half_precision(empty.dtype) and x.dtype.kind in "biu"
+    ):  # It is half precision that must hold them.
         x = replace(graph, dtype=empty.dtype).whole(x, sylvester(1), 0)
     taken = taken_shape(resized, axes, half)
     for axis, _ in axes:

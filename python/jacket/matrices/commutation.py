@@ -51,7 +51,7 @@ def transpose_clash(node: nodes.Node) -> tuple[Any, Any] | None:
     parts = list(node.parts)
     if isinstance(node, nodes.Rearranged):
         parts += [nodes.Diagonal(node.order, side) for side in (node.rows, node.columns)]
-    if not isinstance(node, nodes.Product):  # That of a ⊗ b still has the entries a·b.
+    if not isinstance(node, nodes.Kronecker):  # That of a ⊗ b still has the entries a·b.
         for k, part in enumerate(parts):
             if clash := _clash([part], parts[k + 1 :]):
                 return clash

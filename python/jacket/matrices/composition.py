@@ -42,7 +42,7 @@ def _times(left: Array, piece: Operator, domain: Domain) -> Array:
             left = left.astype(np.result_type(left.dtype, domain.square_root(1).dtype))
         product = np.asarray(left @ piece)
         return domain.array(product) if domain.exact else product
-    right = node.block(np.arange(node.order), columns, domain)
+    right = node.submatrix(np.arange(node.order), columns, domain)
     if bound < 2**53:  # BLAS is then exact.
         return domain.matmul(left, right).astype(np.int64)
     return np.asarray(left @ right) if bound < 2**63 else domain.matmul(left, right)
@@ -73,22 +73,22 @@ class Composition(Node):
         """Each builds the later pieces again, so they are large."""
         return row_blocks(count, max(max(piece.shape) for piece in self.pieces) // 16)
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         first, *rest = self.pieces
         if not rest:
-            return first._node.block(rows, columns, domain)
+            return first._node.submatrix(rows, columns, domain)
         if side := _as_side(first._node, of_rows=True):
-            return Rearranged(Composition(self.pieces[1:]), side, Side()).block(
+            return Rearranged(Composition(self.pieces[1:]), side, Side()).submatrix(
                 rows, columns, domain
             )
         if side := _as_side(rest[-1]._node, of_rows=False):
-            return Rearranged(Composition(self.pieces[:-1]), Side(), side).block(
+            return Rearranged(Composition(self.pieces[:-1]), Side(), side).submatrix(
                 rows, columns, domain
             )
         if len(columns) < len(rows) and domain.opposite is domain:
             transposed = Composition(tuple(piece.T for piece in reversed(self.pieces)))
-            return transposed.block(columns, rows, domain).T
-        entries = first._node.block(rows, np.arange(first.shape[1]), domain)
+            return transposed.submatrix(columns, rows, domain).T
+        entries = first._node.submatrix(rows, np.arange(first.shape[1]), domain)
         for piece in rest:
             entries = _times(entries, piece, domain)
         return entries[:, columns]

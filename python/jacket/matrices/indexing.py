@@ -52,7 +52,7 @@ def _block(node: Node, rows: Array, columns: Array, domain: Domain) -> Array:
     require_memory(len(rows) * len(columns) * dtype.itemsize, "these entries", "index fewer")
     if not (len(rows) and len(columns)):
         return np.zeros((len(rows), len(columns)), dtype)
-    entries = node.block(rows, columns, domain)
+    entries = node.submatrix(rows, columns, domain)
     return entries.astype(np.result_type(dtype, entries.dtype), copy=False)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from jacket._checks import public
-from jacket.matrices.nodes import Diagonal, Product, Side, Transposed
+from jacket.matrices.nodes import Diagonal, Kronecker, Side, Transposed
 from jacket.matrices.operator import Operator
 
 
@@ -39,5 +39,5 @@ class Matrix(Operator):
         order = self.order
         scale = Side(scale=lambda _, domain: domain.invert(domain.integers(order)))
         return Operator(
-            Product((Diagonal(1, scale), self.star._node)), self._domain, self._description
+            Kronecker((Diagonal(1, scale), self.star._node)), self._domain, self._description
         )

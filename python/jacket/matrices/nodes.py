@@ -64,13 +64,13 @@ class Node(ABC):
         return row_blocks(count, self.width)
 
     @abstractmethod
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         """The entries in these rows and columns."""
 
     def largest_entry(self, domain: Domain) -> Array:
         """One value with the dtype of all the entries; of integers, a bound on their magnitude."""
         corner = np.zeros(1, int)
-        return self.block(corner, corner, domain).reshape(1)
+        return self.submatrix(corner, corner, domain).reshape(1)
 
 
 @dataclass(eq=False)
@@ -78,7 +78,7 @@ class Sylvester(Node):
     order: int
     ordering: str = "natural"
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         narrow = np.min_scalar_type(self.order - 1)
         rows = natural_rows(rows, self.order, self.ordering)
         return domain.signs(parity(rows.astype(narrow)[:, None] & columns.astype(narrow)))
@@ -89,14 +89,14 @@ class CentreWeighted(Node):
     weight: Any
     order: int = 4
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         signs = domain.integers([[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]])
         weighted = domain.multiply(signs, domain.array([self.weight]))
         centre = np.array([False, True, True, False])
         return np.where(centre[:, None] & centre, weighted, signs).take(rows, 0).take(columns, 1)
 
     def largest_entry(self, domain: Domain) -> Array:
-        return largest_of(self.block(np.arange(2), np.arange(2), domain))
+        return largest_of(self.submatrix(np.arange(2), np.arange(2), domain))
 
 
 @dataclass(eq=False)
@@ -104,7 +104,7 @@ class Fourier(Node):
     order: int
     root: Root
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         return domain.powers(self.root, product_mod(rows[:, None], columns, self.order))
 
 
@@ -119,7 +119,7 @@ class Generalised(Node):
     def r(self) -> int:
         return self.root.order.bit_length() - 2
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         # An input in the second half of its block picks up that block's twiddle, and a sign if
         # the output is in the second half too. The output's top bits say which block that is.
         levels, half_turn = self.order.bit_length() - 1, self.root.order // 2
@@ -139,7 +139,7 @@ class Negacyclic(Node):
     root: Root
     bit_reversed: bool
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         if self.bit_reversed:
             rows = reverse_bits(rows, self.order.bit_length() - 1)
         return domain.powers(
@@ -154,7 +154,7 @@ class Quadriphase(Node):
     root: Root
     order: int = 8
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         printed = "00000000 01302132 03211230 00113322 02131302 01233210 03320112 02022020"
         exponents = np.array([[int(digit) for digit in row] for row in printed.split()])
         return domain.powers(self.root, exponents[np.ix_(rows, columns)])
@@ -168,7 +168,7 @@ class Signs(Node):
     negative: Callable[[Array, Array], Array]
     paley_field: int | None = None
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         return domain.signs(self.negative(rows[:, None], columns))
 
 
@@ -186,7 +186,7 @@ class Table(Node):
     def __post_init__(self) -> None:
         self.order = len(self.entries)
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         return adopted(self.entries[np.ix_(rows, columns)], domain)
 
     def largest_entry(self, domain: Domain) -> Array:
@@ -207,7 +207,7 @@ class BackCirculant(Node):
     def __post_init__(self) -> None:
         self.order = len(self.entries)
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         return adopted(self.entries[(rows[:, None] + columns) % self.order], domain)
 
     def largest_entry(self, domain: Domain) -> Array:
@@ -215,7 +215,7 @@ class BackCirculant(Node):
 
 
 @dataclass(eq=False)
-class Product(Node):
+class Kronecker(Node):
     factors: tuple[Node, ...]
     backwards: bool = False
     """Whether an entry is its last factor's times the one's before, as in an inverse."""
@@ -235,13 +235,14 @@ class Product(Node):
     def terms(self) -> int:
         return math.prod(factor.terms for factor in self.factors)
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         if len(self.factors) == 1:
-            return self.factors[0].block(rows, columns, domain)
+            return self.factors[0].submatrix(rows, columns, domain)
         # Halving keeps all but the last product small.
         middle = len(self.factors) // 2
         left, right = (
-            Product(half, self.backwards) for half in (self.factors[:middle], self.factors[middle:])
+            Kronecker(half, self.backwards)
+            for half in (self.factors[:middle], self.factors[middle:])
         )
         return (domain.opposite if self.backwards else domain).multiply(
             left._repeating_block(rows // right.order, columns // right.width, domain),
@@ -254,7 +255,7 @@ class Product(Node):
     def _repeating_block(self, rows: Array, columns: Array, domain: Domain) -> Array:
         rows, row_places = np.unique(rows, return_inverse=True)
         columns, column_places = np.unique(columns, return_inverse=True)
-        return self.block(rows, columns, domain).take(column_places, 1).take(row_places, 0)
+        return self.submatrix(rows, columns, domain).take(column_places, 1).take(row_places, 0)
 
 
 @dataclass(frozen=True)
@@ -278,13 +279,13 @@ class Diagonal(Node):
     def terms(self) -> int:
         return 1
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         values = self.side.scale(rows, domain) if self.side.scale else domain.integers(1)
         return np.where(rows[:, None] == columns, values[:, None], domain.integers(0))
 
     def largest_entry(self, domain: Domain) -> Array:
         line = np.array([self.side.largest])
-        return largest_of(self.block(line, line, domain))
+        return largest_of(self.submatrix(line, line, domain))
 
 
 @dataclass(eq=False)
@@ -305,7 +306,7 @@ class Selection(Node):
     def terms(self) -> int:
         return int(np.unique(self.indices, return_counts=True)[1].max())
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         return np.asarray(
             domain.integers([0, 1])[(self.indices[rows, None] == columns).view(np.uint8)]
         )
@@ -323,8 +324,8 @@ class Rearranged(Node):
     def __post_init__(self) -> None:
         self.order = self.base.order
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
-        entries = self.base.block(
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        entries = self.base.submatrix(
             self.rows.index(rows) if self.rows.index else rows,
             self.columns.index(columns) if self.columns.index else columns,
             domain,
@@ -361,8 +362,8 @@ class Transposed(Node):
     def terms(self) -> int:
         return self.base.terms
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
-        entries = self.base.block(columns, rows, domain).T
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        entries = self.base.submatrix(columns, rows, domain).T
         return domain.invert(entries) if self.inverted else entries
 
     def largest_entry(self, domain: Domain) -> Array:
@@ -385,8 +386,8 @@ class Conjugated(Node):
     def terms(self) -> int:
         return self.base.terms
 
-    def block(self, rows: Array, columns: Array, domain: Domain) -> Array:
-        return domain.conjugate(self.base.block(rows, columns, domain))
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        return domain.conjugate(self.base.submatrix(rows, columns, domain))
 
     def largest_entry(self, domain: Domain) -> Array:
         return self.base.largest_entry(domain)

@@ -152,7 +152,7 @@ class Operator:
         indices, columns = map(np.arange, self.shape)
         entries = np.zeros(self.shape, self.dtype)  # not empty: a later block may widen them all
         for rows in self._node.row_blocks(len(indices)):
-            block = self._node.block(indices[rows], columns, domain)
+            block = self._node.submatrix(indices[rows], columns, domain)
             entries = entries.astype(np.result_type(entries.dtype, block.dtype), copy=False)
             entries[rows] = block
         return entries

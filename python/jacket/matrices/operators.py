@@ -13,7 +13,7 @@ from jacket.matrices.composition import Composition
 from jacket.matrices.description import Description
 from jacket.matrices.indexing import positions
 from jacket.matrices.matrix import Matrix
-from jacket.matrices.nodes import Diagonal, Product, Selection, Side, adopted
+from jacket.matrices.nodes import Diagonal, Kronecker, Selection, Side, adopted
 from jacket.matrices.operator import Operator
 from jacket.matrices.tables import asmatrix
 from jacket.rings import NUMBERS, OBJECTS, Domain, Ring, domain_for
@@ -174,10 +174,12 @@ def scaled(A: Any, c: Any) -> Operator:
 
     def invert() -> Operator:
         return Operator(
-            Product((scale.inverse._node, base.inverse._node), backwards=True), domain, description
+            Kronecker((scale.inverse._node, base.inverse._node), backwards=True),
+            domain,
+            description,
         )
 
-    return Operator(Product((scale._node, base._node)), domain, description, invert=invert)
+    return Operator(Kronecker((scale._node, base._node)), domain, description, invert=invert)
 
 
 def composed(pieces: Sequence[Operator], domain: Domain, description: Description) -> Operator:

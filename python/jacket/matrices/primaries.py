@@ -8,7 +8,7 @@ from jacket._checks import public
 from jacket.matrices.description import Description
 from jacket.matrices.families import jacket_fourier_node, k2, named_root, sylvester
 from jacket.matrices.matrix import Matrix
-from jacket.matrices.nodes import Fourier, Product, Quadriphase
+from jacket.matrices.nodes import Fourier, Kronecker, Quadriphase
 from jacket.matrices.products import dagger_node
 from jacket.rings import Domain, Ring, Root, domain_for
 from jacket.rings.finite import FiniteDomain
@@ -82,6 +82,6 @@ def k6(r: Any, beta: Any = None, *, ring: Ring = None) -> Matrix:
     """
     domain = domain_for(ring, r, beta)
     cube, weighted = b3(beta, ring=domain.ring), k2(r, ring=domain.ring)
-    node = dagger_node(Product((cube._node, weighted._node)), weighted.order)
+    node = dagger_node(Kronecker((cube._node, weighted._node)), weighted.order)
     call = Description(k6, *weighted._description.arguments, **cube._description.options)
     return Matrix(node, domain, call)

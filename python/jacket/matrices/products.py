@@ -15,8 +15,8 @@ from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import (
     BackCirculant,
     Diagonal,
+    Kronecker,
     Node,
-    Product,
     Rearranged,
     Side,
     Table,
@@ -36,8 +36,8 @@ def entry_tolerance(node: Node) -> float:
     return sum(map(entry_tolerance, node.parts))
 
 
-def _product_node(factors: Sequence[Operator]) -> Product:
-    node = Product(tuple(factor._node for factor in factors))
+def _product_node(factors: Sequence[Operator]) -> Kronecker:
+    node = Kronecker(tuple(factor._node for factor in factors))
     as_order(max(node.order, node.width), "the order of the product")
     return node
 
@@ -79,7 +79,7 @@ def kron(*matrices: Any) -> Operator:
         if domain.opposite is domain:
             return kron(*inverses)
         return Operator(
-            Product(tuple(one._node for one in inverses), backwards=True), domain, description
+            Kronecker(tuple(one._node for one in inverses), backwards=True), domain, description
         )
 
     return Operator(_product_node(factors), domain, description, tuple(factors), invert)
@@ -89,12 +89,12 @@ def _is_plain_product(operator: Operator) -> bool:
     """Where entries may not commute, those of (A ⊗ B)* are not those of A* ⊗ B*."""
     node = operator._node
     if operator.ring is object and OBJECTS.clash(*[list(constants_of(node))] * 2):
-        return isinstance(node, Product) and not node.backwards
+        return isinstance(node, Kronecker) and not node.backwards
     return is_product(node)
 
 
 def is_product(node: Node) -> bool:
-    return is_product(node.base) if isinstance(node, Transposed) else isinstance(node, Product)
+    return is_product(node.base) if isinstance(node, Transposed) else isinstance(node, Kronecker)
 
 
 def border_fault(matrix: Matrix, *, jacket: bool, tol: float = DOUBLE_TOLERANCE) -> str | None:
@@ -109,7 +109,7 @@ def border_fault(matrix: Matrix, *, jacket: bool, tol: float = DOUBLE_TOLERANCE)
             ("row", matrix._node),
             ("column", Transposed(matrix._node, inverted=False)),
         ):
-            if not test(node.block(np.array([line]), np.arange(order), domain), tol).all():
+            if not test(node.submatrix(np.array([line]), np.arange(order), domain), tol).all():
                 return f"its {place} {name} is not all {wanted}"
     return None
 

@@ -27,7 +27,7 @@ def is_bfloat16(dtype: DType) -> bool:
     return dtype.itemsize == 2 and (dtype == RAW_BFLOAT16 or dtype.name == "bfloat16")
 
 
-def is_half(dtype: DType) -> bool:
+def is_half_precision(dtype: DType) -> bool:
     return dtype.type is np.float16 or is_bfloat16(dtype)
 
 
@@ -84,7 +84,7 @@ def result_dtype(given: DType, planned: DType | None, *, is_complex: bool, exact
     else:
         raise TypeError(f"the input must be numeric, not of dtype {given}")
     if is_complex:
-        dtype = np.result_type(np.float32 if is_half(dtype) else dtype, np.complex64)
+        dtype = np.result_type(np.float32 if is_half_precision(dtype) else dtype, np.complex64)
     if given.kind not in "biu" and not _holds(dtype, given):
         raise TypeError(
             f"this plan is for {dtype}, which cannot hold {given} input; make a plan for "

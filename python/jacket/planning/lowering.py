@@ -71,7 +71,7 @@ class _Lowering:
                 if node.search == "cut short":
                     return [replace(stage, search_cut_short=True) for stage in stages]
                 return stages
-            case nodes.Product():
+            case nodes.Kronecker():
                 return self._product(node)
             case nodes.Rearranged():
                 return self._rearranged(node)
@@ -177,7 +177,7 @@ class _Lowering:
             kind, values = "dense", self._entries(entries)
         return [Stage(kind, order, values=values, is_circulant=bool(circulant))]
 
-    def _product(self, node: nodes.Product) -> list[Stage]:
+    def _product(self, node: nodes.Kronecker) -> list[Stage]:
         """The nearest elements go first, while they are in cache, unless the entries forbid it."""
         shapes = [
             (f.order, f.width) if self.transposed else (f.width, f.order) for f in node.factors
@@ -203,9 +203,9 @@ class _Lowering:
         )
         stages = self._diagonal(inputs, order)
         if inputs.index:
-            sources = np.empty(order, np.int64)
-            sources[inputs.index(np.arange(order))] = np.arange(order)
-            stages.append(Stage("permutation", order, values=sources))
+            picks = np.empty(order, np.int64)
+            picks[inputs.index(np.arange(order))] = np.arange(order)
+            stages.append(Stage("permutation", order, values=picks))
         stages += self.lower(node.base)
         if outputs.index:
             stages.append(Stage("permutation", order, values=outputs.index(np.arange(order))))

@@ -123,7 +123,7 @@ class Namespace:
                 return self.library.stack([first, second, third, last])
             case "quadriphase":
                 indices = np.arange(8)
-                return self.matmul(Quadriphase(stage.root).block(indices, indices, domain), x)
+                return self.matmul(Quadriphase(stage.root).submatrix(indices, indices, domain), x)
             case "fourier":
                 return self._fourier(x, stage.root)
             case "dense" | "signs":

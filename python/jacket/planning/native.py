@@ -56,7 +56,7 @@ def _stage_fields(stage: Stage) -> dict[str, Any]:
     if kind == "twisted":
         fields |= {"r": stage.root.order.bit_length() - 2, "transposed": stage.transposed}
     if kind in ("permutation", "selection"):
-        fields |= {"sources": stage.values, "taken": stage.taken}
+        fields |= {"indices": stage.values, "taken": stage.taken}
     return fields
 
 

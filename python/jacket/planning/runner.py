@@ -127,7 +127,7 @@ class Runner:
         return native.has_arithmetic(self._domain_for(dtype), dtype)
 
     def _program(self, dtype: DType) -> _core.Program:
-        working = np.dtype(np.float32) if dtypes.is_half(dtype) else dtype
+        working = np.dtype(np.float32) if dtypes.is_half_precision(dtype) else dtype
         if working not in self._programs:
             domain = self._domain_for(working)
             axes = list(zip(self._orders, self.stages(domain), strict=True))

@@ -28,8 +28,8 @@ def _merge(earlier: Stage, later: Stage, domain: Domain) -> list[Stage] | None:
     if (earlier.order, earlier.stride) != (later.order, later.stride):
         return None
     if earlier.kind == later.kind == "permutation":
-        sources = earlier.values[later.values]
-        return [replace(earlier, values=sources)] if (np.diff(sources) != 1).any() else []
+        indices = earlier.values[later.values]
+        return [replace(earlier, values=indices)] if (np.diff(indices) != 1).any() else []
     if earlier.kind == later.kind == "sign_diagonal":
         return [replace(earlier, values=earlier.values != later.values)]
     if earlier.kind in _DIAGONALS and later.kind in _DIAGONALS:

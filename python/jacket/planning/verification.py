@@ -140,7 +140,7 @@ class _Check:
         )
         for part in node_of(matrix).row_blocks(len(self.rows)):
             rows = self.rows[part]
-            entries = node_of(matrix).block(rows, np.arange(matrix.shape[1]), domain)
+            entries = node_of(matrix).submatrix(rows, np.arange(matrix.shape[1]), domain)
             wanted = domain.multiply(domain.matmul(entries, x), domain.invert(divisor))
             size = 1.0
             if not domain.exact:
@@ -168,11 +168,11 @@ def verify(matrix: Operator, dtype: DType | None, forward: Direction, inverse: D
     domain, norm = check.domain, None
     divisors = [domain.integers(1)] * 2
     # Half precision has too little range for unscaled results.
-    is_half = check.x.dtype.itemsize == 2
+    is_half_precision = check.x.dtype.itemsize == 2
     if isinstance(matrix, Matrix):
         opposite: Operator | None = matrix.star
         divisors[1] = domain.integers(matrix.order)
-        if is_half:
+        if is_half_precision:
             norm, divisors = "ortho", [domain.square_root(matrix.order)] * 2
     else:
         opposite = _inverse_of(matrix)
@@ -185,7 +185,7 @@ def verify(matrix: Operator, dtype: DType | None, forward: Direction, inverse: D
     ):
         if dense is None:
             continue
-        if is_half and norm is None:
+        if is_half_precision and norm is None:
             check.x = (signals.astype(float) / (_growth(dense) or 1) ** 0.5).astype(signals.dtype)
         # Rows and columns take different paths through the engine.
         results = [
@@ -196,7 +196,7 @@ def verify(matrix: Operator, dtype: DType | None, forward: Direction, inverse: D
     if (
         len(check.rows) < matrix.shape[0]
         and opposite is not None
-        and not (is_half and norm is None)
+        and not (is_half_precision and norm is None)
     ):
         restored = inverse(forward(np.ascontiguousarray(signals.T), 1, norm), 1, norm).T
         errors["round trip"] = check.error(restored, check.values(signals), check.condition)
