@@ -9,7 +9,7 @@ import sympy
 from sympy import Quaternion
 
 import jacket as jk
-from jacket.planning import namespace
+from jacket.planning import array_library
 
 I, J, K = Quaternion(0, 1, 0, 0), Quaternion(0, 0, 1, 0), Quaternion(0, 0, 0, 1)  # noqa: E741
 a, b, c = sympy.symbols("a b c", commutative=False)
@@ -194,7 +194,7 @@ def test_the_inverse_of_a_sum():
 
 
 def test_verify_notices_the_wrong_side(units, monkeypatch):
-    monkeypatch.setattr(namespace.Namespace, "times", lambda _, x, constants: x * constants)
+    monkeypatch.setattr(array_library.ArrayLibrary, "times", lambda _, x, constants: x * constants)
     with pytest.raises(jk.VerificationError):
         jk.Plan(jk.k2(units[0])).verify()
 

@@ -29,6 +29,10 @@ constexpr std::size_t round_up(std::size_t size, std::size_t unit) {
   return divide_up(size, unit) * unit;
 }
 
+constexpr std::ptrdiff_t offset(std::size_t index, std::ptrdiff_t stride) {
+  return static_cast<std::ptrdiff_t>(index) * stride;
+}
+
 /// Counts the bytes of the Buffers and Tables that this thread makes, and keeps, while it lives.
 class MemoryMeter {
  public:

@@ -3,14 +3,11 @@
 
 #include <span>
 
+#include "base/memory.hpp"
 #include "base/small_list.hpp"
 #include "kernels/table.hpp"
 
 namespace jacket {
-
-constexpr std::ptrdiff_t offset(std::size_t index, std::ptrdiff_t stride) {
-  return static_cast<std::ptrdiff_t>(index) * stride;
-}
 
 constexpr std::size_t size_of(Storage storage) {
   constexpr std::size_t sizes[] = {1, 1, 2, 4, 8, 1, 2, 4, 8, 2, 2, 4, 8, 8, 16};

@@ -10,6 +10,7 @@ import typing as _typing
 from jacket import interop as _interop
 from jacket.config import __version__, show_config
 from jacket.matrices.cocycles import back_circulant, cocyclic
+from jacket.matrices.combinators import compose, diagonal, identity, scaled, select
 from jacket.matrices.families import (
     bifore,
     fourier,
@@ -23,7 +24,6 @@ from jacket.matrices.families import (
 from jacket.matrices.hadamard import hadamard
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
-from jacket.matrices.operators import compose, diagonal, identity, scaled, select
 from jacket.matrices.primaries import b3, k1, k3, k4, k6
 from jacket.matrices.products import dagger, kron, randomised, rearranged
 from jacket.matrices.real import real_hadamard

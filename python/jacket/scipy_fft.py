@@ -20,8 +20,8 @@ from typing import Any
 import numpy as np
 
 from jacket._checks import Array
+from jacket.planning.families import fourier_family, from_half_family, half_of, to_half_family
 from jacket.planning.route import FORWARD, INVERSE, Call
-from jacket.planning.sources import fourier_family, from_half_family, half_of, to_half_family
 
 __all__ = ["__ua_domain__", "__ua_function__"]
 

@@ -3,4 +3,4 @@
 A tensor's first transform does the same.
 """
 
-import jacket.interop.tensors.operator  # noqa: F401
+import jacket.interop.tensors.custom_operator  # noqa: F401

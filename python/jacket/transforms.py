@@ -12,8 +12,7 @@ from jacket.matrices.interface import multiply_with
 from jacket.matrices.operator import Operator
 from jacket.matrices.tables import asmatrix
 from jacket.planning.cache import calls
-from jacket.planning.route import FORWARD, INVERSE, convert_and_run, route_for
-from jacket.planning.sources import (
+from jacket.planning.families import (
     Source,
     fourier_family,
     from_half_family,
@@ -22,6 +21,7 @@ from jacket.planning.sources import (
     to_half_family,
     walsh_family,
 )
+from jacket.planning.route import FORWARD, INVERSE, convert_and_run, route_for
 from jacket.rings import Ring, field_of
 
 

@@ -3,7 +3,7 @@
 // The first step transposes, and puts each column's outputs where the digits of its index, read
 // backwards, say. From then on a step joins whole rows that lie side by side into one longer row,
 // in place and with one twiddle a row, and the last leaves the result in natural order.
-#include "base/small_list.hpp"
+#include "base/memory.hpp"
 #include "passes/column_tiles.hpp"
 #include "passes/pass.hpp"
 #include "passes/slices.hpp"

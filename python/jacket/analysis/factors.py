@@ -20,10 +20,10 @@ from jacket.analysis.properties import Subject, border_scales, jacket_order
 from jacket.analysis.recognition import Named, as_fourier, irreducible_table, recognise, table_of
 from jacket.analysis.splitting import Guide, Split, cyclic_splits, searched_splits, unguided
 from jacket.analysis.twiddles import twiddled_split
+from jacket.matrices.combinators import compose, diagonal, identity
 from jacket.matrices.interface import node_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import Table
-from jacket.matrices.operators import compose, diagonal, identity
 from jacket.matrices.products import kron, rearranged
 from jacket.rings import NUMBERS, Ring
 from jacket.rings.primes import divisors, prime_factors

@@ -13,13 +13,13 @@ import numpy as np
 from jacket.files.load import load_matrix
 from jacket.files.tables import parse_number
 from jacket.matrices import families
+from jacket.matrices.combinators import as_operator
 from jacket.matrices.constructors import ATTRIBUTES, CONSTRUCTORS
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator, size_of
-from jacket.matrices.operators import as_operator
 from jacket.matrices.real import real_hadamard
 from jacket.matrices.tables import asmatrix
-from jacket.planning.sources import Source, from_half_family, to_half_family
+from jacket.planning.families import Source, from_half_family, to_half_family
 from jacket.rings import Ring, Zmod
 
 FAMILIES: dict[str, Callable[..., Matrix]] = {

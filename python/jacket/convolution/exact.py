@@ -12,8 +12,8 @@ from jacket import _core
 from jacket._checks import Array
 from jacket.convolution.arithmetic import Arithmetic
 from jacket.convolution.problem import Problem, padded, part_of
+from jacket.planning.families import walsh_family
 from jacket.planning.route import FORWARD, INVERSE, Call
-from jacket.planning.sources import walsh_family
 from jacket.rings import OBJECTS, Field
 
 PRIMES = 2013265921, 1811939329, 2113929217, 1711276033, 1107296257, 469762049

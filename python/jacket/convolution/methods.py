@@ -13,8 +13,8 @@ from jacket import _core
 from jacket._checks import Array
 from jacket.convolution.arithmetic import Arithmetic
 from jacket.planning.dtypes import is_long
+from jacket.planning.families import fourier_family, walsh_family
 from jacket.planning.route import FORWARD, INVERSE, Call
-from jacket.planning.sources import fourier_family, walsh_family
 
 # Costs are in levels of an FFT there and back, and were timed.
 _COPIES_AND_PRODUCT = 3

@@ -11,15 +11,15 @@ from jacket.planning.route import Call
 
 
 def _tensors(call: Call, x: Any, out: Any) -> Any:
-    from jacket.interop.tensors import operator
+    from jacket.interop.tensors import custom_operator
 
-    return operator.run(call, x, out)
+    return custom_operator.run(call, x, out)
 
 
 def _chunks(call: Call, x: Any, out: Any) -> Any:
-    from jacket.interop import chunks
+    from jacket.interop import dask_arrays
 
-    return chunks.run(call, x, out)
+    return dask_arrays.run(call, x, out)
 
 
 def _torch_function(_: Operator) -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from jacket.matrices import cocycles, families, operators, primaries, products, real, tables
+from jacket.matrices import cocycles, combinators, families, primaries, products, real, tables
 from jacket.matrices.operator import Operator
 
 _ALL: tuple[Callable[..., Operator], ...] = (
@@ -26,16 +26,16 @@ _ALL: tuple[Callable[..., Operator], ...] = (
     products.dagger,
     products.randomised,
     products.rearranged,
-    operators.identity,
-    operators.diagonal,
-    operators.select,
-    operators.scaled,
-    operators.compose,
+    combinators.identity,
+    combinators.diagonal,
+    combinators.select,
+    combinators.scaled,
+    combinators.compose,
     cocycles.back_circulant,
     tables.asmatrix,
 )
 
 ATTRIBUTES = ("T", "H", "star", "inverse")
-"""Those of an operator that are operators."""
+"""Those of an operator that are combinators."""
 
 CONSTRUCTORS = {constructor.__name__: constructor for constructor in _ALL}

@@ -9,6 +9,13 @@ import numpy as np
 
 from jacket._checks import Array, as_array, as_integer, as_order, public
 from jacket._types import Entries
+from jacket.matrices.combinators import (
+    as_operator,
+    composed,
+    identity,
+    in_common_ring,
+    self_inverse,
+)
 from jacket.matrices.commutation import constants_of
 from jacket.matrices.description import Description
 from jacket.matrices.matrix import Matrix
@@ -24,7 +31,6 @@ from jacket.matrices.nodes import (
     adopted,
 )
 from jacket.matrices.operator import Operator
-from jacket.matrices.operators import as_operator, composed, identity, in_common_ring, self_inverse
 from jacket.matrices.tables import DOUBLE_TOLERANCE, asmatrix
 from jacket.rings import OBJECTS, Domain, domain_for
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from jacket.planning.array_library import ArrayLibrary
 from jacket.planning.dtypes import DType
-from jacket.planning.namespace import Namespace
 from jacket.planning.stages import Stage
 from jacket.rings import NUMBERS
 from jacket.rings.primes import is_prime
@@ -36,7 +36,7 @@ def collapsed(stages: tuple[Stage, ...], order: int, dtype: DType) -> tuple[Stag
     if len(own) < 2 or not any(map(_is_irregular, own)) or order > min(time, 64):
         return stages
     with np.errstate(all="ignore"):
-        entries = Namespace(NUMBERS).run(stages, np.eye(order, dtype=complex), 0)
+        entries = ArrayLibrary(NUMBERS).run(stages, np.eye(order, dtype=complex), 0)
     sizes, limits = np.abs(entries), np.finfo(dtype)
     fits = 2 * limits.smallest_normal <= sizes.min() and sizes.max() <= limits.max
     return (Stage("dense", order, values=entries),) if fits else stages

@@ -11,13 +11,13 @@ from numpy.typing import DTypeLike
 
 from jacket._checks import public
 from jacket._types import Integers, Norm, method_array_to_array
+from jacket.matrices.combinators import as_operator
 from jacket.matrices.interface import domain_of
 from jacket.matrices.operator import Operator, size_of
-from jacket.matrices.operators import as_operator
 from jacket.planning import cache, dtypes, rules, verification
+from jacket.planning.families import matrix_source
 from jacket.planning.route import FORWARD, INVERSE, convert_and_run, route_for
 from jacket.planning.runner import Direction, Runner, runner_for
-from jacket.planning.sources import matrix_source
 from jacket.planning.stages import Stage
 from jacket.rings import NUMBERS
 from jacket.rings.finite import FiniteDomain

@@ -18,14 +18,14 @@ from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator, size_of
 from jacket.planning import cache, foreign, rules
 from jacket.planning.dtypes import DType
-from jacket.planning.runner import Direction, Runner, division_for, runner_for
-from jacket.planning.sources import (
+from jacket.planning.families import (
     Source,
     from_half_family,
     half_of,
     is_on_the_right,
     to_half_family,
 )
+from jacket.planning.runner import Direction, Runner, division_for, runner_for
 from jacket.rings import domain_for, field_of
 
 FORWARD, INVERSE = False, True

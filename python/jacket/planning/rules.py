@@ -8,7 +8,7 @@ import numpy as np
 
 from jacket import _core
 from jacket._checks import Array
-from jacket.planning import dtypes, overflow, portable
+from jacket.planning import dtypes, numpy_path, overflow
 from jacket.planning.cache import Run
 from jacket.planning.dtypes import OBJECT, DType
 from jacket.planning.runner import Runner
@@ -67,7 +67,7 @@ def _on_halves(runner: Runner, given: DType, wanted: DType | None) -> Run:
     to_real = runner.function(working, np.finfo(result).dtype)
 
     def run(x: Array, axis: Any, n: Any, block: Any, out: Any, workers: Any) -> Array:
-        return portable.delivered(to_real(x, axis, n, block, None, workers), result, out)
+        return numpy_path.delivered(to_real(x, axis, n, block, None, workers), result, out)
 
     return run
 
@@ -83,7 +83,7 @@ def _on_objects(runner: Runner, wanted: DType | None) -> Run:
             return exactly(OBJECTS.array(x), axis, n, block, out, workers)
         numbers = np.array(x.tolist())
         roughly = _on_numbers(runner, None, numbers.dtype, None)
-        return portable.delivered(roughly(numbers, axis, n, block, None, workers), OBJECT, out)
+        return numpy_path.delivered(roughly(numbers, axis, n, block, None, workers), OBJECT, out)
 
     return run
 
@@ -107,7 +107,7 @@ def _in_finite_ring(
         elif isinstance(domain, Field):
             domain.require_elements(x)
         if to_objects:
-            elements = portable.delivered(compute(x, axis, n, block, None, workers), OBJECT, out)
+            elements = numpy_path.delivered(compute(x, axis, n, block, None, workers), OBJECT, out)
         else:
             elements = compute(x, axis, n, block, out, workers)
         return elements.view(domain.ring) if is_field and out is None else elements
@@ -122,4 +122,4 @@ def copy(x: Array, _axis: Any, _n: Any, _block: Any, out: Any, workers: Any) -> 
         dtypes.result_dtype(x.dtype, None, is_complex=False, exact=True)  # It must be numeric.
     if out is not None and not np.can_cast(x.dtype, out.dtype):
         raise TypeError(f"out has dtype {out.dtype}, which cannot hold a copy of {x.dtype}")
-    return portable.delivered(x, dtypes.native(x.dtype), out)
+    return numpy_path.delivered(x, dtypes.native(x.dtype), out)

@@ -15,7 +15,7 @@ from jacket._types import Half
 from jacket.matrices.interface import domain_of, stored_bytes
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
-from jacket.planning import cache, dtypes, native, portable
+from jacket.planning import cache, dtypes, native, numpy_path
 from jacket.planning.collapse import collapsed
 from jacket.planning.dtypes import DType
 from jacket.planning.lowering import lower
@@ -145,7 +145,7 @@ class Runner:
             return _core.bind(self._program(dtype), result, None)
         domain = self._domain_for(dtype)
         divisor = self._divisor(domain) if self._division and domain is self._objects else None
-        return portable.function(
+        return numpy_path.function(
             self.stages(domain),
             domain,
             dtype,

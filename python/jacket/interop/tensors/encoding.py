@@ -14,7 +14,7 @@ import torch
 from jacket._checks import as_integer
 from jacket.matrices.operator import Operator
 from jacket.matrices.records import from_record, to_record
-from jacket.planning import sources
+from jacket.planning import families
 from jacket.planning.route import Call
 from jacket.planning.runner import division_for
 from jacket.rings import OBJECTS, Zmod, domain_for
@@ -26,12 +26,12 @@ SCHEMA = (
 """`family` is the JSON of a source's name, ring, dtype and options, and `matrix` its operator's."""
 
 _FAMILIES: dict[str, Callable[..., Operator]] = {
-    "walsh": sources.walsh_family,
-    "fourier": sources.fourier_family,
-    "to half": sources.to_half_family,
-    "from half": sources.from_half_family,
-    "jacket": sources.jacket_family,
-    "given": sources.given_family,
+    "walsh": families.walsh_family,
+    "fourier": families.fourier_family,
+    "to half": families.to_half_family,
+    "from half": families.from_half_family,
+    "jacket": families.jacket_family,
+    "given": families.given_family,
 }
 
 _texts: WeakKeyDictionary[Operator, str] = WeakKeyDictionary()
@@ -86,7 +86,7 @@ def _integer(value: Any, name: str) -> Any:
 def encoded(call: Call) -> tuple[Any, ...]:
     """`torch.compile` traces this, so it is all plain Python."""
     family, ring, dtype, *options = call.source
-    matrix = _matrix_text(options.pop(0)) if family is sources.given_family else None
+    matrix = _matrix_text(options.pop(0)) if family is families.given_family else None
     division_for(call.norm, inverse=call.inverse)
     if torch.compiler.is_compiling():  # A weight that has varied must still be a constant.
         guard_scalar = torch.fx.experimental.symbolic_shapes.guard_scalar
@@ -105,7 +105,7 @@ def encoded(call: Call) -> tuple[Any, ...]:
 
 
 @lru_cache(maxsize=256)
-def _family(text: str) -> tuple[sources.Source, bool]:
+def _family(text: str) -> tuple[families.Source, bool]:
     name, ring, dtype, exact, *options = json.loads(text)
     head = _FAMILIES[name], from_record(ring), dtype and np.dtype(dtype)
     return (*head, *map(from_record, options)), exact

@@ -9,10 +9,10 @@ import torch
 
 from jacket import _core
 from jacket._checks import Array
+from jacket.planning.array_library import ArrayLibrary, taken_shape
 from jacket.planning.dtypes import RAW_BFLOAT16, DType, is_bfloat16
-from jacket.planning.namespace import Namespace, taken_shape
+from jacket.planning.families import half_of, result_length
 from jacket.planning.route import Call
-from jacket.planning.sources import half_of, result_length
 from jacket.rings import NUMBERS
 
 _NAMES = "bool int8 int16 int32 int64 uint8 uint16 uint32 uint64 float16 float32 float64"
@@ -87,7 +87,7 @@ def without_values(x: Any, call: Call, dtype: Any = None) -> Any:
     return torch.empty_permuted(shape, layout, dtype=_torch_dtype(empty.dtype), device=x.device)
 
 
-class _Tensors(Namespace):
+class _Tensors(ArrayLibrary):
     library = torch
 
     def _constant(self, constants: Array, x: Any) -> Any:

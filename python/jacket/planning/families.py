@@ -8,11 +8,11 @@ import numpy as np
 
 from jacket._checks import as_order, is_power_of_two
 from jacket._types import Half
+from jacket.matrices.combinators import in_ring
 from jacket.matrices.families import fourier, reverse_jacket, sylvester
 from jacket.matrices.interface import for_right_products, identity_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
-from jacket.matrices.operators import in_ring
 from jacket.planning.dtypes import DType
 from jacket.rings import Ring, domain_for
 

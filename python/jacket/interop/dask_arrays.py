@@ -19,11 +19,11 @@ from jacket.matrices.interface import before_signs, domain_of, node_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
 from jacket.matrices.products import is_product, kron, random_signs, rearranged
+from jacket.planning.array_library import taken_shape
 from jacket.planning.dtypes import DType, is_half_precision
-from jacket.planning.namespace import taken_shape
+from jacket.planning.families import half_of, result_length
 from jacket.planning.plan import Plan, plan
 from jacket.planning.route import Call
-from jacket.planning.sources import half_of, result_length
 from jacket.rings import field_of
 from jacket.rings.finite import FiniteDomain
 
@@ -216,9 +216,8 @@ def run(call: Call, x: Any, out: Any) -> Any:
     working = np.dtype(np.float32) if is_half_precision(empty.dtype) else empty.dtype
     graph = _Graph(call, working, max(math.prod(_chunk_sizes(x)), 2))
     x = _mapped(x, partial(as_array, name="the input"), x.dtype)
-    if (
-        is_half_precision(empty.dtype) and x.dtype.kind in "biu"
-    ):  # It is half precision that must hold them.
+    if is_half_precision(empty.dtype) and x.dtype.kind in "biu":
+        # Half precision must hold the integers, though the graph computes in float32.
         x = replace(graph, dtype=empty.dtype).whole(x, sylvester(1), 0)
     taken = taken_shape(resized, axes, half)
     for axis, _ in axes:

@@ -12,9 +12,9 @@ from jacket import _core
 from jacket._checks import Array
 from jacket._limits import require_memory
 from jacket._types import Half
+from jacket.planning.array_library import ArrayLibrary, taken_shape
 from jacket.planning.cache import Run
 from jacket.planning.dtypes import DType
-from jacket.planning.namespace import Namespace, taken_shape
 from jacket.planning.stages import Stage
 from jacket.rings import OBJECTS, Domain
 
@@ -52,7 +52,7 @@ def function(
         taken = taken_shape(shape, axes, half)
         kept, signals = x[tuple(map(slice, taken))], np.zeros(taken, dtype)
         signals[tuple(map(slice, kept.shape))] = kept
-        signals = Namespace(domain).run_axes(stages[::step], signals, axes[::step], half)
+        signals = ArrayLibrary(domain).run_axes(stages[::step], signals, axes[::step], half)
         if domain.ring is object:
             signals = (
                 OBJECTS.export(signals) if divisor is None else OBJECTS.divide(signals, divisor)

@@ -35,7 +35,7 @@ def taken_shape(result: Sequence[int], axes: Axes, half: Half) -> list[int]:
     return shape
 
 
-class Namespace:
+class ArrayLibrary:
     """NumPy, with a domain's arithmetic. Another library overrides the members up to `run`.
 
     Constants are always worked out in NumPy, by the domain.
@@ -204,7 +204,7 @@ class Namespace:
         order, length = root.order, 1 << (2 * root.order).bit_length()
         indices, forward = np.arange(length), Root(length, 1)
         chirp = self.domain.powers(root, indices * (indices - 1) // 2 % order)[:, None]
-        spectrum = Namespace(self.domain)._fourier(chirp, Root(length, length - 1)) / length  # noqa: SLF001
+        spectrum = ArrayLibrary(self.domain)._fourier(chirp, Root(length, length - 1)) / length  # noqa: SLF001
         zeros = [self.library.zeros_like(x)] * 3
         padded = self.library.concatenate([self.times(x, chirp[:order].conj()), *zeros])[:length]
         correlation = self._fourier(self.times(self._fourier(padded, forward), spectrum), forward)

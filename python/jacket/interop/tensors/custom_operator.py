@@ -21,8 +21,8 @@ from torch.autograd.function import _SingleLevelFunction
 from jacket import _core
 from jacket.interop.tensors import kernels
 from jacket.interop.tensors.encoding import SCHEMA, decoded, encoded, listed
+from jacket.planning.families import from_half_family, half_of, to_half_family, transposed_source
 from jacket.planning.route import Call
-from jacket.planning.sources import from_half_family, half_of, to_half_family, transposed_source
 
 _library = torch.library.Library("jacket", "DEF")
 _library.define(
@@ -66,21 +66,21 @@ def _real_adjoint(call: Call, gradient: Any, input_shape: Any) -> Any:
     if not axes:
         return gradient
     last, lengths = axes[-1], [gradient.shape[axis] for axis in axes]
-    is_half_precision = half_of(call.source) == "result"
-    if is_half_precision:
+    to_half = half_of(call.source) == "result"
+    if to_half:
         given = (listed(call.n, len(axes), "n") or [-1])[-1]
         lengths[-1] = input_shape[last] if given == -1 else given
     k = torch.arange(lengths[-1] // 2 + 1, device=gradient.device)
     counts = (1 + ((k > 0) & (2 * k < lengths[-1]))).reshape(-1, *[1] * (gradient.ndim - last - 1))
     opposite = call._replace(
-        source=(from_half_family if is_half_precision else to_half_family, None, None),
+        source=(from_half_family if to_half else to_half_family, None, None),
         inverse=not call.inverse,
         norm={"forward": "backward", "ortho": "ortho"}.get(call.norm, "forward"),
         n=lengths,
     )
     return (
         run(opposite, gradient / counts, None)
-        if is_half_precision
+        if to_half
         else run(opposite, gradient, None) * counts
     )
 
