@@ -69,7 +69,7 @@ class Case:
         matrix = eval(text, vars(jk))
         axes = [(matrix.order, jk.plan(matrix).stages)]
         self._compile = partial(
-            native.compile_stages, axes, domain_of(matrix), self._dtype, lambda: None, None
+            native.compile_stages, axes, domain_of(matrix), self._dtype, lambda: None
         )
         self._program = self._compile()
         batch = math.ceil(SMALLEST_ARRAY / self._dtype.itemsize / matrix.order / stride)

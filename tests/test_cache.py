@@ -40,7 +40,7 @@ def growths(monkeypatch):
     monkeypatch.setattr(
         _core,
         "compile",
-        lambda ring, axes, _, half: compile_program(ring, axes, lambda: seen.append(1), half),
+        lambda ring, axes, _: compile_program(ring, axes, lambda: seen.append(1)),
     )
     return seen
 

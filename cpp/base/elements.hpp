@@ -21,6 +21,11 @@ enum class Element : std::uint8_t {
   galois,
 };
 
+constexpr std::size_t size_of(Element element) {
+  constexpr std::size_t sizes[] = {4, 8, 8, 16, 4, 8, 4, 8, 4};
+  return sizes[static_cast<std::size_t>(element)];
+}
+
 /// How the kernels of FFTs multiply residues. All but the first are for some moduli only.
 enum class Reduction : std::uint8_t {
   general,

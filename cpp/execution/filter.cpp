@@ -98,11 +98,11 @@ class FrameFilter {
   FrameFilter(const Filtering& job, const Spectral& spectral, std::size_t filters)
       : job_(job),
         spectral_(spectral),
-        kernels_(spectral.forward.ring().kernels()),
+        kernels_(spectral.forward.target_ring().kernels()),
         forward_(spectral.forward.contiguous_pass()),
         inverse_(spectral.inverse.contiguous_pass()),
         frames_(job),
-        write_(spectral.forward.ring()),
+        write_(spectral.forward.target_ring()),
         size_(job.frames.size),
         group_(divide_up(std::max(forward_->granule(), frame_group), size_)),
         spectra_size_(filters * size_ + cache_line) {}  // Kernels read past their last factor.
@@ -111,7 +111,7 @@ class FrameFilter {
     const std::size_t block = group_ * size_;
     const ScratchSize passes = larger_of(forward_->scratch(), inverse_->scratch());
     const ScratchSize scratch = larger_of(passes, scratch_for_blocks(block, passes.holding(block)));
-    const Executor executor(spectral_.forward.ring().data(), scratch.holding(spectra_size_),
+    const Executor executor(spectral_.forward.target_ring().data(), scratch.holding(spectra_size_),
                             job_.workers, frames_.footprint());
     executor.run([&](Team team) {
       std::byte* const spectra = team.take(spectra_size_);

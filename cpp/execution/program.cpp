@@ -4,15 +4,13 @@
 #include <stdexcept>
 #include <utility>
 
-#include "base/lock.hpp"
+#include "execution/collapse.hpp"
 #include "execution/guard.hpp"
 #include "passes/executor.hpp"
 #include "planner/cost_model.hpp"
 
 namespace jacket {
 namespace {
-
-constexpr std::size_t most_elements = std::size_t{1} << 48;
 
 void require(bool condition, const char* message) {
   if (!condition) throw std::invalid_argument(message);
@@ -55,53 +53,65 @@ class SourceCopy {
   Buffer values_;
 };
 
+/// Whether the transform is one DFT, and perhaps a real scale.
+bool is_fourier(const Transform& transform) {
+  Stages stages = transform.stages;
+  if (!stages.empty() && stages.back().is<Scale>() && stages.back().is_real()) {
+    stages = stages.first(stages.size() - 1);
+  }
+  if (stages.empty()) return transform.order == 1;
+  return stages.size() == 1 && stages[0].order == transform.order &&
+         (stages[0].is<Fourier>() || (stages[0].is<Walsh>() && transform.order == 2));
+}
+
 }  // namespace
 
-Program::Program(std::unique_ptr<const Ring> ring, std::vector<Transform> transforms, Half half)
-    : ring_(std::move(ring)), transforms_(std::move(transforms)), half_(half) {
+Program::Program(std::shared_ptr<const Ring> ring, std::vector<Transform> transforms)
+    : ring_(std::move(ring)),
+      arithmetic_(ring_.get()),
+      target_ring_(ring_.get()),
+      transforms_(std::move(transforms)) {
   require(transforms_.size() <= most_dimensions, "there are more transforms than axes can be");
-  bool real = true;
-  for (const auto& [order, stages] : transforms_) {
-    require(order != 0 && order <= most_elements, "the length must be from 1 to 2^48");
-    std::size_t length = order;
-    for (const Stage& stage : stages) {
-      validate(stage, *ring_, length);
-      selects_ = selects_ || stage.is<Selection>();
-      require(!stage.is<Selection>() ||
-                  length / stage.as<Selection>().taken <= most_elements / stage.order,
-              "the length must be from 1 to 2^48");
-      length = stage.length_after(length);
+  validate(transforms_, *ring_);
+  bool is_real = true;
+  for (Transform& transform : transforms_) {
+    collapse(transform, *ring_);
+    results_.push_back(transform.gives(*ring_));
+    for (const Stage& stage : transform.stages) {
+      is_real = is_real && stage.is_real();
       if (stage.is<Dense>()) effort_ += stage.order / dense_inputs_a_transform;
     }
-    real = real && std::ranges::all_of(stages, &Stage::is_real);
   }
-  is_fourier_ =
-      ring_->is_complex() && !transforms_.empty() && std::ranges::all_of(transforms_, is_fourier);
-  require(is_fourier_ || half_ == Half::neither, "only a complex DFT has a half spectrum");
-  parts_are_signals_ = real && ring_->is_complex() && !reshapes();
-  if (parts_are_signals_ || is_fourier_) {
-    const bool single = ring_->element() == Element::complex64;
-    real_ring_ = std::make_unique<Ring>(single ? Element::float32 : Element::float64);
+  if (std::ranges::any_of(transforms_, &Transform::resizes)) {
+    const auto ring_of = [this](Side side) -> const Ring& {
+      return side.element == ring_->element() ? *ring_ : ring_->reals();
+    };
+    target_ring_ = &ring_of(results_[0]);
+    SmallList<std::size_t> lengths;
+    for (const Transform& transform : transforms_)
+      lengths.push_back(transform.takes(*ring_).length);
+    intake_.emplace(Intake{ring_of(transforms_[0].takes(*ring_)), lengths});
+  } else if (ring_->is_complex() && is_real) {
+    arithmetic_ = &ring_->reals();
+  } else if (ring_->is_complex() && std::ranges::all_of(transforms_, is_fourier) &&
+             transforms_[0].order % 2 == 0 && transforms_[0].order >= shortest_mirrored) {
+    std::vector<Transform> real = transforms_;
+    Stage& first = real[0].stages[0];
+    first.factor = RealFourier{first.as<Fourier>().root, RealFourier::Direction::to_whole};
+    of_real_input_ = std::make_unique<Program>(ring_, std::move(real));
   }
 }
 
-std::size_t Program::result_length(std::size_t k) const {
-  const std::size_t length = transforms_[k].result_length();
-  return half_ == Half::target && k == 0 ? length / 2 + 1 : length;
-}
-
-void Program::check(const Array& source, const Array& target,
-                    std::span<const std::size_t> axes) const {
-  const std::size_t rank = target.shape.size();
-  require(source.shape.size() == rank && rank <= most_dimensions, "the arrays differ in rank");
+void Program::check(const Array& target, std::span<const std::size_t> axes) const {
   require(axes.size() == transforms_.size(), "each transform needs one axis");
   require(target.count() <= most_elements, "an array may have up to 2^48 elements");
   std::bitset<most_dimensions> taken;
   for (std::size_t k = 0; k < axes.size(); ++k) {
-    require(axes[k] < rank && !taken[axes[k]], "the axes must differ, and be the arrays'");
+    require(axes[k] < target.shape.size() && !taken[axes[k]],
+            "the axes must differ, and be the arrays'");
     const auto length = static_cast<std::size_t>(target.shape[axes[k]]);
     require(
-        reshapes() ? length == result_length(k) : remainder_of(length, transforms_[k].order) == 0,
+        resizes() ? length == results_[k].length : remainder_of(length, results_[k].length) == 0,
         "an axis must hold whole signals");
     taken[axes[k]] = true;
   }
@@ -109,23 +119,23 @@ void Program::check(const Array& source, const Array& target,
 
 bool Program::run(const Array& source, const Array& target, std::span<const std::size_t> axes,
                   std::size_t workers, Guard guard) {
-  check(source, target, axes);
+  require(source.shape.size() == target.shape.size(), "the arrays differ in rank");
+  check(target, axes);
   if (target.count() == 0) return true;
-  const bool has_intake = reshapes() || gains_as_real(source, target, axes);
-  if ((has_intake || !are_same_values(source, target)) && may_overlap(source, target)) {
-    return run(SourceCopy(source, has_intake ? source : target).array(), target, axes, workers,
-               guard);
+  Program& program = gains_as_real(source, target, axes) ? *of_real_input_ : *this;
+  if ((program.resizes() || !are_same_values(source, target)) && may_overlap(source, target)) {
+    const SourceCopy copy(source, program.resizes() ? source : target);
+    return program.run_checked(copy.array(), target, axes, workers, guard);
   }
-  if (has_intake) {
-    if (guard.limit != Guard::none && largest_magnitude(source) > guard.limit) return false;
-    run_with_intake(source, target, axes, workers);
-    return true;
-  }
+  return program.run_checked(source, target, axes, workers, guard);
+}
+
+bool Program::run_checked(const Array& source, const Array& target,
+                          std::span<const std::size_t> axes, std::size_t workers, Guard guard) {
   SmallList<SignalAxis> signal_axes;
-  for (std::size_t k = 0; k < axes.size(); ++k) {
-    signal_axes.push_back({axes[k], transforms_[k].order});
-  }
-  Walk walk(*ring_, source, target, signal_axes);
+  for (std::size_t k = 0; k < axes.size(); ++k)
+    signal_axes.push_back({axes[k], results_[k].length});
+  Walk walk(*target_ring_, source, target, signal_axes, intake_ ? &*intake_ : nullptr);
   if (guard.limit != Guard::none) {
     const Slice all{source.data, target.data, target.count() * target.item_size, 0};
     const Storage stored = source.format.storage;
@@ -138,8 +148,8 @@ bool Program::run(const Array& source, const Array& target, std::span<const std:
     if (largest_magnitude(source) > guard.limit) return false;
   }
   // Half precision cannot hold the values between two axes.
-  if (axes.size() > 1 && walk.buffers() && walk.signal_size() > largest_private_block &&
-      !target.format.is_half_precision()) {
+  if (axes.size() > 1 && !resizes() && walk.buffers() &&
+      walk.signal_size() > largest_private_block && !target.format.is_half_precision()) {
     run_apart(source, target, signal_axes, workers);
     return true;
   }
@@ -152,7 +162,7 @@ bool Program::run(const Array& source, const Array& target, std::span<const std:
 /// Down the columns of an array, the transposes that a real transform needs would cost its gain.
 bool Program::gains_as_real(const Array& source, const Array& target,
                             std::span<const std::size_t> axes) const {
-  if (!is_fourier_ || parts_are_signals_ || source.format.is_complex()) return false;
+  if (of_real_input_ == nullptr || source.format.is_complex()) return false;
   auto size = static_cast<std::ptrdiff_t>(target.item_size);
   for (std::size_t k = 0; k < axes.size(); ++k) {
     const std::ptrdiff_t length = target.shape[axes[k]];
@@ -161,23 +171,7 @@ bool Program::gains_as_real(const Array& source, const Array& target,
     if (target.strides[axes[k]] != size || pads_blocks) return false;
     size *= length;
   }
-  return transforms_[0].order % 2 == 0 && transforms_[0].order >= shortest_mirrored;
-}
-
-void Program::run_with_intake(const Array& source, const Array& target,
-                              std::span<const std::size_t> axes, std::size_t workers) {
-  const bool from_half = half_ == Half::source;
-  Intake intake{from_half || selects_ ? *ring_ : *real_ring_, {}};
-  SmallList<SignalAxis> signal_axes;
-  for (std::size_t k = 0; k < axes.size(); ++k) {
-    const std::size_t order = transforms_[k].order;
-    intake.lengths.push_back(from_half && k == 0 ? order / 2 + 1 : order);
-    signal_axes.push_back({axes[k], result_length(k)});
-  }
-  Walk walk(from_half ? *real_ring_ : *ring_, source, target, signal_axes, &intake);
-  walk.use(pass_for(0, {}));
-  Executor(ring_->data(), walk.scratch(), workers, footprint(source, target))
-      .run([&](const Team& team) { walk.run(team); });
+  return true;
 }
 
 std::size_t Program::square() const {
@@ -191,7 +185,8 @@ std::size_t Program::square() const {
   return product;
 }
 
-/// One axis at a time, which needs scratch for a line of a large signal and not for all of it.
+/// Takes one axis at a time, which needs scratch for a line of a large signal and not for all of
+/// it.
 void Program::run_apart(const Array& source, const Array& target, std::span<const SignalAxis> axes,
                         std::size_t workers) {
   std::vector<Walk> walks;
@@ -217,43 +212,32 @@ Recipe Program::recipe(std::span<const std::size_t> strides) const {
 }
 
 Recipe Program::recipe(std::size_t first, std::span<const std::size_t> strides) const {
-  if (selects_) return choose_resizing(*ring_, transforms_);
-  if (half_ != Half::neither || (is_fourier_ && strides.empty())) {
-    constexpr Method methods[] = {Method::real_to_whole, Method::half_to_real,
-                                  Method::real_to_half};
-    return choose_real(*ring_, methods[static_cast<std::size_t>(half_)], transforms_);
-  }
-  const std::size_t parts = parts_are_signals_ ? 2 : 1;
+  if (resizes()) return choose(*ring_, laid_out(*ring_, transforms_));
+  const std::size_t parts = arithmetic_ == ring_.get() ? 1 : 2;
   std::vector<Stage> stages;
   for (std::size_t k = 0; k < strides.size(); ++k) {
     const auto own = restride(transforms_[first + k].stages, parts * strides[k]);
     stages.insert(stages.end(), own.begin(), own.end());
   }
-  return choose(arithmetic(), stages);
+  return choose(*arithmetic_, stages);
+}
+
+Operations Program::operations() const {
+  std::vector<std::size_t> strides;
+  std::size_t length = 1;
+  for (const Side& result : results_)
+    strides.push_back(std::exchange(length, length * result.length));
+  const Operations each = operations_of(recipe(strides), *ring_);
+  const auto count = static_cast<double>(length);
+  return {count * each.additions, count * each.multiplications};
 }
 
 std::shared_ptr<const Pass> Program::pass_for(std::size_t first,
                                               std::span<const std::size_t> strides) {
-  {
-    const auto lock = lock_shared_state();
-    for (std::size_t k = passes_.size(); k-- > 0;) {
-      const KeptPass& kept = passes_[k];
-      if (kept.first == first && std::ranges::equal(kept.strides, strides, std::equal_to()))
-        return kept.pass;
-    }
-  }
-  const MemoryMeter meter;
-  const std::shared_ptr<const Pass> pass = build(arithmetic(), recipe(first, strides));
-  KeptPass fresh{first, {strides.begin(), strides.end()}, pass, meter.bytes()};
-
-  const auto lock = lock_shared_state();
-  while (passes_.size() >= most_kept_passes || pass_bytes_ > most_kept_pass_bytes) {
-    pass_bytes_ -= passes_.front().bytes;
-    passes_.erase(passes_.begin());
-  }
-  passes_.push_back(std::move(fresh));
-  pass_bytes_ += passes_.back().bytes;
-  return pass;
+  SmallList<std::size_t, most_dimensions + 1> key;
+  key.push_back(first);
+  for (const std::size_t stride : strides) key.push_back(stride);
+  return passes_.find(key, [&] { return build(*arithmetic_, recipe(first, strides)); });
 }
 
 }  // namespace jacket

@@ -39,7 +39,9 @@ class Walk {
   bool buffers() const { return !in_target_; }
 
   /// Before `use`: whether the arrays are one contiguous block of elements.
-  bool is_direct() const { return from_source_ && block_size_ == target_size_; }
+  bool is_direct() const {
+    return intake_ == nullptr && from_source_ && block_size_ == target_size_;
+  }
 
   /// Settles the blocks, for a pass that was built for `signal_strides`.
   void use(std::shared_ptr<const Pass> pass);

@@ -71,6 +71,14 @@ Executor::~Executor() {
   resized(std::move(large_), 0);
 }
 
+void transform_table(const Ring& ring, Stages stages, std::span<std::byte> table) {
+  const PassPointer pass = build(ring, choose(ring, stages));
+  const Slice all{table.data(), table.data(), table.size(), 0};
+  Executor(ring.data(), pass->scratch(), 1, all.size).run([&](const Team& team) {
+    pass->run(all, team);
+  });
+}
+
 std::size_t kept_scratch() {
   const auto lock = lock_shared_state();
   return shelf().bytes;

@@ -1,7 +1,7 @@
 // Finds the scratch and the threads for some work, and runs it.
 #pragma once
 
-#include "passes/team.hpp"
+#include "passes/pass.hpp"
 
 namespace jacket {
 
@@ -29,6 +29,9 @@ class Executor {
   Helpers helpers_;
   Context context_;
 };
+
+/// Runs stages in place on a table that is being made.
+void transform_table(const Ring& ring, Stages stages, std::span<std::byte> table);
 
 /// The bytes of scratch that finished calls have left for later ones.
 std::size_t kept_scratch();

@@ -46,9 +46,8 @@ PassPointer build(const Ring& ring, const Recipe& recipe) {
     case Method::mixed_radix: return build_mixed_radix(ring, recipe);
     case Method::four_step: return build_four_step(ring, recipe);
     case Method::bluestein: return build_bluestein(ring, recipe);
-    case Method::real_to_half:
-    case Method::real_to_whole:
-    case Method::half_to_real: return build_real(ring, recipe);
+    case Method::real_fourier: return build_real_fourier(ring, recipe);
+    case Method::mirror: return build_mirror(ring, recipe);
     case Method::circulant: return build_circulant(ring, recipe);
     case Method::exact_circulant: return build_exact_circulant(ring, recipe);
   }

@@ -30,6 +30,7 @@ class Pass {
   std::size_t granule() const { return granule_; }
   ScratchSize scratch() const { return scratch_; }
 
+  /// The slice's size is that of its target. If the stages resize, the two do not overlap.
   /// Each element takes the same path whatever the team, so results do not depend on it.
   virtual void run(const Slice& slice, Team team) const = 0;
 
@@ -68,7 +69,8 @@ PassPointer build_short_fourier(const Ring& ring, const Recipe& recipe);
 PassPointer build_mixed_radix(const Ring& ring, const Recipe& recipe);
 PassPointer build_four_step(const Ring& ring, const Recipe& recipe);
 PassPointer build_bluestein(const Ring& ring, const Recipe& recipe);
-PassPointer build_real(const Ring& ring, const Recipe& recipe);
+PassPointer build_real_fourier(const Ring& ring, const Recipe& recipe);
+PassPointer build_mirror(const Ring& ring, const Recipe& recipe);
 PassPointer build_circulant(const Ring& ring, const Recipe& recipe);
 PassPointer build_exact_circulant(const Ring& ring, const Recipe& recipe);
 

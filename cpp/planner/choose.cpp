@@ -71,7 +71,10 @@ Proposal cheapest(const Ring& ring, Stages stages, std::initializer_list<Propose
   return whole;
 }
 
-Recipe choose(const Ring& ring, Stages stages) { return in_blocks(cheapest(ring, stages).recipes); }
+Recipe choose(const Ring& ring, Stages stages) {
+  if (std::ranges::any_of(stages, &Stage::resizes)) return choose_resizing(ring, stages);
+  return in_blocks(cheapest(ring, stages).recipes);
+}
 
 Recipe recipe_for(Method method, const Ring& ring, Stages stages,
                   std::vector<std::size_t> radices) {

@@ -21,10 +21,10 @@ std::vector<std::size_t> correlation_lengths(const Ring& ring, const Ring& compl
 
 Proposal floating_circulant(const Ring& ring, Stages stages) {
   const Stage& stage = stages[0];
-  const Ring complex(ring.complex_element());
-  Recipe recipe =
-      recipe_for(Method::circulant, ring, stages, correlation_lengths(ring, complex, stage));
-  const std::vector<Stage> axes = fourier_stages(recipe.radices);
+  const Ring& complex = ring.complex_numbers();
+  Recipe recipe = recipe_for(Method::circulant, ring, stages);
+  recipe.fft_lengths = correlation_lengths(ring, complex, stage);
+  const std::vector<Stage> axes = fourier_stages(recipe.fft_lengths);
   Proposal fourier = cheapest(complex, axes);
   recipe.parts.push_back(in_blocks(std::move(fourier.recipes)));
   const std::size_t buffer =
@@ -45,7 +45,7 @@ Offer propose_circulant(const Ring& ring, Stages stages) {
   if (stages.size() != 1 || !stage.is<Paley, BackCirculant>() || stage.stride != 1) return {};
   if (ring.is_floating()) return floating_circulant(ring, stages);
 
-  const Ring doubles(Element::float64);
+  const Ring& doubles = Ring::of(Element::float64);
   Proposal inner = floating_circulant(doubles, stages);
   const std::size_t bits = exact_bits(stage.order) / (stage.is<Paley>() ? 1 : 2);
   const std::size_t base = ring.element() == Element::galois

@@ -140,6 +140,20 @@ constexpr std::size_t largest_unpadded_radix = 5;
 /// The look-ups of a step of signs take half a byte an entry, so larger cores are convolved.
 /// Chosen.
 constexpr std::size_t largest_tabulated_core = 2048;
+/// A table of entries that turns out to be circulant runs as a convolution from these orders on,
+/// even for many signals. Timed.
+constexpr std::size_t shortest_convolved_table = 100;
+constexpr std::size_t shortest_convolved_signs = 400;
+
+/// The stages of a small complex matrix are multiplied out if one dense product is quicker. The
+/// diagonals and transposes of a chain take as long as a product of the first order. Within the
+/// chain, a dense step and a DFT of a prime order take these multiples of a product's time. Timed.
+constexpr double chain_overhead_order = 18;
+constexpr double dense_step_slowness = 1.5;
+constexpr double odd_fourier_slowness = 0.5;
+constexpr std::size_t largest_unrolled_prime = 13;
+constexpr std::size_t largest_collapsed_order = 64;
+
 /// The Walsh levels that one step takes at any distance.
 constexpr std::size_t most_distant_levels = std::countr_zero(distant_rows);
 

@@ -169,7 +169,8 @@ Offer propose_bluestein(const Ring& ring, Stages stages) {
   const std::size_t order = stages[0].order;
   const std::size_t length =
       ring.is_complex() ? correlation_length(ring, 2 * order - 1) : std::bit_ceil(2 * order - 1);
-  Recipe recipe = recipe_for(Method::bluestein, ring, stages, {length});
+  Recipe recipe = recipe_for(Method::bluestein, ring, stages);
+  recipe.fft_lengths = {length};
   if (ring.is_complex()) {
     recipe.parts.push_back(fourier_recipe(ring, length, 1));
   } else {

@@ -45,6 +45,9 @@ Proposal cheapest(const Ring& ring, Stages stages);
 /// The same from only these proposers. Of equal offers, the first wins.
 Proposal cheapest(const Ring& ring, Stages stages, std::initializer_list<Proposer> proposers);
 
+/// The recipe for stages of which some resize. The runs between those are chosen as usual.
+Recipe choose_resizing(const Ring& ring, Stages stages);
+
 /// The recipes in turn, with runs of them blocked for each level of cache.
 Recipe in_blocks(std::vector<Recipe> recipes);
 

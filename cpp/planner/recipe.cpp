@@ -29,9 +29,8 @@ const char* name_of(Method method) {
     case Method::register_fourier: return "FFT in registers";
     case Method::four_step: return "four-step FFT";
     case Method::bluestein: return "Bluestein FFT";
-    case Method::real_to_half: return "real to half";
-    case Method::real_to_whole: return "real to whole";
-    case Method::half_to_real: return "half to real";
+    case Method::real_fourier: return "real FFT";
+    case Method::mirror: return "mirror";
     case Method::circulant: return "convolution";
     case Method::exact_circulant: return "limbs";
   }
@@ -48,9 +47,10 @@ std::string describe(const Recipe& recipe) {
     text += " of " + std::to_string(divide_up(recipe.block, kibibyte)) + " KiB";
   }
   const char* separator = " ";
-  for (const std::size_t radix : recipe.radices) {
-    text += std::exchange(separator, "x") + std::to_string(radix);
+  for (const std::size_t size : recipe.radices.empty() ? recipe.fft_lengths : recipe.radices) {
+    text += std::exchange(separator, "x") + std::to_string(size);
   }
+  if (recipe.limb_bits != 0) text += " of " + std::to_string(recipe.limb_bits) + " bits";
   separator = " [";
   for (const Recipe& part : recipe.parts) text += std::exchange(separator, ", ") + describe(part);
   return recipe.parts.empty() ? text : text + "]";

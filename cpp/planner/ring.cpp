@@ -73,6 +73,14 @@ Ring::Ring(std::span<const std::uint64_t> powers, std::span<const std::uint64_t>
   data_ = {units + 1, 0, 0, logarithms_.data(), powers_.data(), zech_.data()};
 }
 
+const Ring& Ring::of(Element element) {
+  using enum Element;
+  // Daemon threads may still use these after main has ended.
+  static const Ring* const rings = new Ring[6]{Ring(float32),    Ring(float64), Ring(complex64),
+                                               Ring(complex128), Ring(int32),   Ring(int64)};
+  return rings[static_cast<std::size_t>(element)];
+}
+
 bool Ring::is_complex() const {
   return element_ == Element::complex64 || element_ == Element::complex128;
 }
@@ -85,9 +93,13 @@ bool Ring::is_modular() const {
   return element_ == Element::modular32 || element_ == Element::modular64;
 }
 
-Element Ring::complex_element() const {
+const Ring& Ring::reals() const {
   const bool single = element_ == Element::float32 || element_ == Element::complex64;
-  return single ? Element::complex64 : Element::complex128;
+  return of(single ? Element::float32 : Element::float64);
+}
+
+const Ring& Ring::complex_numbers() const {
+  return of(reals().element() == Element::float32 ? Element::complex64 : Element::complex128);
 }
 
 std::uint64_t Ring::sum(std::uint64_t a, std::uint64_t b) const {

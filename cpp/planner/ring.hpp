@@ -42,6 +42,9 @@ class Ring {
   Ring& operator=(const Ring&) = delete;
   ~Ring() = default;
 
+  /// The one ring of floats or integers of this type, which is never destroyed.
+  static const Ring& of(Element element);
+
   Element element() const { return element_; }
   const Kernels& kernels() const { return kernels_; }
   const RingData& data() const { return data_; }
@@ -49,10 +52,11 @@ class Ring {
   bool is_floating() const;
   bool is_modular() const;
   bool is_finite() const { return data_.modulus != 0; }
-  /// For floating point: the complex numbers of the same precision.
-  Element complex_element() const;
+  /// For floating point: the real and the complex numbers of the same precision.
+  const Ring& reals() const;
+  const Ring& complex_numbers() const;
 
-  /// Of two integers or elements of a finite ring.
+  /// These two take integers, or elements of a finite ring.
   std::uint64_t sum(std::uint64_t a, std::uint64_t b) const;
   std::uint64_t product(std::uint64_t a, std::uint64_t b) const;
 

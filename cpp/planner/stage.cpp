@@ -33,18 +33,38 @@ bool Stage::is_negative(std::size_t row, std::size_t column) const {
                      : as<Signs>().negative[row * order + column];
 }
 
+Side Stage::takes(const Ring& ring) const {
+  if (is<Selection>()) return {as<Selection>().taken, ring.element()};
+  if (is<Mirror>()) {
+    const std::size_t halved = as<Mirror>().lengths[0];
+    return {order / halved * (halved / 2 + 1), ring.element()};
+  }
+  if (!is<RealFourier>()) return {order, ring.element()};
+  return as<RealFourier>().direction == RealFourier::Direction::from_half
+             ? Side{order / 2 + 1, ring.element()}
+             : Side{order, ring.reals().element()};
+}
+
+Side Stage::gives(const Ring& ring) const {
+  using enum RealFourier::Direction;
+  if (!is<RealFourier>() || as<RealFourier>().direction == to_whole) return {order, ring.element()};
+  return as<RealFourier>().direction == to_half ? Side{order / 2 + 1, ring.element()}
+                                                : Side{order, ring.reals().element()};
+}
+
 bool Stage::is_real() const {
   const auto all_real = [](const Values& values) {
     const auto real = [](std::complex<double> value) { return value.imag() == 0; };
     return values.numbers == nullptr || std::ranges::all_of(*values.numbers, real);
   };
-  return std::visit(Cases{[](const CentreWeighted& k2) { return k2.weight.imaginary == 0; },
-                          [](const Scale& scale) { return scale.factor.imaginary == 0; },
-                          [&](const Dense& dense) { return all_real(dense.entries); },
-                          [&](const BackCirculant& matrix) { return all_real(matrix.sequence); },
-                          [&](const Diagonal& diagonal) { return all_real(diagonal.entries); },
-                          [this](const auto&) { return !is<Quadriphase, Fourier, Generalised>(); }},
-                    factor);
+  return std::visit(
+      Cases{[](const CentreWeighted& k2) { return k2.weight.imaginary == 0; },
+            [](const Scale& scale) { return scale.factor.imaginary == 0; },
+            [&](const Dense& dense) { return all_real(dense.entries); },
+            [&](const BackCirculant& matrix) { return all_real(matrix.sequence); },
+            [&](const Diagonal& diagonal) { return all_real(diagonal.entries); },
+            [this](const auto&) { return !is<Quadriphase, Fourier, RealFourier, Generalised>(); }},
+      factor);
 }
 
 Scalar Stage::multiplier(const Ring& ring, std::size_t index) const {
@@ -64,10 +84,42 @@ SharedTable<std::uint32_t> Stage::indices() const {
   return indices;
 }
 
-std::size_t Transform::result_length() const {
-  std::size_t length = order;
-  for (const Stage& stage : stages) length = stage.length_after(length);
-  return length;
+Side Transform::takes(const Ring& ring) const {
+  const bool is_real_fourier = !stages.empty() && stages[0].is<RealFourier>();
+  return is_real_fourier ? stages[0].takes(ring) : Side{order, ring.element()};
+}
+
+Side Transform::gives(const Ring& ring) const {
+  Side side = takes(ring);
+  for (const Stage& stage : stages) {
+    if (!stage.resizes()) continue;
+    const Side given = stage.gives(ring);
+    side = {side.length / stage.takes(ring).length * given.length, given.element};
+  }
+  return side;
+}
+
+std::vector<Stage> laid_out(const Ring& ring, std::span<const Transform> transforms) {
+  // The other axes of a real DFT are transformed while the first is a half spectrum.
+  Transform first = transforms[0];
+  auto* real = first.stages.empty() ? nullptr : std::get_if<RealFourier>(&first.stages[0].factor);
+  const bool mirrors = real != nullptr && real->direction == RealFourier::Direction::to_whole;
+  const bool goes_last = real != nullptr && real->direction == RealFourier::Direction::from_half;
+  if (mirrors) real->direction = RealFourier::Direction::to_half;
+
+  std::vector<Stage> stages;
+  std::size_t stride = (goes_last ? first.takes(ring) : first.gives(ring)).length;
+  Stage mirror{Mirror{{first.order}}, first.order};
+  for (const Transform& transform : transforms.subspan(1)) {
+    std::ranges::move(restride(transform.stages, stride), std::back_inserter(stages));
+    stride *= transform.gives(ring).length;
+    std::get<Mirror>(mirror.factor).lengths.push_back(transform.order);
+    mirror.order *= transform.order;
+  }
+  stages.insert(goes_last ? stages.end() : stages.begin(), first.stages.begin(),
+                first.stages.end());
+  if (mirrors) stages.push_back(std::move(mirror));
+  return stages;
 }
 
 Extent::Extent(Stages stages) {

@@ -79,6 +79,19 @@ struct Fourier {
   RootName root = 0;
 };
 
+/// A DFT with real signals on one side. Its order is their length n, and a half spectrum is the
+/// first n/2 + 1 values of the whole.
+struct RealFourier {
+  enum class Direction : std::uint8_t { to_half, to_whole, from_half };
+  RootName root = 0;
+  Direction direction = Direction::to_half;
+};
+
+/// Completes the spectrum of a real signal from its half. Only the engine makes this stage.
+struct Mirror {
+  std::vector<std::size_t> lengths;  ///< of the signal's axes; the first is the halved one
+};
+
 /// (GT)_r, of order 2^m. With r = m it is the second half of that of twice the order, which is the
 /// negacyclic transform with its rows in bit-reversed order.
 struct Generalised {
@@ -117,9 +130,18 @@ struct BitReversal {
   bool gray = false;
 };
 
-using Factor =
-    std::variant<Walsh, CentreWeighted, Quadriphase, Dense, Signs, Paley, BackCirculant, Fourier,
-                 Generalised, Scale, Diagonal, SignDiagonal, Permutation, Selection, BitReversal>;
+using Factor = std::variant<Walsh, CentreWeighted, Quadriphase, Dense, Signs, Paley, BackCirculant,
+                            Fourier, RealFourier, Mirror, Generalised, Scale, Diagonal,
+                            SignDiagonal, Permutation, Selection, BitReversal>;
+
+/// The elements that go into a stage or a transform along its axis, or those that come out.
+struct Side {
+  std::size_t length = 1;
+  Element element = Element::float64;
+
+  std::size_t size() const { return length * size_of(element); }
+  bool operator==(const Side&) const = default;
+};
 
 /// Makes one visitor of a Factor from a function for each kind.
 template <class... Case>
@@ -145,10 +167,11 @@ struct Stage {
 
   /// The stage treats each run of this many elements alike.
   std::size_t span() const { return order * stride; }
-  /// What so many elements, or bytes, become.
-  std::size_t length_after(std::size_t length) const {
-    return is<Selection>() ? length / as<Selection>().taken * order : length;
-  }
+  /// For most stages, both sides are `order` elements of the ring.
+  Side takes(const Ring& ring) const;
+  Side gives(const Ring& ring) const;
+  /// Whether the two sides may differ, so that the stage cannot run in place.
+  bool resizes() const { return is<RealFourier, Mirror, Selection>(); }
   bool is_diagonal() const { return is<Scale, Diagonal, SignDiagonal>(); }
   bool is_twist() const { return is<Diagonal>() && as<Diagonal>().is_twist; }
   bool is_negacyclic() const { return is<Generalised>() && order >> as<Generalised>().r == 1; }
@@ -174,11 +197,17 @@ using Stages = std::span<const Stage>;
 
 /// The stages along one axis.
 struct Transform {
-  std::size_t order = 1;  ///< of its input
+  std::size_t order = 1;  ///< the length of its input, or of its real signals if it has such
   std::vector<Stage> stages;
 
-  std::size_t result_length() const;
+  Side takes(const Ring& ring) const;
+  Side gives(const Ring& ring) const;
+  bool resizes() const { return std::ranges::any_of(stages, &Stage::resizes); }
 };
+
+/// The stages of transforms on contiguous signals whose first axis is the innermost, in the order
+/// in which they run.
+std::vector<Stage> laid_out(const Ring& ring, std::span<const Transform> transforms);
 
 /// The extent of some stages: together they are I ⊗ G ⊗ I_stride with G of order span/stride.
 struct Extent {
@@ -237,7 +266,10 @@ constexpr std::size_t reflected(std::size_t index, std::size_t order) {
 std::vector<Scalar> generalised_twiddles(const Ring& ring, const Generalised& generalised,
                                          std::size_t most);
 
-/// Throws std::invalid_argument unless the stage is safe to run on signals of `length`.
-void validate(const Stage& stage, const Ring& ring, std::size_t length);
+/// No signal or array may have more elements than this, so that their sizes never overflow.
+constexpr std::size_t most_elements = std::size_t{1} << 48;
+
+/// Throws std::invalid_argument unless the transforms are safe to run.
+void validate(std::span<const Transform> transforms, const Ring& ring);
 
 }  // namespace jacket

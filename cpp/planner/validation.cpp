@@ -27,6 +27,11 @@ struct Validator {
   void operator()(const Scale& scale) const { require_element(scale.factor.integer); }
   void operator()(const Fourier& fourier) const { require_root(fourier.root); }
 
+  void operator()(const RealFourier& /*fourier*/) const {}
+  void operator()(const Mirror& /*mirror*/) const {
+    require_stage(false, "it is the engine's own");
+  }
+
   void operator()(const CentreWeighted& k2) const {
     require_stage(order == 4, "K2 has order 4");
     require_element(k2.weight.integer);
@@ -102,20 +107,45 @@ struct Validator {
   }
 };
 
-}  // namespace
-
-void validate(const Stage& stage, const Ring& ring, std::size_t length) {
+/// Returns the length of the signals after the stage.
+std::size_t checked_length(const Stage& stage, const Ring& ring, std::size_t length) {
   const std::size_t order = stage.order;
-  const std::size_t taken = stage.is<Selection>() ? stage.as<Selection>().taken : order;
+  const std::size_t taken = stage.takes(ring).length;
   require_stage(order != 0 && taken != 0 && stage.stride != 0, "it is empty");
   require_stage(length % taken == 0 && length / taken % stage.stride == 0,
                 "its order and stride do not divide the length");
-  require_stage((order == 1) == stage.is<Scale>() || stage.is<Selection>(),
+  require_stage((order == 1) == stage.is<Scale>() || stage.resizes(),
                 "a scale has order 1, and no other square stage has");
   require_stage((order | taken) >> 32 == 0 || stage.is<Walsh>(), "its order is 2^32 or more");
+  require_stage(length / taken <= most_elements / order, "it gives over 2^48 elements");
   std::visit(Validator{ring, order}, stage.factor);
   require_stage(ring.is_complex() || ring.is_finite() || stage.is_real(),
                 "a complex value needs complex elements");
+  return length / taken * stage.gives(ring).length;
+}
+
+/// Real values cannot pass through the stages of a complex ring, so a real DFT is all that happens
+/// along its axis, but for a real scale. Its lines must also be the innermost.
+bool may_be_real_fourier(const Transform& transform, const Ring& ring) {
+  const Stages stages = transform.stages;
+  return ring.is_complex() && stages[0].order == transform.order && is_one_stage(stages) &&
+         (stages.size() == 1 || stages[1].is_real());
+}
+
+}  // namespace
+
+void validate(std::span<const Transform> transforms, const Ring& ring) {
+  for (const Transform& transform : transforms) {
+    if (transform.order == 0 || transform.order > most_elements) {
+      throw std::invalid_argument("the length must be from 1 to 2^48");
+    }
+    if (std::ranges::any_of(transform.stages, &Stage::is<RealFourier>)) {
+      require_stage(&transform == transforms.data() && may_be_real_fourier(transform, ring),
+                    "a real DFT must be all of the first transform, in a complex ring");
+    }
+    std::size_t length = transform.takes(ring).length;
+    for (const Stage& stage : transform.stages) length = checked_length(stage, ring, length);
+  }
 }
 
 }  // namespace jacket

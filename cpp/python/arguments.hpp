@@ -57,7 +57,7 @@ struct Integers : SmallList<std::ptrdiff_t> {
   }
 };
 
-/// From 0, in the order given.
+/// The axes are counted from 0, and stay in the order in which they were given.
 inline Integers checked_axes(py::handle axis, std::ptrdiff_t rank) {
   Integers axes(axis, "axis");
   if (rank == 0 && !axes.empty()) {
@@ -78,6 +78,17 @@ inline Integers checked_axes(py::handle axis, std::ptrdiff_t rank) {
   return axes;
 }
 
+/// Which side of a call, if either, is half spectra along one axis. The other side is then real.
+enum class HalfSpectrum : std::uint8_t { neither, input, result };
+
+/// From None, "input" or "result".
+inline HalfSpectrum half_spectrum_from(py::handle name) {
+  if (name.is_none()) return HalfSpectrum::neither;
+  const bool is_input =
+      PyUnicode_Check(name.ptr()) && PyUnicode_CompareWithASCIIString(name.ptr(), "input") == 0;
+  return is_input ? HalfSpectrum::input : HalfSpectrum::result;
+}
+
 /// Where the signals of a call lie, and the shape of its result.
 struct Geometry {
   /// The last first, which is the order in which they are transformed in every layout. An axis of
@@ -86,16 +97,16 @@ struct Geometry {
   SmallList<std::ptrdiff_t> shape;
 
   Geometry(std::span<const std::ptrdiff_t> input, py::handle axis, py::handle n, py::handle block,
-           Half half) {
+           HalfSpectrum half) {
     for (const std::ptrdiff_t length : input) shape.push_back(length);
     const Integers given = checked_axes(axis, std::ssize(input));
     const std::size_t halved =
-        half == Half::neither || given.empty() ? most_dimensions : given[given.size() - 1];
-    if (half != Half::neither && !block.is_none())
+        half == HalfSpectrum::neither || given.empty() ? most_dimensions : given[given.size() - 1];
+    if (half != HalfSpectrum::neither && !block.is_none())
       throw py::value_error("a real DFT takes no block");
     if (!n.is_none()) {
       resize(given, Integers(n, "n"));
-    } else if (half == Half::source && !given.empty()) {
+    } else if (half == HalfSpectrum::input && !given.empty()) {
       shape[halved] = even_length(halved);
     }
     for (std::size_t k = 0; k < given.size(); ++k) {
@@ -111,7 +122,7 @@ struct Geometry {
           {static_cast<std::size_t>(given[k]), static_cast<std::size_t>(order)},
           [&](SignalAxis a, SignalAxis b) { return a.axis == halved || a.axis > b.axis; });
     }
-    if (half == Half::target && !given.empty()) shape[halved] = shape[halved] / 2 + 1;
+    if (half == HalfSpectrum::result && !given.empty()) shape[halved] = shape[halved] / 2 + 1;
   }
 
  private:

@@ -1,173 +1,106 @@
-// The functions that every call goes through. They avoid pybind11's dispatch, which outlasts a
-// short transform.
+// The functions that every transform goes through. _core.pyi describes them.
 #pragma once
 
-#include <exception>
-
 #include "execution/program.hpp"
-#include "python/call_key.hpp"
+#include "python/call_index.hpp"
+#include "python/entry_points.hpp"
 
 namespace jacket::python {
 
-/// Below this size a transform takes less time than handing the GIL over.
-constexpr std::size_t smallest_released = 32 * kibibyte;
+/// What `bind` was given, which it keeps as a tuple.
+struct Binding {
+  explicit Binding(PyObject* items)
+      : program(Held<Program>::in(PyTuple_GET_ITEM(items, 0))),
+        result_dtype(PyTuple_GET_ITEM(items, 1)),
+        limit(PyTuple_GET_ITEM(items, 2)) {}
 
-/// Python holds it in a capsule, which unlike an instance of a class cannot be half-made.
-struct Compiled {
-  static constexpr const char* name = "jacket";
-
-  std::unique_ptr<Program> program;
-  std::size_t stage_bytes = 0;
-  py::object on_growth;
-
-  static Compiled& in(py::handle capsule) {
-    void* pointer = PyCapsule_GetPointer(capsule.ptr(), name);
-    if (pointer == nullptr) throw py::error_already_set();
-    return *static_cast<Compiled*>(pointer);
-  }
+  const Held<Program>& program;
+  PyObject* result_dtype;
+  PyObject* limit;  ///< the largest magnitude that may be transformed, or None
 };
 
-/// At exit, Python ends a daemon thread by unwinding it from where it asks for the GIL. So the GIL
-/// is not retaken in a destructor, and no caller may then have a reference to release.
-template <class Work>
-std::exception_ptr without_gil_if(bool worthwhile, const Work& work) {
-  std::exception_ptr failure;
-  PyThreadState* const state = worthwhile ? PyEval_SaveThread() : nullptr;
-  try {
-    work();
-  } catch (...) {
-    failure = std::current_exception();
-  }
-  if (worthwhile) PyEval_RestoreThread(state);
-  return failure;
-}
-
-inline py::object new_result(const Layout& source, const Geometry& geometry, py::handle dtype) {
-  auto size = static_cast<double>(item_size(dtype));
-  for (const std::ptrdiff_t length : geometry.shape) size *= static_cast<double>(length);
-  if (size > static_cast<double>(limits.memory)) {
-    throw py::value_error(py::str("the result would take {:.3g} GiB and this process may use {:.3g}"
-                                  " GiB; transform a part at a time, or pass a smaller n")
-                              .format(size / 0x1p30, static_cast<double>(limits.memory) / 0x1p30));
-  }
-  return empty_like(source, geometry.shape, dtype);
-}
-
-template <auto Function, Py_ssize_t Count>
-PyObject* translating_errors(PyObject* self, PyObject* const* arguments, Py_ssize_t count) {
-  try {
-    if (count != Count) throw py::type_error("wrong number of arguments");
-    return Function(self, arguments);
-  } catch (const std::exception&) {  // and not the unwinding of a daemon thread
-    py::detail::try_translate_exceptions();
-    return nullptr;
-  }
-}
-
-template <auto Function, Py_ssize_t Count>
-PyCFunction entry_point() {
-  return reinterpret_cast<PyCFunction>(
-      reinterpret_cast<void (*)()>(translating_errors<Function, Count>));
-}
-
-/// Python's function for `Function(self, arguments)`.
-template <auto Function, Py_ssize_t Count>
-py::object fast_function(const char* name, py::handle self) {
-  static PyMethodDef definition{name, entry_point<Function, Count>(), METH_FASTCALL, nullptr};
-  PyObject* const function = PyCFunction_New(&definition, self.ptr());
-  if (function == nullptr) throw py::error_already_set();
-  return py::reinterpret_steal<py::object>(function);
-}
-
-/// `bound` is a program, the dtype of its new results, and the largest magnitude that it takes or
-/// None. Beyond that, the result is None.
-inline PyObject* run_program(PyObject* bound, py::handle x, Geometry& geometry, py::handle out,
-                             py::handle workers) {
-  const Compiled& compiled = Compiled::in(PyTuple_GET_ITEM(bound, 0));
+inline PyObject* run_program(const Binding& bound, const RunArguments& call, Geometry& geometry) {
+  Program& program = *bound.program.engine;
   SmallList<std::size_t> axes;
   for (const SignalAxis& one : geometry.axes) axes.push_back(one.axis);
-  const Program& program = *compiled.program;
-  for (std::size_t k = 0;
-       program.reshapes() && k < std::min(axes.size(), program.transforms().size()); ++k) {
-    geometry.shape[axes[k]] = static_cast<std::ptrdiff_t>(program.result_length(k));
+  if (program.resizes() && axes.size() == program.results().size()) {
+    for (std::size_t k = 0; k < axes.size(); ++k) {
+      geometry.shape[axes[k]] = static_cast<std::ptrdiff_t>(program.results()[k].length);
+    }
   }
-  const Array source = array_of(x, "the input");
-  if (!out.is_none()) check_out(out, geometry.shape);
-  py::object owned = out.is_none() ? new_result(source, geometry, PyTuple_GET_ITEM(bound, 1))
-                                   : py::reinterpret_borrow<py::object>(out);
-  const Array target = array_of(owned, "out");
+  const Array source = array_of(call.x, "the input");
+  const bool is_new = call.out == Py_None;
+  if (is_new) {
+    require_room(geometry.shape, bound.result_dtype,
+                 "transform a part at a time, or pass a smaller n");
+  } else {
+    check_out(call.out, geometry.shape);
+  }
+  py::object result = is_new ? empty_like(source, geometry.shape, bound.result_dtype)
+                             : py::reinterpret_borrow<py::object>(call.out);
+  const Array target = array_of(result, "out");
   const std::size_t size = target.count() * target.item_size * program.effort();
-  const std::size_t threads = team_size(workers, size);
-
-  PyObject* const limit = PyTuple_GET_ITEM(bound, 2);
-  const Guard guard{limit == Py_None ? Guard::none : PyLong_AsUnsignedLongLong(limit),
-                    out.is_none()};
-
-  PyObject* result = owned.release().ptr();
-  bool within = true;
-  const std::size_t bytes = compiled.program->pass_bytes();
-  const std::exception_ptr failure = without_gil_if(size >= smallest_released, [&] {
-    within = compiled.program->run(source, target, axes, threads, guard);
-  });
-  if (failure) {
-    Py_DECREF(result);
-    std::rethrow_exception(failure);
-  }
-  if (!within) Py_SETREF(result, Py_NewRef(Py_None));
-  if (compiled.program->pass_bytes() == bytes) return result;
-  PyObject* const answer = PyObject_CallNoArgs(compiled.on_growth.ptr());
-  Py_DECREF(answer != nullptr ? answer : result);
-  return answer != nullptr ? result : nullptr;
+  const std::size_t threads = team_size(call.workers, size);
+  const Guard guard{bound.limit == Py_None ? Guard::none : PyLong_AsUnsignedLongLong(bound.limit),
+                    is_new};
+  return bound.program.fill(result, size,
+                            [&] { return program.run(source, target, axes, threads, guard); });
 }
 
-/// `run(x, axis, n, block, out, workers)`.
-constexpr Py_ssize_t run_arguments = 6;
-inline PyObject* run(PyObject* bound, PyObject* const* arguments) {
-  Geometry geometry(layout_of(arguments[0], "the input").shape, arguments[1], arguments[2],
-                    arguments[3], Compiled::in(PyTuple_GET_ITEM(bound, 0)).program->half());
-  return run_program(bound, arguments[0], geometry, arguments[4], arguments[5]);
+inline HalfSpectrum half_spectrum_of(const Program& program) {
+  if (&program.source_ring() == &program.target_ring()) return HalfSpectrum::neither;
+  return program.source_ring().is_complex() ? HalfSpectrum::input : HalfSpectrum::result;
 }
 
-inline Half half_of(PyObject* hooks, PyObject* source) {
-  if (!PyTuple_Check(source) || PyTuple_GET_SIZE(source) == 0) return Half::neither;
-  const PyObject* const family = PyTuple_GET_ITEM(source, 0);
-  if (family == PyTuple_GET_ITEM(hooks, 2)) return Half::source;
-  return family == PyTuple_GET_ITEM(hooks, 3) ? Half::target : Half::neither;
+inline PyObject* run(PyObject* self, const RunArguments& call) {
+  const Binding bound(self);
+  Geometry geometry(layout_of(call.x, "the input").shape, call.axis, call.n, call.block,
+                    half_spectrum_of(*bound.program.engine));
+  return run_program(bound, call, geometry);
 }
 
-/// `route(known, source, inverse, norm, x, axis, n, block, out, workers)` looks a call up and runs
-/// it. `hooks` is Python's `resolve(slots, key, *arguments)`, for a call that is not known; its
-/// `convert(*arguments)`, for an `out` that is not a plain array; and the two families whose
-/// source or target is half spectra.
-constexpr Py_ssize_t route_arguments = 4 + run_arguments;
-inline PyObject* route(PyObject* hooks, PyObject* const* arguments) {
-  PyObject* const* const call = arguments + route_arguments - run_arguments;
-  if (call[4] != Py_None && Py_TYPE(call[4]) != array_type) {
-    return PyObject_Vectorcall(PyTuple_GET_ITEM(hooks, 1), arguments, route_arguments, nullptr);
+/// What `router` was given, which it keeps as a tuple with the name of an attribute.
+struct Router {
+  explicit Router(PyObject* items)
+      : resolve(PyTuple_GET_ITEM(items, 0)),
+        convert(PyTuple_GET_ITEM(items, 1)),
+        half_spectrum(PyTuple_GET_ITEM(items, 2)) {}
+
+  PyObject* resolve;
+  PyObject* convert;
+  PyObject* half_spectrum;
+};
+
+inline PyObject* resolve(const Router& router, const RouteArguments& call, const CallKey& key) {
+  struct {
+    PyObject* vacancy;
+    RouteArguments call;
+  } const arguments{key.vacancy().release().ptr(), call};
+  PyObject* const result = call_with(router.resolve, arguments);
+  Py_DECREF(arguments.vacancy);
+  return result;
+}
+
+/// Looks a call up, and runs it.
+inline PyObject* route(PyObject* self, const RouteArguments& call) {
+  const Router router(self);
+  const RunArguments& arrays = call.run;
+  if (arrays.out != Py_None && Py_TYPE(arrays.out) != array_type) {
+    return call_with(router.convert, call);
   }
-  Geometry geometry(layout_of(call[0], "the input").shape, call[1], call[2], call[3],
-                    half_of(hooks, arguments[1]));
-  const CallKey key(arguments[1], arguments[2], arguments[3], call[0], call[4], geometry);
-  PyObject* found = key.find_in(arguments[0], key.slot_by_identity());
-  if (found == nullptr) found = key.find_in(arguments[0], key.slot_by_value());
-  if (found == nullptr) {
-    PyObject* more[2 + route_arguments] = {
-        py::make_tuple(key.slot_by_identity(), key.slot_by_value()).release().ptr(),
-        key.to_tuple().release().ptr()};
-    std::copy_n(arguments, route_arguments, more + 2);
-    PyObject* const result =
-        PyObject_Vectorcall(PyTuple_GET_ITEM(hooks, 0), more, std::size(more), nullptr);
-    Py_DECREF(more[0]);
-    Py_DECREF(more[1]);
-    return result;
-  }
+  const HalfSpectrum half = half_spectrum_from(py::getattr(call.family, router.half_spectrum));
+  Geometry geometry(layout_of(arrays.x, "the input").shape, arrays.axis, arrays.n, arrays.block,
+                    half);
+  const CallKey key(call, geometry);
+  PyObject* const found = key.find();
+  if (found == nullptr) return resolve(router, call, key);
   PyObject* result = nullptr;
   try {
     // The engine's own `run` need not work the geometry out again.
     const bool own = PyCFunction_CheckExact(found) &&
-                     PyCFunction_GET_FUNCTION(found) == entry_point<run, run_arguments>();
-    result = own ? run_program(PyCFunction_GET_SELF(found), call[0], geometry, call[4], call[5])
-                 : PyObject_Vectorcall(found, call, run_arguments, nullptr);
+                     PyCFunction_GET_FUNCTION(found) == entry_point<RunArguments, run>();
+    result = own ? run_program(Binding(PyCFunction_GET_SELF(found)), arrays, geometry)
+                 : call_with(found, arrays);
   } catch (const std::exception&) {
     py::detail::try_translate_exceptions();
   }
@@ -175,8 +108,8 @@ inline PyObject* route(PyObject* hooks, PyObject* const* arguments) {
   return result;
 }
 
-inline PyObject* magnitude(PyObject* /*module*/, PyObject* const* arguments) {
-  const Array array = array_of(arguments[0], "the input");
+inline PyObject* magnitude(PyObject* /*module*/, PyObject* integers) {
+  const Array array = array_of(integers, "the input");
   std::uint64_t largest = 0;
   const std::exception_ptr failure =
       without_gil_if(array.count() * array.item_size >= smallest_released,

@@ -58,16 +58,16 @@ inline Filtering filtering_of(py::handle x, std::size_t filters, py::handle oper
 /// Tells Python if the program, with any that is kept with it, has built a pass.
 template <class Work>
 void without_gil(py::handle program, const Filtering& job, const Work& work) {
-  const Compiled& compiled = Compiled::in(program);
-  const std::size_t bytes = compiled.program->pass_bytes();
+  const Held<Program>& compiled = Held<Program>::in(program);
+  const std::size_t bytes = compiled.engine->pass_bytes();
   const bool worthwhile = job.results.count * job.results.size >= smallest_released;
   if (const auto failure = without_gil_if(worthwhile, work)) std::rethrow_exception(failure);
-  if (compiled.program->pass_bytes() != bytes) compiled.on_growth();
+  if (compiled.engine->pass_bytes() != bytes) compiled.on_growth();
 }
 
 /// A field's elements are logarithms, which index tables, so they cannot be taken as they lie.
 inline const Ring& plain_ring(py::handle program) {
-  const Ring& ring = Compiled::in(program).program->ring();
+  const Ring& ring = Held<Program>::in(program).engine->target_ring();
   require_suitable(ring.element() != Element::galois);
   return ring;
 }
@@ -92,12 +92,12 @@ inline void filter_by_frames(py::handle forward, py::handle inverse, py::handle 
   const std::size_t item = pair_weights.is_none() ? element : element / 2;
   const auto filters = lines_of<const std::byte>(taps, item);
   const Filtering job = filtering_of(x, filters.count, operands, frames, y, workers, item);
-  Spectral spectral{*Compiled::in(forward).program, *Compiled::in(inverse).program, nullptr,
+  Spectral spectral{*Held<Program>::in(forward).engine, *Held<Program>::in(inverse).engine, nullptr,
                     skipped * item};
   for (const Program* program : {&spectral.forward, &spectral.inverse}) {
-    require_suitable(program->ring().element() == ring.element() && !program->reshapes() &&
-                     program->transforms().size() == 1 &&
-                     program->transforms()[0].order * element == job.frames.size);
+    require_suitable(program->target_ring().element() == ring.element() && !program->resizes() &&
+                     program->results().size() == 1 &&
+                     program->results()[0].length * element == job.frames.size);
   }
   require_suitable(filters.size <= job.frames.size &&
                    spectral.skipped + job.frames.step <= job.frames.size);

@@ -11,49 +11,53 @@
 namespace jacket::python {
 namespace {
 
-py::capsule compile(const py::dict& ring_fields, const py::list& axes, py::object on_growth,
-                    const HalfName& half) {
+py::capsule compile(const py::dict& ring_fields, const py::list& axes, py::object on_growth) {
   const MemoryMeter meter;
   auto ring = ring_from(ring_fields);
   auto transforms = transforms_from(axes, *ring);
-  auto program = std::make_unique<Program>(std::move(ring), std::move(transforms), half_from(half));
-  return {new Compiled{std::move(program), meter.bytes(), std::move(on_growth)}, Compiled::name,
-          [](void* owned) { delete static_cast<Compiled*>(owned); }};
+  auto program = std::make_unique<Program>(std::move(ring), std::move(transforms));
+  return Held<Program>::capsule({std::move(program), meter.bytes(), std::move(on_growth)});
 }
 
 py::tuple geometry(const std::vector<std::ptrdiff_t>& shape, py::handle axis, py::handle n,
-                   py::handle block, const HalfName& half) {
+                   py::handle block, py::handle half_spectrum) {
   if (shape.size() > most_dimensions) throw py::value_error("the input has over 64 dimensions");
-  const Geometry found(shape, axis, n, block, half_from(half));
+  const Geometry found(shape, axis, n, block, half_spectrum_from(half_spectrum));
   py::list axes;
   for (const SignalAxis& one : found.axes) axes.append(py::make_tuple(one.axis, one.order));
   return py::make_tuple(py::tuple(axes), tuple(found.shape));
 }
 
 void define_programs(py::module_& module) {
-  module.def("compile", compile, py::arg(), py::arg(), py::arg(), py::arg("half") = py::none());
+  module.def("compile", compile);
   module.def("bind", [](const py::capsule& program, const py::dtype& result,
                         std::optional<std::uint64_t> limit) {
-    return fast_function<run, run_arguments>("run", py::make_tuple(program, result, limit));
+    return fast_function<RunArguments, run>("run", py::make_tuple(program, result, limit));
   });
-  module.def("router", [](const py::function& resolve, const py::function& convert,
-                          py::handle from_half, py::handle to_half) {
-    return fast_function<route, route_arguments>(
-        "route", py::make_tuple(resolve, convert, from_half, to_half));
+  module.def("router", [](const py::function& resolve, const py::function& convert) {
+    const auto name = py::reinterpret_steal<py::str>(PyUnicode_InternFromString("half_spectrum"));
+    return fast_function<RouteArguments, route>("route", py::make_tuple(resolve, convert, name));
   });
+  module.def("remember", CallKey::remember);
   module.def("recipe", [](const py::capsule& program, const std::vector<std::size_t>& strides) {
-    return describe(Compiled::in(program).program->recipe(strides));
+    return describe(Held<Program>::in(program).engine->recipe(strides));
   });
-  module.def("table_bytes", [](const py::capsule& program) {
-    return Compiled::in(program).stage_bytes + Compiled::in(program).program->pass_bytes();
+  module.def("operations", [](const py::capsule& program) {
+    const Operations counts = Held<Program>::in(program).engine->operations();
+    return py::make_tuple(counts.additions, counts.multiplications);
   });
+  module.def("table_bytes",
+             [](const py::capsule& program) { return Held<Program>::in(program).bytes(); });
   module.def("kept_scratch", kept_scratch);
   module.def("free_scratch", free_kept_scratch);
   module.def("return_freed_memory", return_freed_memory);
 }
 
-/// These are for the benchmark of recipes, which must not plan on another thread meanwhile.
 void define_costs(py::module_& module) {
+  module.def("gains_as_convolution", [](std::size_t order, bool of_signs) {
+    return order >= (of_signs ? shortest_convolved_signs : shortest_convolved_table);
+  });
+  // These are for the benchmark of recipes, which must not plan on another thread meanwhile.
   module.def("costs", [] {
     py::dict figures;
     for (const CostFigure& one : cost_figures()) figures[one.name] = costs_in_use().*one.field;
@@ -69,7 +73,8 @@ void define_costs(py::module_& module) {
 }
 
 void define_arguments(py::module_& module) {
-  module.attr("largest_magnitude") = fast_function<magnitude, 1>("largest_magnitude", module);
+  module.attr("largest_magnitude") =
+      fast_function<PyObject*, magnitude>("largest_magnitude", module);
   module.def("geometry", geometry);
   module.def("checked_axes",
              [](py::handle axis, std::ptrdiff_t rank) { return tuple(checked_axes(axis, rank)); });

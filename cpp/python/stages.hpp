@@ -7,7 +7,9 @@
 
 #include <map>
 
-#include "execution/program.hpp"
+#include "planner/radices.hpp"
+
+namespace py = pybind11;
 
 namespace jacket::python {
 
@@ -42,59 +44,68 @@ inline Values values_from(py::handle values, const Ring& ring) {
                             : Values{{}, table_from<std::uint64_t>(values)};
 }
 
-inline Factor factor_from(const py::dict& fields, const Ring& ring) {
-  const auto values = [&](const char* name) { return values_from(fields[name], ring); };
-  const auto scalar = [&](const char* name) {
-    if (py::len(fields[name]) != 1) throw py::value_error("invalid stage: it needs one value");
-    return values(name)[0];
-  };
-  const auto negative = [&] { return Bits{table_from<std::uint64_t>(fields["negative"])}; };
-  const auto root = [&] { return fields["root"].cast<RootName>(); };
+inline Bits bits_from(py::handle values) {
+  const auto flags = values.cast<py::array_t<bool, py::array::c_style | py::array::forcecast>>();
+  const auto count = static_cast<std::size_t>(flags.size());
+  auto words = std::make_shared<Table<std::uint64_t>>(divide_up(count, 64));
+  for (std::size_t k = 0; k < count; k += 8) {
+    std::uint64_t bytes = 0;
+    std::memcpy(&bytes, flags.data() + k, std::min<std::size_t>(count - k, 8));
+    // The product gathers the lowest bit of each byte in the top byte.
+    (*words)[k / 64] |= (bytes * 0x0102040810204080 >> 56) << k % 64;
+  }
+  return {words};
+}
 
-  const auto kind = fields["kind"].cast<std::string>();
+/// From a `Stage` of planning/stages.py.
+inline Factor factor_from(py::handle stage, const Ring& ring) {
+  const py::object values = stage.attr("values");
+  const auto scalar = [&] {
+    const Values all = values_from(values, ring);
+    if (all.size() != 1) throw py::value_error("invalid stage: it needs one value");
+    return all[0];
+  };
+  const auto root = [&] { return stage.attr("root").attr("value").cast<RootName>(); };
+  const auto kind = stage.attr("kind").cast<std::string>();
   if (kind == "walsh") return Walsh{};
-  if (kind == "centre_weighted") return CentreWeighted{scalar("values")};
+  if (kind == "centre_weighted") return CentreWeighted{scalar()};
   if (kind == "quadriphase") return Quadriphase{root()};
-  if (kind == "dense") return Dense{values("values")};
-  if (kind == "signs") return Signs{negative()};
+  if (kind == "dense") return Dense{values_from(values, ring)};
+  if (kind == "signs") return Signs{bits_from(values)};
   if (kind == "paley") {
-    return Paley{negative(), fields["field"].cast<std::size_t>(),
-                 fields["prime"].cast<std::size_t>()};
+    return Paley{bits_from(values), py::len(values), largest_prime_factor(py::len(values))};
   }
-  if (kind == "back_circulant") return BackCirculant{values("values")};
+  if (kind == "back_circulant") return BackCirculant{values_from(values, ring)};
   if (kind == "fourier") return Fourier{root()};
+  if (kind == "to_half_spectrum") return RealFourier{root(), RealFourier::Direction::to_half};
+  if (kind == "from_half_spectrum") return RealFourier{root(), RealFourier::Direction::from_half};
   if (kind == "twisted") {
-    return Generalised{root(), fields["r"].cast<std::size_t>(), fields["transposed"].cast<bool>()};
+    const auto root_order = stage.attr("root").attr("order").cast<std::size_t>();
+    return Generalised{root(), static_cast<std::size_t>(std::countr_zero(root_order / 2)),
+                       stage.attr("transposed").cast<bool>()};
   }
-  if (kind == "scale") return Scale{scalar("values")};
-  if (kind == "diagonal") return Diagonal{values("values"), fields.contains("is_twist")};
-  if (kind == "sign_diagonal") return SignDiagonal{negative()};
-  if (kind == "permutation") return Permutation{table_from<std::uint32_t>(fields["indices"])};
+  if (stage.attr("is_scale").cast<bool>()) return Scale{scalar()};
+  if (kind == "diagonal") {
+    return Diagonal{values_from(values, ring), stage.attr("is_twist").cast<bool>()};
+  }
+  if (kind == "sign_diagonal") return SignDiagonal{bits_from(values)};
+  if (kind == "permutation") return Permutation{table_from<std::uint32_t>(values)};
   if (kind == "selection") {
-    return Selection{table_from<std::uint32_t>(fields["indices"]),
-                     fields["taken"].cast<std::size_t>()};
+    return Selection{table_from<std::uint32_t>(values), stage.attr("taken").cast<std::size_t>()};
   }
   if (kind == "dyadic" || kind == "sequency") return BitReversal{kind == "sequency"};
   throw py::value_error("invalid stage: unknown kind");
 }
 
-using HalfName = std::optional<std::string>;
-
-inline Half half_from(const HalfName& name) {
-  if (!name) return Half::neither;
-  if (name != "input" && name != "result") throw py::value_error("no such half");
-  return name == "input" ? Half::source : Half::target;
-}
-
-/// From an order and a list of stages for each axis.
+/// From an order and a sequence of stages for each axis.
 inline std::vector<Transform> transforms_from(const py::list& axes, const Ring& ring) {
   std::vector<Transform> transforms;
   for (const py::handle axis : axes) {
-    const auto [order, stages] = axis.cast<std::pair<std::size_t, std::vector<py::dict>>>();
+    const auto [order, stages] = axis.cast<std::pair<std::size_t, py::sequence>>();
     Transform& transform = transforms.emplace_back(Transform{order, {}});
-    for (const py::dict& fields : stages) {
-      transform.stages.push_back({factor_from(fields, ring), fields["order"].cast<std::size_t>(),
-                                  fields["stride"].cast<std::size_t>()});
+    for (const py::handle stage : stages) {
+      transform.stages.push_back({factor_from(stage, ring), stage.attr("order").cast<std::size_t>(),
+                                  stage.attr("stride").cast<std::size_t>()});
     }
   }
   return transforms;

@@ -12,17 +12,13 @@ compiler: str
 
 class Program: ...  # a capsule
 
-_Fields: TypeAlias = dict[str, Any]
-_Half: TypeAlias = Literal["input", "result"] | None
+_Ring: TypeAlias = dict[str, Any]
+_HalfSpectrum: TypeAlias = Literal["input", "result"] | None
 
-# An order and stages for each axis, the last first. `on_growth` is called when tables were added.
-# With `half`, the input or the result is half spectra along the first axis, and the other is real.
+# Each axis has an order and its stages. The last axis comes first, but after any that is halved.
+# `on_growth` is called when tables were added.
 def compile(  # noqa: A001
-    ring: _Fields,
-    axes: list[tuple[int, list[_Fields]]],
-    on_growth: Callable[[], None],
-    /,
-    half: _Half = None,
+    ring: _Ring, axes: list[tuple[int, Any]], on_growth: Callable[[], None], /
 ) -> Program: ...
 
 # run(x, axis, n, block, out, workers), whose new results have this dtype. If x holds an integer of
@@ -31,7 +27,11 @@ def bind(
     program: Program, result: np.dtype[Any], limit: int | None, /
 ) -> Callable[[NDArray[Any], Any, Any, Any, Any, Any], Any]: ...
 def recipe(program: Program, strides: Sequence[int], /) -> str: ...
+def operations(program: Program, /) -> tuple[float, float]: ...  # additions and multiplications
 def table_bytes(program: Program, /) -> int: ...
+
+# Whether a table of entries that is circulant runs more quickly as a convolution.
+def gains_as_convolution(order: int, of_signs: bool, /) -> bool: ...
 
 # The cost model's fitted figures by name. Only the benchmark of recipes sets them.
 def costs() -> dict[str, float]: ...
@@ -78,18 +78,15 @@ def join_residues(
     residues: NDArray[Any], primes: Sequence[int], modulus: int, /
 ) -> NDArray[np.uint64]: ...
 
-# route(known, source, inverse, norm, x, axis, n, block, out, workers), for an ndarray x. It runs
-# the call's run from known[slot] = key, run, …; or else returns resolve(slots, key, *arguments).
-# The key is the source's items, inverse, norm, the dtypes of x and of out or None, and the orders.
-# An `out` that is not a plain array is left to convert(*arguments).
-# `from_half` and `to_half` are the families whose input or result is half spectra.
-def router(
-    resolve: Callable[..., Any], convert: Callable[..., Any], from_half: Any, to_half: Any, /
-) -> Callable[..., Any]: ...
+# Makes the function of planning/route.py for an ndarray x. That runs a call which is in the index,
+# and otherwise returns resolve(vacancy, *arguments). An `out` that is not a plain array is left to
+# convert(*arguments).
+def router(resolve: Callable[..., Any], convert: Callable[..., Any], /) -> Callable[..., Any]: ...
+def remember(vacancy: Any, run: Callable[..., Any], /) -> None: ...
 
 # Each axis with its order, the halved one and then the last first, and the shape of the result.
 def geometry(
-    shape: Sequence[int], axis: Any, n: Any, block: Any, half: _Half, /
+    shape: Sequence[int], axis: Any, n: Any, block: Any, half_spectrum: _HalfSpectrum, /
 ) -> tuple[tuple[tuple[int, int], ...], tuple[int, ...]]: ...
 def checked_axes(axis: Any, rank: int, /) -> tuple[int, ...]: ...
 def check_out(out: Any, shape: Sequence[int], /) -> None: ...

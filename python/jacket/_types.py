@@ -12,7 +12,7 @@ Integers = SupportsIndex | Sequence[SupportsIndex] | NDArray[np.integer[Any]]
 Norm = Literal["backward", "ortho", "forward"] | None
 Ordering = Literal["natural", "sequency", "dyadic"]
 
-Half = Literal["input", "result"] | None
+HalfSpectrum = Literal["input", "result"] | None
 """Which side of a DFT, if either, is half spectra along one axis. The other side is real."""
 
 Signals = ArrayLike | Sequence[Any]

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from jacket._checks import Array
-from jacket.planning.families import fourier_family, from_half_family, half_of, to_half_family
+from jacket.planning.families import FOURIER, FROM_HALF, TO_HALF
 from jacket.planning.route import FORWARD, INVERSE, Call
 
 __all__ = ["__ua_domain__", "__ua_function__"]
@@ -29,12 +29,12 @@ __ua_domain__ = "numpy.scipy.fft"
 
 # The family and the direction of each. `hfft` is the forward transform of a half spectrum.
 _KINDS = {
-    "fft": (fourier_family, FORWARD),
-    "ifft": (fourier_family, INVERSE),
-    "rfft": (to_half_family, FORWARD),
-    "irfft": (from_half_family, INVERSE),
-    "hfft": (from_half_family, FORWARD),
-    "ihfft": (to_half_family, INVERSE),
+    "fft": (FOURIER, FORWARD),
+    "ifft": (FOURIER, INVERSE),
+    "rfft": (TO_HALF, FORWARD),
+    "irfft": (FROM_HALF, INVERSE),
+    "hfft": (FROM_HALF, FORWARD),
+    "ihfft": (TO_HALF, INVERSE),
 }
 
 
@@ -73,7 +73,7 @@ _SERVED = {
 
 def _out_for(call: Call, x: Array, *, overwrite: bool) -> Array | None:
     """SciPy's results are in C order, where jacket's follow the input."""
-    half = half_of(call.source)
+    half = call.family.half_spectrum
     if x.flags.c_contiguous:
         fits = x.dtype.kind == "c" and x.dtype.isnative and call.n is None and not half
         return x if overwrite and fits and x.flags.writeable else None
@@ -93,7 +93,7 @@ def _serve(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Array | 
         x = x.astype(np.float32)
     if workers is None:
         workers = sys.modules["scipy.fft"].get_workers()
-    call = Call((family, None, None), inverse, norm, axis, n, None, workers)
+    call = Call(family, None, None, None, inverse, norm, axis, n, None, workers)
     result: Array = call.run(x, _out_for(call, x, overwrite=overwrite_x))
     return result
 

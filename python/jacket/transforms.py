@@ -13,13 +13,14 @@ from jacket.matrices.operator import Operator
 from jacket.matrices.tables import asmatrix
 from jacket.planning.cache import calls
 from jacket.planning.families import (
-    Source,
-    fourier_family,
-    from_half_family,
-    jacket_source,
-    matrix_source,
-    to_half_family,
-    walsh_family,
+    FOURIER,
+    FROM_HALF,
+    GIVEN,
+    JACKET,
+    ON_THE_RIGHT,
+    TO_HALF,
+    WALSH,
+    jacket_arguments,
 )
 from jacket.planning.route import FORWARD, INVERSE, convert_and_run, route_for
 from jacket.rings import Ring, field_of
@@ -59,9 +60,8 @@ def wht(
     >>> jk.wht([1, 0, 1, 0, 0, 1, 1, 0])
     array([ 4,  2,  0, -2,  0,  2,  0,  2])
     """
-    source = walsh_family, ring, None, ordering
     route = route_for(type(x), convert_and_run)
-    return route(calls, source, FORWARD, norm, x, axis, n, block, out, workers)
+    return route(calls, WALSH, ring, None, ordering, FORWARD, norm, x, axis, n, block, out, workers)
 
 
 @public
@@ -83,9 +83,8 @@ def iwht(
     >>> jk.iwht([4, 2, 0, -2, 0, 2, 0, 2])
     array([1., 0., 1., 0., 0., 1., 1., 0.])
     """
-    source = walsh_family, ring, None, ordering
     route = route_for(type(x), convert_and_run)
-    return route(calls, source, INVERSE, norm, x, axis, n, block, out, workers)
+    return route(calls, WALSH, ring, None, ordering, INVERSE, norm, x, axis, n, block, out, workers)
 
 
 @public
@@ -110,9 +109,11 @@ def rjt(
     >>> jk.rjt([1, 2, 3, 4], weight=2)
     array([10, -1, -5,  0])
     """
-    source = jacket_source(weight, dft_order, ring)
+    ring, parameter = jacket_arguments(weight, dft_order, ring)
     route = route_for(type(x), convert_and_run)
-    return route(calls, source, FORWARD, norm, x, axis, n, block, out, workers)
+    return route(
+        calls, JACKET, ring, None, parameter, FORWARD, norm, x, axis, n, block, out, workers
+    )
 
 
 @public
@@ -135,9 +136,11 @@ def irjt(
     >>> jk.irjt([10, -1, -5, 0], weight=2)
     array([1., 2., 3., 4.])
     """
-    source = jacket_source(weight, dft_order, ring)
+    ring, parameter = jacket_arguments(weight, dft_order, ring)
     route = route_for(type(x), convert_and_run)
-    return route(calls, source, INVERSE, norm, x, axis, n, block, out, workers)
+    return route(
+        calls, JACKET, ring, None, parameter, INVERSE, norm, x, axis, n, block, out, workers
+    )
 
 
 @public
@@ -161,9 +164,8 @@ def dft(
     >>> jk.dft([1, 2, 3, 4])
     array([10.+0.j, -2.+2.j, -2.+0.j, -2.-2.j])
     """
-    source = fourier_family, ring, None
     route = route_for(type(x), convert_and_run)
-    return route(calls, source, FORWARD, norm, x, axis, n, block, out, workers)
+    return route(calls, FOURIER, ring, None, None, FORWARD, norm, x, axis, n, block, out, workers)
 
 
 @public
@@ -184,9 +186,8 @@ def idft(
     >>> jk.idft([10, 643, 767, 122], ring=jk.Zmod(769))
     array([1, 2, 3, 4])
     """
-    source = fourier_family, ring, None
     route = route_for(type(x), convert_and_run)
-    return route(calls, source, INVERSE, norm, x, axis, n, block, out, workers)
+    return route(calls, FOURIER, ring, None, None, INVERSE, norm, x, axis, n, block, out, workers)
 
 
 @public
@@ -208,9 +209,8 @@ def rdft(
     >>> jk.rdft([1, 2, 3, 4])
     array([10.+0.j, -2.+2.j, -2.+0.j])
     """
-    source = to_half_family, None, None
     route = route_for(type(x), convert_and_run)
-    return route(calls, source, FORWARD, norm, x, axis, n, None, out, workers)
+    return route(calls, TO_HALF, None, None, None, FORWARD, norm, x, axis, n, None, out, workers)
 
 
 @public
@@ -232,14 +232,13 @@ def irdft(
     >>> jk.irdft([10, -2 + 2j, -2])
     array([1., 2., 3., 4.])
     """
-    source = from_half_family, None, None
     route = route_for(type(x), convert_and_run)
-    return route(calls, source, INVERSE, norm, x, axis, n, None, out, workers)
+    return route(calls, FROM_HALF, None, None, None, INVERSE, norm, x, axis, n, None, out, workers)
 
 
-def _source_for(x: Any, matrix: Any) -> Source:
+def _operator_for(x: Any, matrix: Any) -> Operator:
     """A plain array of entries is read in the field of the input."""
-    return matrix_source(matrix if isinstance(matrix, Operator) else asmatrix(matrix, field_of(x)))
+    return matrix if isinstance(matrix, Operator) else asmatrix(matrix, field_of(x))
 
 
 @public
@@ -260,9 +259,11 @@ def ght(
     >>> jk.ght(np.arange(12), jk.real_hadamard(12))[0]
     np.int64(66)
     """
-    source = _source_for(x, matrix)
+    matrix = _operator_for(x, matrix)
     route = route_for(type(x), convert_and_run)
-    return route(calls, source, FORWARD, norm, x, axis, None, None, out, workers)
+    return route(
+        calls, GIVEN, matrix.ring, None, matrix, FORWARD, norm, x, axis, None, None, out, workers
+    )
 
 
 @public
@@ -281,9 +282,11 @@ def ight(
     >>> jk.ight([3, -1], jk.k1())
     array([1., 2.])
     """
-    source = _source_for(x, matrix)
+    matrix = _operator_for(x, matrix)
     route = route_for(type(x), convert_and_run)
-    return route(calls, source, INVERSE, norm, x, axis, None, None, out, workers)
+    return route(
+        calls, GIVEN, matrix.ring, None, matrix, INVERSE, norm, x, axis, None, None, out, workers
+    )
 
 
 def _product(matrix: Operator, x: Any, is_on_the_left: bool) -> Any:  # noqa: FBT001
@@ -291,9 +294,11 @@ def _product(matrix: Operator, x: Any, is_on_the_left: bool) -> Any:  # noqa: FB
     if is_on_the_left:
         x = x.dense() if isinstance(x, Operator) else x
         axis = -1 if (x.ndim if hasattr(x, "ndim") else np.ndim(x)) < 2 else -2
-    source = matrix_source(matrix, transposed=not is_on_the_left)
+    family = GIVEN if is_on_the_left else ON_THE_RIGHT
     route = route_for(type(x), convert_and_run)
-    return route(calls, source, FORWARD, None, x, axis, None, None, None, None)
+    return route(
+        calls, family, matrix.ring, None, matrix, FORWARD, None, x, axis, None, None, None, None
+    )
 
 
 multiply_with(_product)

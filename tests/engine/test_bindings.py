@@ -1,19 +1,22 @@
 """The private extension refuses whatever would make it read or write out of bounds."""
 
+from typing import get_args
+
 import numpy as np
 import pytest
-import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from jacket import _core
+from jacket.planning.stages import Kind, Stage
+from jacket.rings import Root
 
 DOUBLES = {"element": "float64"}
 FIELD = {"powers": [1, 2, 3], "successors": [0, 3, 2]}
 
 
-def stage(kind, order, stride=1, **fields):
-    return {"kind": kind, "order": order, "stride": stride, **fields}
+def stage(kind, order, stride=1, values=(), root=0, root_order=2, **fields):
+    return Stage(kind, order, stride, np.array(values), Root(root_order, root), **fields)
 
 
 def runner(ring, length, stages, dtype=float):
@@ -31,21 +34,21 @@ def runner(ring, length, stages, dtype=float):
         stage("centre_weighted", 2, values=[2]),
         stage("centre_weighted", 4, values=[]),
         stage("dense", 2, values=[1, 1, 1]),
-        stage("signs", 4, negative=[]),
+        stage("signs", 4, values=[]),
         stage("diagonal", 2, values=[1, 1j]),
-        stage("scale", 2, values=[1]),
-        stage("sign_diagonal", 4, negative=[]),
+        stage("diagonal", 1, values=[1, 2]),
+        stage("sign_diagonal", 4, values=[]),
         stage("fourier", 4, root=1),
-        stage("permutation", 2, indices=[0, 2]),
-        stage("permutation", 2, indices=[1, 1]),
-        stage("selection", 2, indices=[0, 5], taken=4),
-        stage("selection", 2, indices=[0], taken=4),
-        stage("selection", 2, indices=[0, 0], taken=5),
-        stage("selection", 2, indices=[0, 0], taken=0),
+        stage("permutation", 2, values=[0, 2]),
+        stage("permutation", 2, values=[1, 1]),
+        stage("selection", 2, values=[0, 5], taken=4),
+        stage("selection", 2, values=[0], taken=4),
+        stage("selection", 2, values=[0, 0], taken=5),
+        stage("selection", 2, values=[0, 0], taken=0),
         stage("sequency", 6),
-        stage("paley", 12, negative=[1], field=7, prime=7),
-        stage("paley", 24, negative=[1], field=23, prime=1),
-        stage("paley", 12, negative=[], field=11, prime=11),
+        stage("paley", 12, values=[True] * 7),
+        stage("paley", 12, values=[]),
+        stage("to_half_spectrum", 24, root=1),
         stage("back_circulant", 4, values=[1, 1]),
         stage("back_circulant", 2, values=[1]),
         stage("haar", 2),
@@ -57,18 +60,34 @@ def test_invalid_stages_are_refused(bad):
 
 
 @pytest.mark.parametrize(
-    ("ring", "length"),
+    "axes",
     [
-        ({"element": "modular32", "modulus": 2**31 + 1}, 4),
-        ({"element": "modular64", "modulus": 0}, 4),
-        ({"element": "float16"}, 4),
-        (FIELD | {"successors": [5, 8, 7]}, 4),
-        (DOUBLES, 0),
-        (DOUBLES, 2**63),
+        [(8, [stage("to_half_spectrum", 4)])],
+        [(8, [stage("to_half_spectrum", 8, 2)])],
+        [(8, [stage("walsh", 2), stage("to_half_spectrum", 8)])],
+        [(8, [stage("from_half_spectrum", 8), stage("walsh", 2)])],
+        [(8, [stage("from_half_spectrum", 8), stage("diagonal", 1, values=[1j])])],
+        [(8, []), (8, [stage("to_half_spectrum", 8)])],
     ],
 )
-def test_invalid_programs_are_refused(ring, length):
-    with pytest.raises(ValueError, match=r"\w"):
+def test_real_values_meet_no_complex_stage(axes):
+    with pytest.raises(ValueError, match="invalid stage"):
+        _core.compile({"element": "complex128"}, axes, lambda: None)
+
+
+@pytest.mark.parametrize(
+    ("ring", "length", "words"),
+    [
+        ({"element": "modular32", "modulus": 2**31 + 1}, 4, "fit the element type"),
+        ({"element": "modular64", "modulus": 0}, 4, "must be odd, above 1"),
+        ({"element": "float16"}, 4, "no such element"),
+        (FIELD | {"successors": [5, 8, 7]}, 4, "must hold elements of the field"),
+        (DOUBLES, 0, r"from 1 to 2\^48"),
+        (DOUBLES, 2**63, r"from 1 to 2\^48"),
+    ],
+)
+def test_invalid_programs_are_refused(ring, length, words):
+    with pytest.raises(ValueError, match=words):
         runner(ring, length, [])
 
 
@@ -135,62 +154,63 @@ FORMATS = [
     ({"element": "modular32", "modulus": 15}, np.int64),
     (FIELD, np.int64),
 ]
-FIXED_ORDERS = {"centre_weighted": 4, "quadriphase": 8, "scale": 1}
-KINDS = [
-    *FIXED_ORDERS,
-    *("walsh", "dense", "signs", "fourier", "twisted", "diagonal", "sign_diagonal"),
-    *("permutation", "dyadic", "sequency", "paley", "back_circulant"),
-]
+FIXED_ORDERS = {"centre_weighted": 4, "quadriphase": 8}
 
 
 @st.composite
-def stages(draw, length):
-    """Of any kind in any place, with tables of the right size and arbitrary contents."""
-    kind = draw(st.sampled_from(KINDS))
+def stages(draw, kind, length):
+    """A stage in any place, with tables of the right size and arbitrary contents."""
     orders = [k for k in range(1, 800) if length % k == 0]
+    if kind in ("walsh", "twisted", "dyadic", "sequency", "paley"):
+        orders = [k for k in orders if (k % 4 if kind == "paley" else k & (k - 1)) == 0] or [2]
     order = FIXED_ORDERS.get(kind) or draw(st.sampled_from(orders))
     stride = draw(st.sampled_from([k for k in range(1, length + 1) if length // order % k == 0]))
-    rng = np.random.default_rng(order)
-    entries = {"dense": order**2, "signs": order**2, "diagonal": order, "sign_diagonal": order}
-    field = order // int(rng.integers(1, 3)) - 1 if order > 5 else 3
-    entries |= {"paley": field, "back_circulant": order - order % 3 // 2}
-    count, (root, r, transposed) = entries.get(kind, 1), rng.integers(4, size=3).tolist()
-    return stage(
-        kind,
-        order,
-        stride,
-        values=rng.integers(4, size=count),
-        negative=rng.integers(2**63, size=-(-count // 64)),
-        indices=rng.permutation(order),
-        root=root,
-        field=field,
-        prime=max(sympy.primefactors(field)),
-        r=r,
-        transposed=transposed > 1,
-    )
+    rng = np.random.default_rng(order * stride)
+    root, r, flag = rng.integers(4, size=3).tolist()
+    if kind == "selection":
+        values = rng.integers(order + 1, size=rng.integers(1, order + 3))
+        return stage(kind, len(values), stride, values, taken=order)
+    if kind.endswith("half_spectrum"):
+        order, stride = length, 1
+    counts = {"dense": order**2, "signs": order**2, "diagonal": order, "sign_diagonal": order}
+    counts |= {"paley": order // (1 + flag % 2) - 1, "back_circulant": order - order % 3 // 2}
+    values = rng.integers(4, size=counts.get(kind, 1))
+    if kind == "permutation":
+        values = rng.permutation(order)
+    return stage(kind, order, stride, values, root, 2 << r, transposed=flag > 1, is_twist=flag == 1)
 
 
-def is_accepted(ring, length, one):
+def is_accepted(ring, length, chain):
     try:
-        runner(ring, length, [one])
+        runner(ring, length, chain)
     except ValueError:
         return False
     return True
 
 
-@settings(max_examples=300)
-@given(
-    st.sampled_from(FORMATS),
-    st.sampled_from([24, 64, 360, 1024, 8 * 263]),
-    st.integers(1, 19),
-    st.data(),
-)
-def test_any_accepted_stages_stay_within_their_arrays(form, length, inner, data):
-    (ring, dtype), drawn = form, data.draw(st.lists(stages(length), min_size=1, max_size=5))
-    run = runner(ring, length, [one for one in drawn if is_accepted(ring, length, one)], dtype)
-    guarded = np.full((3, length, inner), 7, dtype)
-    x = guarded[1]
-    x[:] = np.arange(x.size).reshape(x.shape) % 5 - 1
-    want = run(x, 0, None, None, None, 1)
-    np.testing.assert_array_equal(run(x, 0, None, None, x, 2), want)
-    np.testing.assert_array_equal(guarded[::2], 7)
+@pytest.mark.parametrize("first", get_args(Kind))
+def test_any_accepted_stages_stay_within_their_arrays(first):
+    ran = []
+
+    @settings(max_examples=40)
+    @given(st.sampled_from(FORMATS), st.sampled_from([24, 45, 64, 360, 1024, 8 * 263]), st.data())
+    def check(form, length, data):
+        (ring, dtype), chain, left = form, [], length
+        for kind in [first, *data.draw(st.lists(st.sampled_from(get_args(Kind)), max_size=4))]:
+            if is_accepted(ring, length, [*chain, one := data.draw(stages(kind, left))]):
+                chain.append(one)
+                left = left // one.takes * one.gives
+        kinds = [one.kind for one in chain]
+        ran.extend(kinds)
+        x = np.arange(length * data.draw(st.integers(1, 19))).reshape(length, -1) % 5 - 1
+        run = runner(ring, length, chain, "f4" if "from_half_spectrum" in kinds else dtype)
+        want = run(x, 0, length, None, None, 1)
+        guarded = np.full((3, *want.shape), 7, want.dtype)
+        if in_place := want.shape == x.shape:
+            guarded[1] = x
+        run(guarded[1] if in_place else x, 0, length, None, guarded[1], 2)
+        np.testing.assert_array_equal(guarded[1], want)
+        np.testing.assert_array_equal(guarded[::2], 7)
+
+    check()
+    assert first in ran

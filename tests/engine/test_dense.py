@@ -7,6 +7,7 @@ import jacket as jk
 from commands import jacket
 from helpers import FLOATS, assert_close, conference, dense_product, offset_copy, shuffled, signal
 from jacket import _core
+from jacket.planning.stages import Stage
 
 S, F = jk.sylvester, jk.fourier
 DENSE = shuffled(jk.asmatrix(conference(53)))
@@ -56,7 +57,7 @@ def test_the_padded_frames_of_the_command(entries):
 def product_with(entries, dtype):
     """In the engine itself, which takes entries that are not GBH, and so any order."""
     dtype = np.dtype(dtype)
-    stage = {"kind": "dense", "order": len(entries), "stride": 1, "values": entries}
+    stage = Stage("dense", len(entries), values=np.asarray(entries))
     program = _core.compile({"element": dtype.name}, [(len(entries), [stage])], lambda: None)
     run = _core.bind(program, dtype, None)
     return lambda x, out=None, workers=1, axis=-1: run(x, axis, None, None, out, workers)

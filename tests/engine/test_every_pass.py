@@ -85,6 +85,6 @@ def test_these_cases_reach_every_method():
     recipes = "".join(str(plan).rpartition("as:")[2] + "," for plan in plans)
     reached = {name.strip() for name in re.split(r"[\d,\[\]]| of ", recipes)}
     # A plan does not show the methods for real signals, and SSE2 has no FFT in registers.
-    unseen = {"real to half", "real to whole", "half to real"}
+    unseen = {"real FFT", "mirror"}
     unseen |= {"FFT in registers"} if _core.instruction_set == "sse2" else set()
     assert methods - reached == unseen

@@ -63,9 +63,7 @@ def recipe(case):
             strides.append(stride)
             domain = domain_of(one)
         stride *= getattr(one, "order", one)
-    return _core.recipe(
-        native.compile_stages(transforms, domain, np.dtype(dtype), print, None), strides
-    )
+    return _core.recipe(native.compile_stages(transforms, domain, np.dtype(dtype), print), strides)
 
 
 def recipes():

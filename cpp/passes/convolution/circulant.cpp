@@ -20,10 +20,10 @@ Scalar correlated_term(const Stage& stage, std::size_t m) {
 class CirculantPass final : public Pass {
  public:
   CirculantPass(const Ring& ring, const Recipe& recipe)
-      : Pass(ring, recipe), complex_(ring.complex_element()) {
+      : Pass(ring, recipe), complex_(ring.complex_numbers()) {
     const Stage& stage = recipe.stages[0];
-    const std::size_t length = fourier_stages(recipe.radices).back().span();
-    const bool twists = !ring.is_complex() && recipe.radices.size() == 1;
+    const std::size_t length = fourier_stages(recipe.fft_lengths).back().span();
+    const bool twists = !ring.is_complex() && recipe.fft_lengths.size() == 1;
     const Roots theta(complex_, twists ? 4 * length : 1, 1);
     std::vector<std::complex<double>> sequence(length);
     for (std::size_t m = 0; m < length; ++m) {
@@ -65,7 +65,7 @@ class CirculantPass final : public Pass {
   }
 
  private:
-  Ring complex_;
+  const Ring& complex_;
   Correlation correlation_;
   Buffer twist_;
   Circulant job_;

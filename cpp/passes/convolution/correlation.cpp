@@ -18,7 +18,7 @@ Correlation complex_correlation(const Ring& ring, const Recipe& recipe,
   const Ring precise(Element::complex128);
   // The inverse transform is the conjugate of the conjugate's transform.
   for (auto& value : c) value = std::conj(value);
-  transform_table(precise, *build(precise, choose(precise, fourier_stages(recipe.radices))),
+  transform_table(precise, fourier_stages(recipe.fft_lengths),
                   std::as_writable_bytes(std::span(c)));
   const Scalar factor = ring.multiply(scale, {1 / static_cast<double>(c.size())});
   const auto term = [&](std::size_t k) {
@@ -26,12 +26,6 @@ Correlation complex_correlation(const Ring& ring, const Recipe& recipe,
   };
   return {build(ring, recipe.parts[0]), ring.factors(c.size(), term),
           c.size() * ring.kernels().element_size};
-}
-
-void transform_table(const Ring& ring, const Pass& pass, std::span<std::byte> table) {
-  const Executor executor(ring.data(), pass.scratch(), 1, table.size());
-  executor.run(
-      [&](const Team& team) { pass.run({table.data(), table.data(), table.size(), 0}, team); });
 }
 
 void multiply(const Kernels& kernels, const Slice& slice, const Buffer& factors, const Team& team) {

@@ -22,9 +22,6 @@ struct Correlation {
 Correlation complex_correlation(const Ring& ring, const Recipe& recipe,
                                 std::vector<std::complex<double>> c, const Scalar& scale = {});
 
-/// Runs a pass in place on a table that is being made.
-void transform_table(const Ring& ring, const Pass& pass, std::span<std::byte> table);
-
 /// Element by element, shared among the team.
 void multiply(const Kernels& kernels, const Slice& slice, const Buffer& factors, const Team& team);
 

@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "passes/convolution/correlation.hpp"
+#include "passes/executor.hpp"
 #include "passes/slices.hpp"
 
 namespace jacket {
@@ -20,7 +21,7 @@ class BluesteinPass : public Pass {
   BluesteinPass(const Ring& ring, const Recipe& recipe, const Roots& roots)
       : Pass(ring, recipe),
         order_(roots.order()),
-        length_(recipe.radices[0]),
+        length_(recipe.fft_lengths[0]),
         scale_(final_scale(recipe.stages)),
         diagonal_(ring.factors(
             order_, [&](std::size_t j) { return roots(order_ - triangular(j, order_)); })) {}
@@ -100,7 +101,9 @@ class ModularBluesteinPass final : public BluesteinPass {
     const Ring& field = *(fields_[i] = std::make_unique<Ring>(Element::modular64, prime));
     correlations_[i].transform = build(field, transform);
     for (std::uint64_t& value : chirp) value = multiply_mod(value, scale, prime);
-    transform_table(field, *correlations_[i].transform, std::as_writable_bytes(std::span(chirp)));
+    const Stage fourier{
+        Fourier{power_mod(convolution_primes[i].generator, (prime - 1) / length_, prime)}, length_};
+    transform_table(field, {&fourier, 1}, std::as_writable_bytes(std::span(chirp)));
     // The inverse transform at k is the transform at -k.
     correlations_[i].spectrum = field.factors(
         length_, [&](std::size_t k) { return Scalar::of_integer(chirp[(length_ - k) % length_]); });

@@ -20,16 +20,17 @@ RealMatrix::RealMatrix(const Ring& ring, const Recipe& recipe)
     : kernels_(ring.kernels()),
       moves_(*moves_for(kernels_.element_size)),
       element_(kernels_.element_size),
-      rows_(real_matrix_rows(ring, recipe.radices[0])),
-      columns_(recipe.radices[0] / rows_),
+      rows_(real_matrix_rows(ring, recipe.stages[0].order)),
+      columns_(recipe.stages[0].order / rows_),
       kept_(rows_ / 2 + 1),
       paired_pitch_(round_up(columns_ / 2 + 1, kernels_.lanes) * element_),
       turned_pitch_(round_up(kept_, kernels_.lanes) * element_),
       paired_(build(ring, recipe.parts[0])),
       turned_(build(ring, recipe.parts[1])) {
-  const Roots roots(ring, rows_ * columns_, recipe.stages[0].as<Fourier>().root);
+  const auto [root, direction] = recipe.stages[0].as<RealFourier>();
+  const Roots roots(ring, rows_ * columns_, root);
   const Scalar scale{final_scale(recipe.stages).real /
-                     (recipe.method == Method::half_to_real ? 1 : 2)};
+                     (direction == RealFourier::Direction::from_half ? 1 : 2)};
   twiddles_ = ring.factors(kept_ * columns_, [&](std::size_t i) {
     return ring.multiply(scale, roots(i / columns_ * (i % columns_)));
   });

@@ -10,7 +10,7 @@ class SelectionPass final : public Pass {
   SelectionPass(const Ring& ring, const Recipe& recipe)
       : Pass(ring, recipe), ring_(ring), item_(recipe.stages[0].stride * kernels_.element_size) {
     const auto& [indices, taken] = recipe.stages[0].as<Selection>();
-    source_span_ = taken * item_;
+    source_span_ = recipe.source_span;
     for (std::uint32_t to = 0; to < indices->size(); ++to) {
       if ((*indices)[to] != taken) moves_.push_back({(*indices)[to], to});
     }

@@ -7,11 +7,9 @@ from itertools import product
 
 import numpy as np
 
+from jacket import _core
 from jacket._checks import Array, row_blocks
 from jacket.rings import Domain
-
-_SHORTEST, _SHORTEST_OF_SIGNS = 100, 400
-"""From about these orders a convolution is quicker than the entries, even for many signals."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ def as_circulant(entries: Array, domain: Domain, tol: float) -> Circulant | None
         if not _is_back_circulant(square, columns, domain, tol):
             continue
         sequence, edges = square[:, 0].copy(), np.append(entries[:border], entries[:, :border])
-        shortest = _SHORTEST_OF_SIGNS if domain.is_sign(sequence).all() else _SHORTEST
-        fits = len(square) >= shortest and bool(domain.equal(edges, domain.integers(1), tol).all())
+        gains = _core.gains_as_convolution(len(square), bool(domain.is_sign(sequence).all()))
+        fits = gains and bool(domain.equal(edges, domain.integers(1), tol).all())
         return Circulant(sequence, None if sign == 1 else np.r_[:border, border + columns], fits)
     return None

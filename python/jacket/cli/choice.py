@@ -19,7 +19,7 @@ from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator, size_of
 from jacket.matrices.real import real_hadamard
 from jacket.matrices.tables import asmatrix
-from jacket.planning.families import Source, from_half_family, to_half_family
+from jacket.planning.families import FROM_HALF, TO_HALF, Family
 from jacket.rings import Ring, Zmod
 
 FAMILIES: dict[str, Callable[..., Matrix]] = {
@@ -92,9 +92,9 @@ def _family_options(options: Namespace, accepted: Any) -> dict[str, Any]:
     return given
 
 
-def real_dft_source(options: Namespace) -> Source:
+def real_dft_family(options: Namespace) -> Family:
     _family_options(options, set())
-    return from_half_family if options.inverse else to_half_family, ring_of(options), None
+    return FROM_HALF if options.inverse else TO_HALF
 
 
 def fixed_matrix(options: Namespace) -> Operator | None:

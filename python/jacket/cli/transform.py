@@ -17,13 +17,14 @@ from jacket import _core
 from jacket._checks import Array
 from jacket._limits import require_memory
 from jacket._system import system
-from jacket.cli.choice import REAL_DFT, fixed_matrix, matrix_of_length, real_dft_source, ring_of
+from jacket.cli.choice import REAL_DFT, fixed_matrix, matrix_of_length, real_dft_family, ring_of
 from jacket.cli.progress import Progress
 from jacket.cli.signal_files import read_signals, write_raw, writer_for
 from jacket.cli.streams import complete_file
 from jacket.files.npy import npy_header, write_npy
 from jacket.files.signals import BLOCK_SIZE, Signals, as_bytes
 from jacket.matrices.operator import Operator
+from jacket.planning.families import Family
 from jacket.planning.route import Call
 
 _LARGEST_UNIT_READ_WHOLE = 8 * BLOCK_SIZE
@@ -92,11 +93,12 @@ def _job(options: Namespace, signals: Signals) -> _Job:
     if frame and axes[0] == 0:  # The frames of the first axis follow one another.
         unit[0], lengths_after[0] = taken[0], made[0]
     if is_real:
-        call = Call(real_dft_source(options), options.inverse, options.norm, n=frame)
+        call = Call(real_dft_family(options), n=frame)
     else:
-        source = (lambda order, _ring: matrices[order]), ring_of(options), None
-        call = Call(source, options.inverse, options.norm)
-    call = call._replace(workers=options.workers)
+        call = Call(Family("chosen", lambda order, *_: matrices[order]))
+    call = call._replace(
+        ring=ring_of(options), inverse=options.inverse, norm=options.norm, workers=options.workers
+    )
     frames = {1 + axis - axes[0]: taken[axis] for axis in given}
     run: Callable[..., Array] = partial(_resizing_frames, call, frames)
     if keeps_lengths := made == taken and not is_real:

@@ -64,7 +64,7 @@ class Transforms:
             scale = domain.multiply(scale, domain.integers(2 ** (8 * dtype.itemsize) % modulus))
         backward = [*lower(matrix, domain, star=True), scale_stage(scale)]
         self.forward, self.inverse = (
-            native.compile_stages([(length, stages)], domain, dtype, grown, None)
+            native.compile_stages([(length, stages)], domain, dtype, grown)
             for stages in (
                 lower(matrix, domain, star=False),
                 simplify(backward, domain, is_gbh=True),

@@ -12,8 +12,8 @@ from jacket import _core
 from jacket._checks import Array
 from jacket.convolution.arithmetic import Arithmetic
 from jacket.convolution.problem import Problem, padded, part_of
-from jacket.planning.families import walsh_family
-from jacket.planning.route import FORWARD, INVERSE, Call
+from jacket.planning.families import WALSH
+from jacket.planning.route import INVERSE, Call
 from jacket.rings import OBJECTS, Field
 
 PRIMES = 2013265921, 1811939329, 2113929217, 1711276033, 1107296257, 469762049
@@ -124,7 +124,7 @@ def of_objects(problem: Problem, a: Array, b: Array) -> Array:
     """By the definition, which asks the least of the elements; a dyadic one by the WHT."""
     rank = len(problem.windows)
     if problem.kind == "dyadic":
-        call = Call((walsh_family, object, None, "natural"), FORWARD, axis=range(-rank, 0))
+        call = Call(WALSH, object, None, "natural", axis=range(-rank, 0))
         product = call.run(padded(a, problem.shape)) * call.run(padded(b, problem.shape))
         return np.asarray(call._replace(inverse=INVERSE).run(product))
     if problem.kind != "linear":

@@ -13,8 +13,8 @@ from jacket import _core
 from jacket._checks import Array
 from jacket.convolution.arithmetic import Arithmetic
 from jacket.planning.dtypes import is_long
-from jacket.planning.families import fourier_family, walsh_family
-from jacket.planning.route import FORWARD, INVERSE, Call
+from jacket.planning.families import FOURIER, WALSH
+from jacket.planning.route import INVERSE, Call
 
 # Costs are in levels of an FFT there and back, and were timed.
 _COPIES_AND_PRODUCT = 3
@@ -93,13 +93,9 @@ def best_frames(arithmetic: Arithmetic, window: Window, shares: int) -> tuple[fl
 
 def _in_long_double(window: Window, x: Array, taps: Array) -> Array:
     """The engine has no such arithmetic, so it is one frame, on the NumPy path."""
-    family = (
-        (walsh_family, None, None, "natural")
-        if window.kind == "dyadic"
-        else (fourier_family, None, None)
-    )
+    family = (WALSH, None, None, "natural") if window.kind == "dyadic" else (FOURIER,)
     whole = 1 << (window.length + window.taps - 2).bit_length()
-    call = Call(family, FORWARD, n=whole if window.kind == "linear" else window.length)
+    call = Call(*family, n=whole if window.kind == "linear" else window.length)
     result = call._replace(inverse=INVERSE).run(call.run(x) * call.run(taps))
     kept = result[..., window.start : window.start + window.count]
     return np.array(kept if x.dtype.kind == "c" else kept.real)

@@ -21,7 +21,6 @@ from jacket.matrices.operator import Operator
 from jacket.matrices.products import is_product, kron, random_signs, rearranged
 from jacket.planning.array_library import taken_shape
 from jacket.planning.dtypes import DType, is_half_precision
-from jacket.planning.families import half_of, result_length
 from jacket.planning.plan import Plan, plan
 from jacket.planning.route import Call
 from jacket.rings import field_of
@@ -144,7 +143,7 @@ class _Graph:
 
     def at_once(self, x: Any, axes: Sequence[int], shape: Sequence[int]) -> Any:
         """The whole call in each task, which keeps the order of entries that may not commute."""
-        x, rows = x.rechunk(dict.fromkeys(axes, -1)), result_length(self.call.source)
+        x, rows = x.rechunk(dict.fromkeys(axes, -1)), self.call.result_length()
         chunks = [(rows or shape[k],) if k in axes else own for k, own in enumerate(x.chunks)]
         return _mapped(x, self.call.run, self.dtype, chunks=tuple(chunks))
 
@@ -212,7 +211,7 @@ def run(call: Call, x: Any, out: Any) -> Any:
     empty = call._replace(axis=[axis + 1 for axis in given]).run(np.empty((0, *shape), x.dtype))
     matrices = call.matrices([order for _, order in axes], x.ndim)
 
-    half = half_of(call.source) if axes else None
+    half = call.family.half_spectrum if axes else None
     working = np.dtype(np.float32) if is_half_precision(empty.dtype) else empty.dtype
     graph = _Graph(call, working, max(math.prod(_chunk_sizes(x)), 2))
     x = _mapped(x, partial(as_array, name="the input"), x.dtype)
@@ -227,7 +226,7 @@ def run(call: Call, x: Any, out: Any) -> Any:
     if half == "result":
         x = graph.resizing(x, *axes[0], resized[axes[0][0]])
     for (axis, _), matrix in list(zip(axes, matrices, strict=True))[bool(half) :]:
-        rows = result_length(call.source)
+        rows = call.result_length()
         x = graph.resizing(x, axis, None, rows) if rows else graph.along(x, matrix, axis)
     if half == "input":
         x = graph.resizing(x, *axes[0], resized[axes[0][0]])

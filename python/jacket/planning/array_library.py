@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from jacket._checks import Array, row_blocks
-from jacket._types import Half
+from jacket._types import HalfSpectrum
 from jacket.matrices.bits import natural_rows, reverse_bits
 from jacket.matrices.cores import paley
 from jacket.matrices.nodes import Quadriphase
@@ -26,7 +26,7 @@ Axes = Sequence[tuple[int, int]]
 """Each axis with its order, any that is halved first."""
 
 
-def taken_shape(result: Sequence[int], axes: Axes, half: Half) -> list[int]:
+def taken_shape(result: Sequence[int], axes: Axes, half: HalfSpectrum) -> list[int]:
     """What the input is cut or padded to, for a result of this shape."""
     shape = list(result)
     if half:
@@ -75,37 +75,30 @@ class ArrayLibrary:
         signals = self.library.moveaxis(x, axis, 0)
         length, *rest = signals.shape
         for stage in stages:
-            taken = stage.taken or stage.order
-            spans, length = length // (taken * stage.stride), stage.length_after(length)
+            takes, gives = stage.takes, stage.gives
+            spans, length = length // (takes * stage.stride), length // takes * gives
             if length and 0 not in rest:
-                rows = signals.reshape(spans, taken, -1).swapaxes(0, 1).reshape(taken, -1)
-                signals = self._apply(stage, rows).reshape(stage.order, spans, -1).swapaxes(0, 1)
+                rows = signals.reshape(spans, takes, -1).swapaxes(0, 1).reshape(takes, -1)
+                signals = self._apply(stage, rows).reshape(gives, spans, -1).swapaxes(0, 1)
         return self.library.moveaxis(signals.reshape(length, *rest), 0, axis)
 
-    def run_axes(self, stages: Sequence[Sequence[Stage]], x: Any, axes: Axes, half: Half) -> Any:
-        """With the stages of each axis. Of a real DFT, even the real side comes as complex."""
-        if half == "input":
-            x = self.run_axes(stages[1:], x, axes[1:], None)
-            return self.run(
-                stages[0], self._with_real_ends(x, *axes[0], whole=True), axes[0][0]
-            ).real
-        for (axis, order), own in zip(axes, stages, strict=True):
+    def run_axes(self, stages: Sequence[Sequence[Stage]], x: Any, axes: Axes) -> Any:
+        """With the stages of each axis. For a real DFT, even real signals come as complex."""
+        if stages and stages[0] and stages[0][0].kind == "from_half_spectrum":
+            return self.run(stages[0], self.run_axes(stages[1:], x, axes[1:]), axes[0][0]).real
+        for (axis, _), own in zip(axes, stages, strict=True):
             x = self.run(own, x, axis)
-            if half and axis == axes[0][0]:
-                x = self._with_real_ends(x, axis, order)
         return x
 
-    def _with_real_ends(self, spectra: Any, axis: int, order: int, *, whole: bool = False) -> Any:
-        """Half spectra, or whole ones, from the first halves of these."""
-        x = self.library.moveaxis(spectra, axis, 0)[: order // 2 + 1]
-        paired = np.arange(1, (order + 1) // 2)
-        real = self.from_parts(x.real, self.library.zeros_like(x.real))
-        parts = [real[:1], self.take(x, paired), real[len(paired) + 1 :]]
-        if whole:
-            parts.append(self.take(x, paired[::-1].copy()).conj())
-        return self.library.moveaxis(self.library.concatenate(parts), 0, axis)
-
     # Each of these transforms the first axis of a 2-D array.
+
+    def _with_real_ends(self, x: Any, order: int) -> Any:
+        """The first half of a real signal's spectrum, with the rounding errors of its ends gone."""
+        pairs = (order - 1) // 2
+        real = self.from_parts(x.real, self.library.zeros_like(x.real))
+        return self.library.concatenate(
+            [real[:1], x[1 : 1 + pairs], real[1 + pairs : order - pairs]]
+        )
 
     def _apply(self, stage: Stage, x: Any) -> Any:
         domain, values = self.domain, stage.values
@@ -126,6 +119,12 @@ class ArrayLibrary:
                 return self.matmul(Quadriphase(stage.root).submatrix(indices, indices, domain), x)
             case "fourier":
                 return self._fourier(x, stage.root)
+            case "to_half_spectrum":
+                return self._with_real_ends(self._fourier(x, stage.root), stage.order)
+            case "from_half_spectrum":
+                mirrored = self.take(x, np.arange((stage.order - 1) // 2, 0, -1)).conj()
+                whole = self.library.concatenate([self._with_real_ends(x, stage.order), mirrored])
+                return self._fourier(whole, stage.root)
             case "dense" | "signs":
                 return self.matmul(values if stage.kind == "dense" else domain.signs(values), x)
             case "paley" | "back_circulant":
@@ -185,9 +184,9 @@ class ArrayLibrary:
 
     def _fourier(self, x: Any, root: Root) -> Any:
         domain, order = self.domain, root.order
+        if order <= 2:
+            return self.library.stack(self._butterfly(x[0], x[1])) if order == 2 else x
         radix = prime_factors(order)[0]
-        if order == 2:
-            return self.library.stack(self._butterfly(x[0], x[1]))
         if radix == order:
             if not domain.exact and order > _LARGEST_DIRECT_PRIME:
                 return self._bluestein(x, root)

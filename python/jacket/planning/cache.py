@@ -16,8 +16,8 @@ MOST_RUNNERS = 256
 Run = Callable[[Array, Any, Any, Any, Any, Any], Array]
 """`run(x, axis, n, block, out, workers)`."""
 
-Index = dict[int, tuple[Any, ...]]
-"""The keys of calls and their runs, in turn, in the slots where the engine looks for them."""
+Index = dict[Hashable, Any]
+"""Finds the function that runs a call. The engine's python/call_index.hpp has its format."""
 
 
 class _Sized(Protocol):

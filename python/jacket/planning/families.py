@@ -1,32 +1,42 @@
-"""Where a call's matrices come from. A source is part of a key, and is quick to make and hash."""
+"""The families of matrices that a call can name, with one member for each order."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jacket._checks import as_order, is_power_of_two
-from jacket._types import Half
+from jacket._types import HalfSpectrum
 from jacket.matrices.combinators import in_ring
 from jacket.matrices.families import fourier, reverse_jacket, sylvester
 from jacket.matrices.interface import for_right_products, identity_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
-from jacket.planning.dtypes import DType
 from jacket.rings import Ring, domain_for
-
-Source = tuple[Any, ...]
-"""(family, ring, dtype, *options), where `family(order, ring, *options)` makes a matrix.
-
-The dtype is a plan's, or None. Every item is immutable. In a key, items are equal only if their
-types are too.
-"""
 
 _IMMUTABLE = {type(None), int, float, complex, np.int64, np.float32, np.float64, np.complex128}
 
 
-def walsh_family(order: int, ring: Ring, ordering: Any) -> Matrix:
+@dataclass(frozen=True, eq=False, slots=True)
+class Family:
+    name: str
+    """Exported PyTorch programs store this, so it never changes."""
+    member: Callable[[int, Ring, Any], Operator]
+    """Makes the matrix from its order, the call's ring and the call's parameter."""
+    half_spectrum: HalfSpectrum = None
+
+
+class JacketParameter(NamedTuple):
+    weight: Any
+    dft_order: int | None
+    identity: Hashable
+    """This tells weights apart that compare as equal, such as 2 and 2.0."""
+
+
+def _walsh(order: int, ring: Ring, ordering: Any) -> Matrix:
     if not is_power_of_two(order):
         blocks = f" transform blocks with block={order & -order}," if order % 2 == 0 else ""
         raise ValueError(
@@ -36,12 +46,11 @@ def walsh_family(order: int, ring: Ring, ordering: Any) -> Matrix:
     return sylvester(order, ordering, ring=ring)
 
 
-def fourier_family(order: int, ring: Ring) -> Matrix:
+def _fourier(order: int, ring: Ring, _: None) -> Matrix:
     return fourier(order, ring=ring)
 
 
-def to_half_family(order: int, ring: Ring) -> Matrix:
-    """The DFT from real signals to half spectra."""
+def _real_fourier(order: int, ring: Ring, _: None) -> Matrix:
     if ring is not None:
         raise TypeError(
             f"a real DFT takes real or complex numbers, not {domain_for(ring)}; use dft"
@@ -49,59 +58,38 @@ def to_half_family(order: int, ring: Ring) -> Matrix:
     return fourier(order)
 
 
-def from_half_family(order: int, ring: Ring) -> Matrix:
-    """The DFT from half spectra to real signals."""
-    return to_half_family(order, ring)
+def _jacket(order: int, ring: Ring, parameter: JacketParameter) -> Matrix:
+    return reverse_jacket(order, parameter.weight, parameter.dft_order, ring=ring)
 
 
-def half_of(source: Source) -> Half:
-    if source[0] is to_half_family:
-        return "result"
-    return "input" if source[0] is from_half_family else None
-
-
-def jacket_family(order: int, ring: Ring, weight: Any, dft_order: int | None, *_: Any) -> Matrix:
-    return reverse_jacket(order, weight, dft_order, ring=ring)
-
-
-def jacket_source(weight: Any, dft_order: Any, ring: Ring) -> Source:
-    if dft_order is not None:
-        dft_order = as_order(dft_order, "dft_order")
-    if type(weight) in _IMMUTABLE:
-        return jacket_family, ring, None, weight, dft_order
-    # A tensor or an array may change, so its value is taken now.
-    domain = domain_for(ring, weight)
-    weight = domain.scalar(weight, "the weight r")
-    ring = ring if domain.ring is object else domain.ring
-    return jacket_family, ring, None, weight, dft_order, identity_of(weight)
-
-
-def given_family(_order: int, ring: Ring, matrix: Operator, transposed: bool) -> Operator:  # noqa: FBT001
+def _given(_order: int, ring: Ring, matrix: Operator) -> Operator:
     if (moved := in_ring(matrix, ring)) is None:
         raise TypeError(
             f"mixed rings: an array is over {domain_for(ring)} and the matrix over "
             f"{domain_for(matrix.ring)}; pass ring= to the matrix's constructor"
         )
-    return for_right_products(moved) if transposed else moved
+    return moved
 
 
-def matrix_source(
-    matrix: Operator, dtype: DType | None = None, *, transposed: bool = False
-) -> Source:
-    return given_family, matrix.ring, dtype, matrix, transposed
+WALSH = Family("walsh", _walsh)
+FOURIER = Family("fourier", _fourier)
+TO_HALF = Family("to half", _real_fourier, "result")
+FROM_HALF = Family("from half", _real_fourier, "input")
+JACKET = Family("jacket", _jacket)
+GIVEN = Family("given", _given)
+"""The call's parameter is the operator itself."""
+ON_THE_RIGHT = Family("given", lambda *arguments: for_right_products(_given(*arguments)))
+"""The same for `x @ M`."""
 
 
-def is_on_the_right(source: Source) -> bool:
-    return source[0] is given_family and bool(source[4])
-
-
-def result_length(source: Source) -> int | None:
-    """Along each axis, if it is not the input's."""
-    if source[0] is not given_family or source[3].shape[0] == source[3].shape[1]:
-        return None
-    return int(source[3].shape[1 if source[4] else 0])
-
-
-def transposed_source(source: Source) -> Source:
-    """The families' matrices are all symmetric."""
-    return (*source[:-1], not source[-1]) if source[0] is given_family else source
+def jacket_arguments(weight: Any, dft_order: Any, ring: Ring) -> tuple[Ring, JacketParameter]:
+    """The ring and the parameter of a reverse jacket transform."""
+    if dft_order is not None:
+        dft_order = as_order(dft_order, "dft_order")
+    if type(weight) in _IMMUTABLE:
+        return ring, JacketParameter(weight, dft_order, type(weight))
+    # A tensor or an array may change, so its value is taken now.
+    domain = domain_for(ring, weight)
+    weight = domain.scalar(weight, "the weight r")
+    parameter = JacketParameter(weight, dft_order, (type(weight), identity_of(weight)))
+    return ring if domain.ring is object else domain.ring, parameter

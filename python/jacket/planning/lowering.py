@@ -11,6 +11,7 @@ import numpy as np
 
 from jacket._checks import Array
 from jacket._limits import require_memory
+from jacket._types import HalfSpectrum
 from jacket.analysis.circulants import as_circulant
 from jacket.matrices import nodes
 from jacket.matrices.composition import Composition
@@ -223,6 +224,12 @@ class _Lowering:
         if self.domain.is_sign(values).all():
             return [Stage("sign_diagonal", order, values=~self.domain.is_one(values))]
         return [Stage("diagonal", order, values=self._entries(values))]
+
+
+def real_fourier_stage(order: int, half: HalfSpectrum, *, star: bool) -> Stage:
+    """The DFT along the axis that is halved."""
+    root = Root(order, (-1 if star else 1) % order)
+    return Stage("from_half_spectrum" if half == "input" else "to_half_spectrum", order, root=root)
 
 
 def lower(matrix: Operator, domain: Domain, *, star: bool) -> tuple[Stage, ...]:

@@ -11,7 +11,7 @@ import numpy as np
 from jacket import _core
 from jacket._checks import Array
 from jacket._limits import require_memory
-from jacket._types import Half
+from jacket._types import HalfSpectrum
 from jacket.planning.array_library import ArrayLibrary, taken_shape
 from jacket.planning.cache import Run
 from jacket.planning.dtypes import DType
@@ -34,7 +34,7 @@ def function(
     dtype: DType,
     result: DType,
     divisor: Array | None,
-    half: Half,
+    half: HalfSpectrum,
     *,
     backwards: bool,
 ) -> Run:
@@ -52,7 +52,7 @@ def function(
         taken = taken_shape(shape, axes, half)
         kept, signals = x[tuple(map(slice, taken))], np.zeros(taken, dtype)
         signals[tuple(map(slice, kept.shape))] = kept
-        signals = ArrayLibrary(domain).run_axes(stages[::step], signals, axes[::step], half)
+        signals = ArrayLibrary(domain).run_axes(stages[::step], signals, axes[::step])
         if domain.ring is object:
             signals = (
                 OBJECTS.export(signals) if divisor is None else OBJECTS.divide(signals, divisor)

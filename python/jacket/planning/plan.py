@@ -15,7 +15,7 @@ from jacket.matrices.combinators import as_operator
 from jacket.matrices.interface import domain_of
 from jacket.matrices.operator import Operator, size_of
 from jacket.planning import cache, dtypes, rules, verification
-from jacket.planning.families import matrix_source
+from jacket.planning.families import GIVEN
 from jacket.planning.route import FORWARD, INVERSE, convert_and_run, route_for
 from jacket.planning.runner import Direction, Runner, runner_for
 from jacket.planning.stages import Stage
@@ -34,8 +34,8 @@ class Plan:
     def __init__(self, matrix: Any, dtype: DTypeLike | None = None) -> None:
         self._matrix = as_operator(matrix)
         self._dtype = dtypes.plan_dtype(dtype, domain_of(self._matrix))
-        self._source = matrix_source(self._matrix, self._dtype)
-        self._known: cache.Index = {}
+        self._ring = self._matrix.ring
+        self._index: cache.Index = {}
         (self._stages,) = self._runner().stages(domain_of(self._matrix))
         cache.trim()
 
@@ -69,7 +69,10 @@ class Plan:
     ) -> Any:
         """M x along `axis`. The arguments are those of `jk.ght`."""
         route = route_for(type(x), convert_and_run)
-        return route(self._known, self._source, FORWARD, norm, x, axis, None, None, out, workers)
+        return route(
+            self._index, GIVEN, self._ring, self._dtype, self._matrix,
+            FORWARD, norm, x, axis, None, None, out, workers,
+        )  # fmt: skip
 
     @method_array_to_array
     def inverse(
@@ -83,7 +86,10 @@ class Plan:
     ) -> Any:
         """Undoes `forward` with the same `norm`; ValueError if the operator has no inverse."""
         route = route_for(type(x), convert_and_run)
-        return route(self._known, self._source, INVERSE, norm, x, axis, None, None, out, workers)
+        return route(
+            self._index, GIVEN, self._ring, self._dtype, self._matrix,
+            INVERSE, norm, x, axis, None, None, out, workers,
+        )  # fmt: skip
 
     def verify(self) -> verification.Report:
         """Compare both directions with dense multiplication; VerificationError if they differ.
@@ -100,17 +106,11 @@ class Plan:
         dtype = verification.working_dtype(self._matrix, self._dtype)
         if domain is NUMBERS and dtype.kind != "O":
             dtype = rules.numeric_dtype(runner, self._dtype, dtype)
-        length, counts = self._matrix.shape[1], np.zeros(2)
-        for stage in self._stages:
-            length = stage.length_after(length)
-            counts += length * np.array(stage.operations())
-        additions, products = map(round, counts.tolist())
         elements = domain if isinstance(domain, FiniteDomain) else self._dtype or "any dtype"
         lines = [
             f"Plan of {size_of(self._matrix.shape)} for {elements}",
             *(f"  {number}. {stage}" for number, stage in enumerate(self._stages, 1)),
-            f"  operations: about {additions:,} additions and {products:,} multiplications",
-            f"  runs with {runner.describe(dtype)}",
+            *(f"  {line}" for line in runner.describe(dtype)),
         ]
         if any(stage.search_cut_short for stage in self._stages):
             lines.append(

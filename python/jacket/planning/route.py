@@ -1,8 +1,8 @@
 """The one route of every call: find its runner, hand it the arrays, and wrap the result.
 
-A call takes `route_for(type(x), convert_and_run)`, as even one more Python frame would show in
-the time of a short transform. Its arguments are known, source, inverse, norm, x, axis, n, block,
-out and workers; `known` is the cache's index, or a Plan's own, which keeps its runners alive.
+A call takes `route_for(type(x), convert_and_run)` itself, because even one more Python frame would
+show in the time of a short transform. The arguments of a route are those of `convert_and_run`. The
+first is the cache's index, or a Plan's own index, which keeps that plan's runners alive.
 """
 
 from __future__ import annotations
@@ -13,20 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jacket import _core
-from jacket._checks import as_array, plain_out
+from jacket._checks import Array, as_array, plain_out
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator, size_of
 from jacket.planning import cache, foreign, rules
 from jacket.planning.dtypes import DType
-from jacket.planning.families import (
-    Source,
-    from_half_family,
-    half_of,
-    is_on_the_right,
-    to_half_family,
-)
+from jacket.planning.families import GIVEN, ON_THE_RIGHT, Family
 from jacket.planning.runner import Direction, Runner, division_for, runner_for
-from jacket.rings import domain_for, field_of
+from jacket.rings import Ring, domain_for, field_of
 
 FORWARD, INVERSE = False, True
 
@@ -34,28 +28,45 @@ FORWARD, INVERSE = False, True
 class Call(NamedTuple):
     """A call without its arrays."""
 
-    source: Source
-    inverse: bool
+    family: Family
+    ring: Ring = None
+    dtype: DType | None = None
+    """The dtype that a plan was made for."""
+    parameter: Any = None
+    """What else picks the family's member, such as an ordering. It is immutable."""
+    inverse: bool = FORWARD
     norm: Any = None
     axis: Any = -1
     n: Any = None
     block: Any = None
     workers: Any = None
 
-    def run(self, x: Any, out: Any = None, known: cache.Index = cache.calls) -> Any:
-        source, inverse, norm, axis, n, block, workers = self
-        route = route_for(type(x), convert_and_run)
-        return route(known, source, inverse, norm, x, axis, n, block, out, workers)
+    def run(self, x: Any, out: Any = None, index: cache.Index = cache.calls) -> Any:
+        family, ring, dtype, parameter, inverse, norm, axis, n, block, workers = self
+        return route_for(type(x), convert_and_run)(
+            index, family, ring, dtype, parameter, inverse, norm, x, axis, n, block, out, workers
+        )
 
     def geometry(self, shape: Sequence[int]) -> tuple[tuple[tuple[int, int], ...], tuple[int, ...]]:
         """Each axis with its order, as `matrices` has them, and the shape of the result."""
-        return _core.geometry(shape, self.axis, self.n, self.block, half_of(self.source))
+        return _core.geometry(shape, self.axis, self.n, self.block, self.family.half_spectrum)
+
+    def result_length(self) -> int | None:
+        """The length of the result along each axis, if the call's operator is rectangular."""
+        if self.family.name != "given" or self.parameter.shape[0] == self.parameter.shape[1]:
+            return None
+        return int(self.parameter.shape[1 if self.family is ON_THE_RIGHT else 0])
+
+    def transposed(self) -> Call:
+        """The members of the other families are all symmetric."""
+        if self.family.name != "given":
+            return self
+        return self._replace(family=GIVEN if self.family is ON_THE_RIGHT else ON_THE_RIGHT)
 
     def matrices(self, orders: Sequence[int], rank: int) -> tuple[Operator, ...]:
         """One for each axis: any that is halved, and then the last first."""
-        family, ring, _, *options = self.source
         try:
-            matrices = tuple(family(order, ring, *options) for order in orders)
+            matrices = tuple(self.family.member(n, self.ring, self.parameter) for n in orders)
         except ValueError as error:
             if self.block is None:
                 raise
@@ -78,18 +89,18 @@ class Call(NamedTuple):
 
     def runner(self, orders: Sequence[int], rank: int) -> Runner:
         division = division_for(self.norm, inverse=self.inverse)
-        matrices, source = self.matrices(orders, rank), self.source
+        matrices, half = self.matrices(orders, rank), self.family.half_spectrum
         if not isinstance(matrices[0], Matrix):
             division = 0
         return runner_for(
-            matrices, Direction(self.inverse, division, half_of(source), is_on_the_right(source))
+            matrices, Direction(self.inverse, division, half, self.family is ON_THE_RIGHT)
         )
 
-    def resolve(
-        self, orders: Sequence[int], rank: int, given: DType, wanted: DType | None
-    ) -> cache.Run:
-        if orders:
-            return rules.checked_run(self.runner(orders, rank), self.source[2], given, wanted)
+    def resolve(self, x: Array, out: Array | None) -> cache.Run:
+        """The function that runs this call on arrays of these dtypes and lengths."""
+        if orders := [order for _, order in self.geometry(x.shape)[0]]:
+            wanted = None if out is None else out.dtype
+            return rules.checked_run(self.runner(orders, x.ndim), self.dtype, x.dtype, wanted)
         division_for(self.norm, inverse=self.inverse)
         return rules.copy
 
@@ -97,9 +108,7 @@ class Call(NamedTuple):
         """A galois array brings its own ring, and keeps its dtype."""
         if field_of(x) is None:
             return self
-        family, ring, _, *options = self.source
-        dtype = getattr(x, "dtype", None)
-        return self._replace(source=(family, domain_for(ring, x).ring, dtype, *options))
+        return self._replace(ring=domain_for(self.ring, x).ring, dtype=getattr(x, "dtype", None))
 
 
 def _length_fault(matrix: Operator, axis: int, length: int) -> str:
@@ -114,35 +123,36 @@ def _length_fault(matrix: Operator, axis: int, length: int) -> str:
 
 
 def _split(arguments: tuple[Any, ...]) -> tuple[cache.Index, Call, Any, Any]:
-    known, source, inverse, norm, x, axis, n, block, out, workers = arguments
-    return known, Call(source, inverse, norm, axis, n, block, workers), x, out
+    index, family, ring, dtype, parameter, inverse, norm, x, axis, n, block, out, workers = (
+        arguments
+    )
+    call = Call(family, ring, dtype, parameter, inverse, norm, axis, n, block, workers)
+    return index, call, x, out
 
 
-def _resolve_and_run(slots: tuple[int, int], key: tuple[Any, ...], *arguments: Any) -> Any:
-    known, call, x, out = _split(arguments)
-    given, wanted, *orders = key[len(call.source) + 2 :]
+def _resolve_and_run(vacancy: Any, *arguments: Any) -> Any:
+    _, call, x, out = _split(arguments)
     try:
-        run = call.resolve(orders, x.ndim, given, wanted)
-        for slot in slots:
-            known[slot] = key, run, *known.get(slot, ())[:14]  # the eight latest
+        run = call.resolve(x, out)
+        _core.remember(vacancy, run)
     finally:
         cache.trim()
     return run(x, call.axis, call.n, call.block, out, call.workers)
 
 
 def convert_and_run(*arguments: Any) -> Any:
-    """Where anything but plain arrays branches off."""
-    known, call, x, out = _split(arguments)
+    """The route for anything but plain arrays. `_split` names its arguments."""
+    index, call, x, out = _split(arguments)
     if adapter := foreign.adapter_for(x):
         return adapter(call, x, out)
     call = call.in_field_of(x)
-    if field_of(out) not in (None, call.source[1]):
+    if field_of(out) not in (None, call.ring):
         raise TypeError(f"mixed rings: out is over {domain_for(None, out)}, and the input is not")
-    result = call.run(as_array(x, "the input"), None if out is None else plain_out(out), known)
+    result = call.run(as_array(x, "the input"), None if out is None else plain_out(out), index)
     return result if out is None else out
 
 
 _routes: dict[type, Callable[..., Any]] = {
-    np.ndarray: _core.router(_resolve_and_run, convert_and_run, from_half_family, to_half_family)
+    np.ndarray: _core.router(_resolve_and_run, convert_and_run)
 }
 route_for: Callable[[type, Callable[..., Any]], Callable[..., Any]] = _routes.get

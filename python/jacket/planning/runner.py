@@ -11,14 +11,12 @@ import numpy as np
 
 from jacket import _core
 from jacket._checks import Array
-from jacket._types import Half
+from jacket._types import HalfSpectrum
 from jacket.matrices.interface import domain_of, stored_bytes
-from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
 from jacket.planning import cache, dtypes, native, numpy_path
-from jacket.planning.collapse import collapsed
 from jacket.planning.dtypes import DType
-from jacket.planning.lowering import lower
+from jacket.planning.lowering import lower, real_fourier_stage
 from jacket.planning.simplify import scale_stage, simplify
 from jacket.planning.stages import Stage
 from jacket.rings import INTEGERS, LONG_NUMBERS, NUMBERS, OBJECTS, Domain
@@ -41,7 +39,7 @@ class Direction(NamedTuple):
 
     star: bool = False
     division: float = 0
-    half: Half = None
+    half: HalfSpectrum = None
     on_the_right: bool = False
     """Whether the entries multiply from the right, as in `x @ M`."""
 
@@ -80,6 +78,8 @@ class Runner:
         if domain not in self._stages:
             lowered = {one: lower(one, domain, star=self._star) for one in set(self._matrices)}
             axes = [lowered[matrix] for matrix in self._matrices]
+            if self.half:
+                axes[0] = (real_fourier_stage(self._orders[0], self.half, star=self._star),)
             if self._division and domain is not self._objects:
                 scale = scale_stage(domain.invert(self._divisor(domain)))
                 axes[-1] = simplify([*axes[-1], scale], domain, is_gbh=True)
@@ -131,12 +131,8 @@ class Runner:
         if working not in self._programs:
             domain = self._domain_for(working)
             axes = list(zip(self._orders, self.stages(domain), strict=True))
-            if working.kind == "c" and isinstance(self._matrices[0], Matrix):
-                axes = [(order, collapsed(stages, order, working)) for order, stages in axes]
             on_growth = partial(cache.trim, (self._matrices, self._direction))
-            self._programs[working] = native.compile_stages(
-                axes, domain, working, on_growth, self.half
-            )
+            self._programs[working] = native.compile_stages(axes, domain, working, on_growth)
         return self._programs[working]
 
     def function(self, dtype: DType, result: DType) -> cache.Run:
@@ -164,9 +160,13 @@ class Runner:
         run = self.function(dtype, result)
         return lambda x, *rest: None if _core.largest_magnitude(x) > limit else run(x, *rest)
 
-    def describe(self, dtype: DType) -> str:
-        """How contiguous signals along the first of the axes run."""
+    def describe(self, dtype: DType) -> list[str]:
+        """What the engine does with one contiguous signal, for a runner of one axis."""
         if not self.runs_natively(dtype):
-            return "NumPy"
-        strides = [math.prod(self._orders[:k]) for k in range(len(self._orders))]
-        return f"{_core.instruction_set} as: {_core.recipe(self._program(dtype), strides)}"
+            return ["runs with NumPy"]
+        program = self._program(dtype)
+        additions, products = map(round, _core.operations(program))
+        return [
+            f"operations: about {additions:,} additions and {products:,} multiplications",
+            f"runs with {_core.instruction_set} as: {_core.recipe(program, [1])}",
+        ]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -20,6 +19,8 @@ Kind = Literal[
     "paley",
     "back_circulant",
     "fourier",
+    "to_half_spectrum",
+    "from_half_spectrum",
     "twisted",
     "diagonal",
     "sign_diagonal",
@@ -31,6 +32,8 @@ Kind = Literal[
 
 MOVES: tuple[Kind, ...] = ("permutation", "selection", "dyadic", "sequency")
 
+REAL_FOURIER: tuple[Kind, ...] = ("to_half_spectrum", "from_half_spectrum")
+
 _NAMES: dict[Kind, str] = {
     "walsh": "Walsh butterflies",
     "centre_weighted": "centre-weighted K2",
@@ -40,6 +43,8 @@ _NAMES: dict[Kind, str] = {
     "paley": "Paley's ±1 matrix",
     "back_circulant": "back-circulant matrix",
     "fourier": "Fourier transform (FFT)",
+    "to_half_spectrum": "DFT of real signals",
+    "from_half_spectrum": "DFT to real signals",
     "twisted": "twiddled butterflies of (GT)_r",
     "diagonal": "diagonal",
     "sign_diagonal": "diagonal of signs",
@@ -98,8 +103,17 @@ class Stage:
     def is_scale(self) -> bool:
         return self.order == 1 and self.kind == "diagonal"
 
-    def length_after(self, length: int) -> int:
-        return length // self.taken * self.order if self.taken else length
+    @property
+    def takes(self) -> int:
+        """How many values go into the matrix."""
+        if self.kind == "from_half_spectrum":
+            return self.order // 2 + 1
+        return self.taken or self.order
+
+    @property
+    def gives(self) -> int:
+        """How many values come out of it."""
+        return self.order // 2 + 1 if self.kind == "to_half_spectrum" else self.order
 
     @property
     def nbytes(self) -> int:
@@ -111,25 +125,11 @@ class Stage:
 
     @property
     def has_root(self) -> bool:
-        return self.kind in ("quadriphase", "fourier", "twisted")
+        return self.kind in ("quadriphase", "fourier", "twisted") or self.kind in REAL_FOURIER
 
-    def operations(self) -> tuple[float, float]:
-        """The additions and multiplications for each element; for an FFT, those of radix 2."""
-        levels = math.log2(self.order)
-        looked_up, convolved = (self.order / 4 + 4, 0), (4 * levels, 2 * levels)
-        counts: dict[Kind, tuple[float, float]] = {
-            "walsh": (levels, 0),
-            "centre_weighted": (2, 0.25),
-            "quadriphase": (3, 0.5),
-            "dense": (self.order - 1, self.order),
-            "signs": looked_up,
-            "paley": min(looked_up, convolved, key=sum),
-            "back_circulant": convolved,
-            "fourier": (levels, levels / 2),
-            "twisted": (levels, min(levels, math.log2(self.root.order)) / 2),
-            "diagonal": (0, 1),
-        }
-        return counts.get(self.kind, (0, 0))
+    @property
+    def has_sums(self) -> bool:
+        return self.kind not in (*MOVES, "diagonal", "sign_diagonal")
 
     def gain(self) -> int:
         """For integer entries: the most that the stage can multiply the largest magnitude by."""

@@ -89,7 +89,7 @@ def _growth(operator: Operator) -> float:
         if stage.has_constants:
             largest = float(np.abs(stage.values).max())
             growth *= max(largest, 1) if stage.kind == "centre_weighted" else largest
-        if stage.operations()[0]:
+        if stage.has_sums:
             growth *= math.sqrt(stage.order)
     return growth
 

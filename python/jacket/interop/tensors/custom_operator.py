@@ -21,7 +21,7 @@ from torch.autograd.function import _SingleLevelFunction
 from jacket import _core
 from jacket.interop.tensors import kernels
 from jacket.interop.tensors.encoding import SCHEMA, decoded, encoded, listed
-from jacket.planning.families import from_half_family, half_of, to_half_family, transposed_source
+from jacket.planning.families import FROM_HALF, TO_HALF
 from jacket.planning.route import Call
 
 _library = torch.library.Library("jacket", "DEF")
@@ -45,11 +45,10 @@ class _Linear(_SingleLevelFunction):  # type: ignore[misc]
     @staticmethod
     def backward(ctx: Any, gradient: Any) -> tuple[Any, None, None]:
         """The conjugate transpose, which is not the inverse when entries are off the circle."""
-        half = half_of(ctx.call.source)
-        if half:
+        if ctx.call.family.half_spectrum:
             result = _real_adjoint(ctx.call, gradient, ctx.shape)
         else:
-            transposed = ctx.call._replace(source=transposed_source(ctx.call.source), n=None)
+            transposed = ctx.call.transposed()._replace(n=None)
             result = run(transposed, gradient.conj(), None).conj()
         if ctx.call.n is not None:
             result = kernels.resized(result, ctx.shape)
@@ -66,14 +65,14 @@ def _real_adjoint(call: Call, gradient: Any, input_shape: Any) -> Any:
     if not axes:
         return gradient
     last, lengths = axes[-1], [gradient.shape[axis] for axis in axes]
-    to_half = half_of(call.source) == "result"
+    to_half = call.family is TO_HALF
     if to_half:
         given = (listed(call.n, len(axes), "n") or [-1])[-1]
         lengths[-1] = input_shape[last] if given == -1 else given
     k = torch.arange(lengths[-1] // 2 + 1, device=gradient.device)
     counts = (1 + ((k > 0) & (2 * k < lengths[-1]))).reshape(-1, *[1] * (gradient.ndim - last - 1))
     opposite = call._replace(
-        source=(from_half_family if to_half else to_half_family, None, None),
+        family=FROM_HALF if to_half else TO_HALF,
         inverse=not call.inverse,
         norm={"forward": "backward", "ortho": "ortho"}.get(call.norm, "forward"),
         n=lengths,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary, WeakValueDictionary
@@ -14,7 +14,16 @@ import torch
 from jacket._checks import as_integer
 from jacket.matrices.operator import Operator
 from jacket.matrices.records import from_record, to_record
-from jacket.planning import families
+from jacket.planning.families import (
+    FOURIER,
+    FROM_HALF,
+    GIVEN,
+    JACKET,
+    ON_THE_RIGHT,
+    TO_HALF,
+    WALSH,
+    JacketParameter,
+)
 from jacket.planning.route import Call
 from jacket.planning.runner import division_for
 from jacket.rings import OBJECTS, Zmod, domain_for
@@ -23,17 +32,9 @@ SCHEMA = (
     "str family, str? matrix, bool inverse, str? norm, int[] axis, SymInt[]? n, int[]? block, "
     "int? workers"
 )
-"""`family` is the JSON of a source's name, ring, dtype and options, and `matrix` its operator's."""
+"""`family` is the JSON of a family's name, a ring, a dtype and options; `matrix` is an operator's."""
 
-_FAMILIES: dict[str, Callable[..., Operator]] = {
-    "walsh": families.walsh_family,
-    "fourier": families.fourier_family,
-    "to half": families.to_half_family,
-    "from half": families.from_half_family,
-    "jacket": families.jacket_family,
-    "given": families.given_family,
-}
-
+_FAMILIES = {one.name: one for one in (WALSH, FOURIER, TO_HALF, FROM_HALF, JACKET, GIVEN)}
 _texts: WeakKeyDictionary[Operator, str] = WeakKeyDictionary()
 _matrices: WeakValueDictionary[str, Operator] = WeakValueDictionary()
 
@@ -47,13 +48,12 @@ def run_while_compiling(function: _Function) -> _Function:
 
 
 @run_while_compiling
-def _family_text(family: Any, ring: Any, dtype: Any, *options: Any) -> str:
+def _family_text(name: str, ring: Any, dtype: Any, *options: Any) -> str:
     """A Zmod comes as its modulus, as one that is made while compiling is not yet an object."""
     ring = Zmod(ring) if isinstance(ring, int) else ring
-    (name,) = (name for name, known in _FAMILIES.items() if known is family)
     # Exact objects are recorded as floats, which is only right for floating-point input.
     exact = domain_for(ring, options[0] if name == "jacket" else None) is OBJECTS
-    records = [to_record(option) for option in options[:2]]
+    records = [to_record(option) for option in options]
     return json.dumps([name, to_record(ring), dtype and dtype.name, exact, *records])
 
 
@@ -85,15 +85,20 @@ def _integer(value: Any, name: str) -> Any:
 
 def encoded(call: Call) -> tuple[Any, ...]:
     """`torch.compile` traces this, so it is all plain Python."""
-    family, ring, dtype, *options = call.source
-    matrix = _matrix_text(options.pop(0)) if family is families.given_family else None
+    name, ring, matrix, options = call.family.name, call.ring, None, []
+    if name == "given":
+        matrix, options = _matrix_text(call.parameter), [call.family is ON_THE_RIGHT]
+    elif name == "jacket":
+        options = [call.parameter.weight, call.parameter.dft_order]
+    elif name == "walsh":
+        options = [call.parameter]
     division_for(call.norm, inverse=call.inverse)
     if torch.compiler.is_compiling():  # A weight that has varied must still be a constant.
         guard_scalar = torch.fx.experimental.symbolic_shapes.guard_scalar
         options = [guard_scalar(one) if type(one) in (int, float) else one for one in options]
     axis = listed(call.axis, 1, "axis") or []
     return (
-        _family_text(family, ring.modulus if isinstance(ring, Zmod) else ring, dtype, *options),
+        _family_text(name, ring.modulus if isinstance(ring, Zmod) else ring, call.dtype, *options),
         matrix,
         call.inverse,
         call.norm,
@@ -105,19 +110,25 @@ def encoded(call: Call) -> tuple[Any, ...]:
 
 
 @lru_cache(maxsize=256)
-def _family(text: str) -> tuple[families.Source, bool]:
-    name, ring, dtype, exact, *options = json.loads(text)
-    head = _FAMILIES[name], from_record(ring), dtype and np.dtype(dtype)
-    return (*head, *map(from_record, options)), exact
+def _family(text: str) -> tuple[Call, bool]:
+    """A call with only its family, ring, dtype and parameter, and whether it gives objects."""
+    name, ring, dtype, exact, *records = json.loads(text)
+    call = Call(_FAMILIES[name], from_record(ring), dtype and np.dtype(dtype))
+    match name, *map(from_record, records):
+        case "given", True:
+            call = call._replace(family=ON_THE_RIGHT)
+        case "jacket", weight, dft_order:
+            call = call._replace(parameter=JacketParameter(weight, dft_order, type(weight)))
+        case "walsh", ordering:
+            call = call._replace(parameter=ordering)
+    return call, exact
 
 
 def decoded(x: Any, family: str, matrix: str | None, *rest: Any) -> Call:
-    source, exact = _family(family)
+    call, exact = _family(family)
     if exact and not (x.is_floating_point() or x.is_complex()):
         raise TypeError("the result would be Python objects, which no tensor can hold")
-    if matrix is not None:
-        found = _matrices.get(matrix)
-        if found is None:
-            found = _matrices[matrix] = from_record(json.loads(matrix))
-        source = (*source[:3], found, *source[3:])
-    return Call(source, *rest)
+    parameter = call.parameter if matrix is None else _matrices.get(matrix)
+    if matrix is not None and parameter is None:
+        parameter = _matrices[matrix] = from_record(json.loads(matrix))
+    return Call(call.family, call.ring, call.dtype, parameter, *rest)

@@ -11,7 +11,6 @@ from jacket import _core
 from jacket._checks import Array
 from jacket.planning.array_library import ArrayLibrary, taken_shape
 from jacket.planning.dtypes import RAW_BFLOAT16, DType, is_bfloat16
-from jacket.planning.families import half_of, result_length
 from jacket.planning.route import Call
 from jacket.rings import NUMBERS
 
@@ -67,7 +66,7 @@ def without_values(x: Any, call: Call, dtype: Any = None) -> Any:
     n = None if call.n is None else list(map(_example, call.n))
     sizes = [_example(size) if axis in axes else 1 for axis, size in enumerate(x.shape)]
     _, lengths = call._replace(n=n).geometry(sizes)
-    rows = result_length(call.source)
+    rows = call.result_length()
     lengths = tuple(rows if rows and axis in axes else one for axis, one in enumerate(lengths))
     out = None if dtype is None else np.empty((0, *lengths), _numpy_dtype(dtype))
     batch = np.empty((0, *sizes), _numpy_dtype(x.dtype))
@@ -76,7 +75,7 @@ def without_values(x: Any, call: Call, dtype: Any = None) -> Any:
     shape = [rows if rows and axis in axes else one for axis, one in enumerate(x.shape)]
     for axis, length in zip(axes, call.n or (), strict=False):
         shape[axis] = shape[axis] if _example(length) == -1 else length
-    if axes and (half := half_of(call.source)):
+    if axes and (half := call.family.half_spectrum):
         length = shape[axes[-1]]
         doubled = 2 * (length - 1) if call.n is None else length
         shape[axes[-1]] = length // 2 + 1 if half == "result" else doubled
@@ -135,6 +134,4 @@ def on_any_device(x: Any, call: Call, dtype: Any = None) -> Any:
     if runner.half:
         working = torch.promote_types(working, torch.complex64)
     signals = resized(x.to(working), taken_shape(shape, axes, runner.half))
-    return result.copy_(
-        _Tensors(NUMBERS).run_axes(runner.stages(NUMBERS), signals, axes, runner.half)
-    )
+    return result.copy_(_Tensors(NUMBERS).run_axes(runner.stages(NUMBERS), signals, axes))
