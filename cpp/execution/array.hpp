@@ -21,6 +21,7 @@ struct Format {
 
   std::size_t size() const { return size_of(storage); }
   bool is_complex() const { return storage >= Storage::complex64; }
+  bool is_unsigned() const { return storage >= Storage::uint8 && storage <= Storage::uint64; }
   bool is_half_precision() const {
     return storage == Storage::float16 || storage == Storage::bfloat16;
   }

@@ -82,7 +82,53 @@ std::uint64_t largest_within(const Array& array, MagnitudeFinder find, const std
   return largest;
 }
 
+/// A storage with the bits of an element, or at least its size.
+Storage storage_like(Element element) {
+  switch (element) {
+    case Element::float32: return Storage::float32;
+    case Element::float64: return Storage::float64;
+    case Element::complex64: return Storage::complex64;
+    case Element::complex128: return Storage::complex128;
+    case Element::int32: return Storage::int32;
+    case Element::int64: return Storage::int64;
+    case Element::modular64: return Storage::uint64;
+    default: return Storage::uint32;
+  }
+}
+
+/// Finite rings index tables by their elements, so what is stored is always reduced on reading.
+bool needs_converting(Element element, Storage storage) {
+  if (storage == Storage::uint32) storage = Storage::int32;  // Integers wrap alike.
+  if (storage == Storage::uint64) storage = Storage::int64;
+  return element >= Element::modular32 || storage != storage_like(element);
+}
+
+Converter required(Converter converter) {
+  if (converter == nullptr) throw std::invalid_argument("an array's type does not suit the ring");
+  return converter;
+}
+
 }  // namespace
+
+bool holds_elements(Element element, Format format) {
+  return !format.swapped && !needs_converting(element, format.storage);
+}
+
+Copier reader_of(Element element, Format format) {
+  return {format,
+          {storage_like(element)},
+          needs_converting(element, format.storage)
+              ? required(chosen_instruction_set().reader(format.storage, element))
+              : nullptr};
+}
+
+Copier writer_of(Element element, Format format) {
+  return {{storage_like(element)},
+          format,
+          needs_converting(element, format.storage)
+              ? required(chosen_instruction_set().writer(element, format.storage))
+              : nullptr};
+}
 
 void Loops::add(Loop inner) {
   if (inner.count == 1) return;

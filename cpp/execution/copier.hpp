@@ -42,6 +42,13 @@ class Copier {
   Converter converter_;
 };
 
+/// Whether kernels can take values of this format as they lie.
+bool holds_elements(Element element, Format format);
+
+/// These throw std::invalid_argument if values of the format cannot be converted.
+Copier reader_of(Element element, Format format);
+Copier writer_of(Element element, Format format);
+
 /// The largest magnitude in an array of integers. Throws std::invalid_argument for any other.
 std::uint64_t largest_magnitude(const Array& array);
 

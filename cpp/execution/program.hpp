@@ -34,8 +34,6 @@ class Program {
   /// The recipe for transforms whose signals' values lie these numbers of elements apart.
   Recipe recipe(std::span<const std::size_t> strides) const;
 
-  std::shared_ptr<const Pass> contiguous_pass() { return pass_for(0, std::array{std::size_t{1}}); }
-
   /// The arithmetic for one contiguous signal.
   Operations operations() const;
 

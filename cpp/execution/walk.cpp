@@ -2,60 +2,9 @@
 
 #include <stdexcept>
 
-#include "kernels/dispatch.hpp"
 #include "passes/slices.hpp"
 
 namespace jacket {
-namespace {
-
-/// A storage with the bits of an element, or at least its size.
-Storage storage_like(Element element) {
-  switch (element) {
-    case Element::float32: return Storage::float32;
-    case Element::float64: return Storage::float64;
-    case Element::complex64: return Storage::complex64;
-    case Element::complex128: return Storage::complex128;
-    case Element::int32: return Storage::int32;
-    case Element::int64: return Storage::int64;
-    case Element::modular64: return Storage::uint64;
-    default: return Storage::uint32;
-  }
-}
-
-/// Finite rings index tables by their elements, so what is stored is always reduced on reading.
-bool needs_converting(const Ring& ring, Storage storage) {
-  if (storage == Storage::uint32) storage = Storage::int32;  // Integers wrap alike.
-  if (storage == Storage::uint64) storage = Storage::int64;
-  return ring.is_finite() || storage != storage_like(ring.element());
-}
-
-bool holds_elements(const Ring& ring, Format format) {
-  return !format.swapped && !needs_converting(ring, format.storage);
-}
-
-Converter required(Converter converter) {
-  if (converter == nullptr) throw std::invalid_argument("an array's type does not suit the ring");
-  return converter;
-}
-
-Copier reader_of(const Ring& ring, Format format) {
-  return {format,
-          {storage_like(ring.element())},
-          needs_converting(ring, format.storage)
-              ? required(chosen_instruction_set().reader(format.storage, ring.element()))
-              : nullptr};
-}
-
-Copier writer_of(const Ring& ring, Format format) {
-  return {{storage_like(ring.element())},
-          format,
-          needs_converting(ring, format.storage)
-              ? required(chosen_instruction_set().writer(ring.element(), format.storage))
-              : nullptr};
-}
-
-}  // namespace
-
 [[gnu::flatten]] Walk::Walk(const Ring& ring, const Array& source, const Array& target,
                             std::span<const SignalAxis> axes, const Intake* intake)
     : ring_(ring),
@@ -67,8 +16,8 @@ Copier writer_of(const Ring& ring, Format format) {
       target_size_(target.count() * target.item_size),
       source_format_(source.format),
       target_format_(target.format),
-      reader_(reader_of(source_ring_, source.format)),
-      writer_(writer_of(ring, target.format)),
+      reader_(reader_of(source_ring_.element(), source.format)),
+      writer_(writer_of(ring.element(), target.format)),
       signal_size_(element_) {
   describe(source, target, axes);
   merge_batches();
@@ -77,8 +26,8 @@ Copier writer_of(const Ring& ring, Format format) {
   block_size_ = signal_size_;
   if (!take_contiguous_blocks()) {
     widen_tiles(outer_, dimensions_.size(), inner_budget());
-    in_target_ =
-        holds_elements(ring, target_format_) && is_contiguous(&Dimension::target_stride, element_);
+    in_target_ = holds_elements(ring.element(), target_format_) &&
+                 is_contiguous(&Dimension::target_stride, element_);
   }
   // An axis of order 1 has no dimension, and any stride will do for it.
   for (std::size_t k = 0; k < axes.size(); ++k) signal_strides_.push_back(1);
@@ -140,8 +89,8 @@ void Walk::merge_batches() {
 
 /// Takes as a block all that is contiguous in both arrays, if it is whole signals and not small.
 bool Walk::take_contiguous_blocks() {
-  if (padded_ || !holds_elements(source_ring_, source_format_) ||
-      !holds_elements(ring_, target_format_)) {
+  if (padded_ || !holds_elements(source_ring_.element(), source_format_) ||
+      !holds_elements(ring_.element(), target_format_)) {
     return false;
   }
   std::size_t first = dimensions_.size();
@@ -214,7 +163,7 @@ void Walk::use(std::shared_ptr<const Pass> pass) {
         std::any_of(dimensions_.begin(), dimensions_.begin() + outer_, is_within_signals);
     widen_tiles(0, outer_, std::max(transposes ? inner_budget() : level1_block, pass_->granule()));
     in_target_ = in_target_ && is_contiguous(&Dimension::target_stride, element_);
-    from_source_ = !padded_ && holds_elements(source_ring_, source_format_) &&
+    from_source_ = !padded_ && holds_elements(source_ring_.element(), source_format_) &&
                    is_contiguous(&Dimension::source_stride, source_format_.size());
   }
   pass_converts_ = ring_.element() == Element::float32 && intake_ == nullptr && !padded_ &&

@@ -4,6 +4,7 @@
 #include "kernels/dense_product.hpp"
 #include "kernels/diagonal.hpp"
 #include "kernels/families.hpp"
+#include "kernels/limbs.hpp"
 #include "kernels/signs.hpp"
 #include "kernels/taps.hpp"
 
@@ -15,7 +16,8 @@ void add_factor_kernels(Element element, Kernels& table) {
     table.dense = general_step<Arithmetic, DenseButterfly>;
     table.signs = sign_step<Arithmetic>;
     table.paired_signs = SignStep<PairedRows, Arithmetic>::run_signs;
-    table.correlate = correlate<Arithmetic>;
+    table.sum_taps = sum_taps<Arithmetic>;
+    table.sum_products = sum_products<Arithmetic>;
     table.multiply = multiply<Arithmetic>;
     if constexpr (is_floating<Arithmetic>) {
       using Word = WordOf<typename Arithmetic::Vector>;
@@ -33,6 +35,7 @@ void add_factor_kernels(Element element, Kernels& table) {
       table.paley[28] = fixed_step<Arithmetic, PaleyButterfly, 28>;
     }
   });
+  if (element == Element::float64) table.limbs = {take_limbs, add_limbs, reduce_sums};
 }
 
 }  // namespace jacket::JACKET_ISA

@@ -85,7 +85,6 @@ void add_all(Kernels& table) {
   if constexpr (is_floating<Arithmetic>) {
     using Spectra = HalfSpectra<WordOf<typename Arithmetic::Vector>>;
     table.untangle = Spectra::untangle;
-    table.multiply_pairs = Spectra::multiply_pairs;
     table.part_columns = Spectra::part_columns;
     table.join_columns = Spectra::join_columns;
     table.mirror = Spectra::mirror;

@@ -185,6 +185,43 @@ struct Circulant {
   bool border_is_one = true;  ///< or else 0
 };
 
+/// A sum of products of spectra, element by element. From one term to the next, the signal's
+/// spectrum steps back by its pitch and the filter's steps on by its own.
+struct Products {
+  const std::byte* signal = nullptr;
+  const std::byte* filter = nullptr;  ///< A vector more must be readable after it.
+  std::byte* target = nullptr;        ///< It may be the signal.
+  std::size_t size = 0;
+  std::size_t terms = 1;
+  std::size_t signal_pitch = 0;
+  std::size_t filter_pitch = 0;
+  const void* scale = nullptr;  ///< A constant that multiplies the sum. For floats it is real.
+};
+
+/// One row of a convolution by its definition. The filter of each pair is constants, and there is
+/// no scale. Output i sums tap k of row r times element i + k from `rows[r]` on, over all pairs.
+struct TapSums {
+  Products pairs;
+  const std::ptrdiff_t* rows = nullptr;
+  std::size_t row_count = 0;
+  std::size_t taps = 0;  ///< in a row
+};
+
+/// The bits of 64-bit integers that make one limb. Residues are first centred on 0.
+struct LimbField {
+  std::uint64_t modulus = 0;  ///< 0 for plain integers
+  int shift = 0;
+  int bits = 0;
+  bool is_signed = true;
+};
+
+/// Sums of integers, each kept both modulo 2^64 and roughly. For residues, the rough sum is in
+/// units of the modulus.
+struct LimbSums {
+  std::byte* wrapped = nullptr;
+  std::byte* rough = nullptr;
+};
+
 template <class Byte>
 struct Rows {
   Byte* start = nullptr;

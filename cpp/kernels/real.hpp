@@ -32,24 +32,6 @@ class HalfSpectra {
     }
   }
 
-  JACKET_SHARED_KERNEL static void multiply_pairs(std::byte* spectrum, const std::byte* other,
-                                                  const std::byte* weights, std::size_t count) {
-    if constexpr (lanes > 1) {
-      if (count / 2 < lanes) return Narrower::multiply_pairs(spectrum, other, weights, count);
-    }
-    for_each_pair(count, 1, count / 2 + 1, spectrum, [&](std::size_t low, std::size_t high) {
-      const auto z = load<Vector>(spectrum + low);
-      const Vector odd_part =
-          times(load<Vector>(other + low) - mirrored(other + high), weights + low);
-      const Vector carry = times(z - mirrored(spectrum + high), odd_part);
-      return Ends{times(z, other + low) + carry,
-                  times(load<Vector>(spectrum + high), other + high) + reversed(conjugate(carry))};
-    });
-    const auto z = load<One>(spectrum);
-    const auto g = load<One>(other);
-    store(spectrum, One{z[0] * g[0] + z[1] * g[1], z[0] * g[1] + z[1] * g[0]});
-  }
-
   static void mirror(const std::byte* source, std::size_t count, std::byte* target) {
     if constexpr (lanes > 1) {
       if (count < lanes) return Narrower::mirror(source, count, target);

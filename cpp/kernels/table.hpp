@@ -64,6 +64,17 @@ struct LineMoves {
                    const std::ptrdiff_t* slots, Context&) = nullptr;
 };
 
+/// These move between integers and their limbs, which are doubles. They work on whole vectors, so
+/// every buffer must be padded to one.
+struct LimbKernels {
+  void (*take)(const LimbField&, Slice) = nullptr;
+  /// Rounds the terms to integers, and adds them times a weight, which is given in both forms.
+  void (*add)(const std::byte* terms, std::size_t size, std::uint64_t weight, double rough_weight,
+              LimbSums) = nullptr;
+  /// Makes the wrapped sums residues.
+  void (*reduce)(LimbSums, std::size_t size, std::uint64_t modulus) = nullptr;
+};
+
 struct Kernels {
   Reduction reduction = Reduction::general;  ///< the nearest to that which was asked for
   std::size_t element_size = 0;
@@ -101,18 +112,14 @@ struct Kernels {
   void (*pack)(const std::byte* source, std::size_t pitch, std::size_t terms, std::size_t size,
                std::byte* packed) = nullptr;
   void (*multiply)(Slice, const std::byte* factors, Context&) = nullptr;
-  /// y_i = Σ c_k·x_(i+k) for `count` constants, where the slice's size is that of y.
-  void (*correlate)(Slice, const void* constants, std::size_t count, Context&) = nullptr;
+  void (*sum_taps)(const TapSums&, Context&) = nullptr;
+  void (*sum_products)(const Products&, Context&) = nullptr;
+  LimbKernels limbs;  ///< for float64
   void (*twiddled_transpose)(const TwiddledTranspose&, Context&) = nullptr;
 
   /// For each of `count` lines. The source is the target only if there is one line.
   void (*untangle)(const Untangling&, const std::byte* source, std::byte* target,
                    std::size_t count) = nullptr;
-  /// Convolves two real signals, given as the spectra Z and G of their `count` pairs, into Z: with
-  /// Z* for the conjugate at minus the index, Z·G + weight·(Z - Z*)(G - G*). The weights are
-  /// -(1 + w^k)/4 up to k = count/2. One element more of each table may be read.
-  void (*multiply_pairs)(std::byte* spectrum, const std::byte* other, const std::byte* weights,
-                         std::size_t count) = nullptr;
   /// From rows k and -k of the DFT down complex columns, each of `size`, to twice row k of the DFTs
   /// down their real and imaginary parts, side by side; and back, without the factor.
   void (*part_columns)(const std::byte* row, const std::byte* opposite, std::byte* parts,

@@ -30,7 +30,8 @@ class Pass {
   std::size_t granule() const { return granule_; }
   ScratchSize scratch() const { return scratch_; }
 
-  /// The slice's size is that of its target. If the stages resize, the two do not overlap.
+  /// The slice's size is that of its target. If the stages resize, the two do not overlap,
+  /// unless the pass says that they may.
   /// Each element takes the same path whatever the team, so results do not depend on it.
   virtual void run(const Slice& slice, Team team) const = 0;
 

@@ -1,4 +1,5 @@
 // Offers for a contiguous back-circulant or Paley matrix, as convolutions.
+#include "planner/limbs.hpp"
 #include "planner/proposals.hpp"
 #include "planner/radices.hpp"
 
@@ -34,9 +35,12 @@ Proposal floating_circulant(const Ring& ring, Stages stages) {
   return {cost, {std::move(recipe)}};
 }
 
-/// An FFT correlation of n terms errs by less than 2^-43 n times its largest product, in double
-/// precision (Percival, 2003). So products of this many bits round to the right sum.
-std::size_t exact_bits(std::size_t order) { return 41 - std::bit_width(order); }
+/// A correlation of n terms has operands whose norms are at most √n and √(2n) times their largest.
+int widest_limb(const Stage& stage) {
+  const int product_bits =
+      std::ilogb(largest_exact_product) - 2 - static_cast<int>(std::bit_width(stage.order));
+  return stage.is<Paley>() ? product_bits : product_bits / 2;
+}
 
 }  // namespace
 
@@ -47,15 +51,11 @@ Offer propose_circulant(const Ring& ring, Stages stages) {
 
   const Ring& doubles = Ring::of(Element::float64);
   Proposal inner = floating_circulant(doubles, stages);
-  const std::size_t bits = exact_bits(stage.order) / (stage.is<Paley>() ? 1 : 2);
-  const std::size_t base = ring.element() == Element::galois
-                               ? largest_prime_factor(ring.data().modulus)
-                               : std::size_t{1} << bits;
-  Recipe recipe = recipe_for(Method::exact_circulant, ring, stages, {base});
+  Recipe recipe = recipe_for(Method::exact_circulant, ring, stages);
+  recipe.limb_bits = widest_limb(stage);
   recipe.parts = std::move(inner.recipes);
-  // Integers are usually far smaller than they could be, and limbs of zeros are skipped.
-  const std::size_t width = ring.is_finite() ? std::bit_width(ring.data().modulus) - 1 : 1;
-  const std::size_t limbs = divide_up(width, std::bit_width(base) - 1);
+  // Integers are usually far smaller than they could be, and then have one limb.
+  const std::size_t limbs = ExactRing::of(ring).limbs(ring.data().modulus / 2, recipe.limb_bits);
   return offer(CostModel(ring).limbs(limbs, inner.cost, doubles.kernels().lanes, ring.is_finite()),
                std::move(recipe));
 }

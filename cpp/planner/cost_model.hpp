@@ -95,8 +95,14 @@ constexpr std::size_t real_lines_group = 8 * kibibyte;
 constexpr std::size_t untangled_piece = 4096;
 /// A real line of odd length is quicker widened, if it then has fewer bytes than this. Timed.
 constexpr std::size_t smallest_real_matrix = 4 * kibibyte;
-/// A convolution transforms short frames in groups of this size. Chosen.
+/// A convolution transforms short frames in groups of the first size. By its definition, it sums
+/// up to the second size of a row at a time, and takes rows together up to the third. Chosen.
 constexpr std::size_t frame_group = 4 * kibibyte;
+constexpr std::size_t direct_row = 8 * kibibyte;
+constexpr std::size_t direct_frame = level2_block / 4;
+
+/// A convolution takes another axis for its rows if the last gives fewer outputs than this. Chosen.
+constexpr std::size_t shortest_convolved_row = 16;
 /// A shorter real signal is quicker widened to complex numbers, if its whole spectrum is wanted.
 /// Timed.
 constexpr std::size_t shortest_mirrored = 128;
@@ -164,6 +170,8 @@ class CostModel {
       : lanes_(static_cast<double>(ring.kernels().lanes)),
         held_vectors_(static_cast<double>(ring.kernels().held_vectors)),
         element_size_(ring.kernels().element_size),
+        is_floating_(ring.is_floating()),
+        words_(ring.is_complex() ? 2 : 1),
         arithmetic_(arithmetic_of(ring.element())) {}
 
   /// To fetch the data again from the nearest cache that holds `size` bytes.
@@ -285,6 +293,38 @@ class CostModel {
     return real(count) * lanes_ * (convolution / real(its_lanes) + (finite ? 30 : 6));
   }
 
+  // The methods of `convolve`, in cycles for all of one signal. Timed on a Zen 3.
+
+  /// For `rows` rows of `count` outputs, each of which sums so many taps.
+  double by_definition(double rows, std::size_t count, double taps, bool is_binary_field) const {
+    const double tap = is_binary_field ? 3
+                       : is_floating_  ? 0.7 * words_
+                                       : 0.75 * (sum() + product());
+    return rows * (40 + std::ceil(real(count) / lanes_) * (4 + taps * tap));
+  }
+
+  static double tap_preparation(double taps) { return 5 * taps; }
+
+  /// For one transform of a frame, whose FFT has so many levels, with its copies and products.
+  double frame_transform(double volume, double log2_volume, double levels) const {
+    const double doublings = log2_volume + real(std::countr_zero(element_size_));
+    const double beyond_caches = std::max(0.0, doublings - std::countr_zero(level1_size)) +
+                                 std::max(0.0, doublings - std::countr_zero(level2_block / 2));
+    const double level = is_floating_ ? 1.3 : 0.4 * (sum() + product());
+    return 150 + volume / lanes_ * level * (levels + beyond_caches + 3);
+  }
+
+  /// The levels of an FFT of radix 2 that take as long as a factor of a frame's length.
+  static double frame_levels(std::size_t prime) {
+    if (prime > largest_complex_radix) return 5 * (2 + real(std::bit_width(prime)));
+    return prime == 2 ? 1 : prime <= 7 ? 0.9 + 0.37 * real(prime) : real(prime) / 2.5;
+  }
+
+  /// For cutting one value into limbs, and joining its sums of so many weights.
+  double limb_handling(std::size_t limbs, std::size_t weights, bool of_field) const {
+    return real(limbs + 2 * weights + 3) * (of_field ? 6 : 3 / lanes_);
+  }
+
   // Permutations of so many `elements`, which move `item` at a time.
 
   double runs(std::size_t elements) const { return fitted_.runs + calls(80, elements); }
@@ -332,6 +372,8 @@ class CostModel {
   double lanes_;
   double held_vectors_;
   std::size_t element_size_;
+  bool is_floating_;
+  double words_;
   Arithmetic arithmetic_;
   const Costs& fitted_ = costs_in_use();
 };

@@ -65,9 +65,15 @@ Recipe down_columns(const Ring& ring, FourierGroup group, std::size_t rows, Stag
   return recipe_for(Method::columns, ring, stages, fourier_radices(ring, rows).list);
 }
 
-Recipe fourier_recipe(const Ring& ring, std::size_t order, RootName root) {
-  const Stage stage{Fourier{root}, order, 1};
-  return choose(ring, {&stage, 1});
+/// The correlation in Bluestein's FFT, as a matrix. The chirp's period is twice an even order.
+Stage chirp_matrix(const Ring& ring, Stages stages) {
+  const std::size_t order = stages[0].order;
+  const Roots roots(ring, order, stages[0].as<Fourier>().root);
+  auto chirp = std::make_shared<Table<std::uint64_t>>(order % 2 == 0 ? 2 * order : order);
+  for (std::size_t j = 0; j < chirp->size(); ++j) {
+    (*chirp)[j] = ring.multiply(final_scale(stages), roots(roots.triangular(j))).integer;
+  }
+  return {BackCirculant{{{}, chirp}}, chirp->size()};
 }
 
 }  // namespace
@@ -166,19 +172,10 @@ Offer propose_four_step(const Ring& ring, Stages stages) {
 
 Offer propose_bluestein(const Ring& ring, Stages stages) {
   if (!is_contiguous_fourier(stages) || !needs_bluestein(ring, stages[0])) return {};
-  const std::size_t order = stages[0].order;
-  const std::size_t length =
-      ring.is_complex() ? correlation_length(ring, 2 * order - 1) : std::bit_ceil(2 * order - 1);
   Recipe recipe = recipe_for(Method::bluestein, ring, stages);
-  recipe.fft_lengths = {length};
-  if (ring.is_complex()) {
-    recipe.parts.push_back(fourier_recipe(ring, length, 1));
-  } else {
-    for (const auto [prime, generator] : convolution_primes) {
-      const RootName root = power_mod(generator, (prime - 1) / length, prime);
-      recipe.parts.push_back(fourier_recipe(Ring(Element::modular64, prime), length, root));
-    }
-  }
+  if (ring.is_complex()) recipe.fft_lengths = {correlation_length(ring, 2 * stages[0].order - 1)};
+  recipe.parts.push_back(choose(ring, ring.is_complex() ? fourier_stages(recipe.fft_lengths)
+                                                        : std::vector{chirp_matrix(ring, stages)}));
   return offer(CostModel::bluestein(), std::move(recipe));
 }
 

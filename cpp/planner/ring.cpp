@@ -1,5 +1,6 @@
 #include "planner/ring.hpp"
 
+#include <complex>
 #include <cstring>
 #include <stdexcept>
 
@@ -12,6 +13,15 @@ template <class Word, class... Values>
 void write_words(std::byte* target, Values... values) {
   const Word words[] = {static_cast<Word>(values)...};
   std::memcpy(target, words, sizeof words);
+}
+
+template <class Word, class Visit>
+void for_each_word(const std::byte* words, std::size_t size, const Visit& visit) {
+  for (std::size_t at = 0; at < size; at += sizeof(Word)) {
+    Word word;
+    std::memcpy(&word, words + at, sizeof word);
+    visit(word, at);
+  }
 }
 
 Reduction reduction_for(Element element, std::uint64_t modulus) {
@@ -145,6 +155,45 @@ void Ring::write_zeros(std::byte* target, std::size_t size) const {
   }
   for (std::size_t at = 0; at < size; at += kernels_.element_size) {
     write_factor(Scalar::of_integer(0), target + at);
+  }
+}
+
+void Ring::negate_elements(std::byte* elements, std::size_t size) const {
+  const auto negate_words = [&]<class Word>(Word top_bit) {
+    for_each_word<Word>(elements, size, [&](Word word, std::size_t at) {
+      if (element_ == Element::galois) {
+        write_factor(negate(Scalar::of_integer(powers_[word])), elements + at);
+      } else {
+        const std::uint64_t difference = word == 0 ? 0 : data_.modulus - word;
+        write_words<Word>(elements + at, is_floating() ? word ^ top_bit : difference);
+      }
+    });
+  };
+  if (size_of(element_) == (is_complex() ? 8U : 4U)) {
+    negate_words(std::uint32_t{1} << 31);
+  } else {
+    negate_words(std::uint64_t{1} << 63);
+  }
+}
+
+void Ring::write_constants(const std::byte* elements, std::size_t count, std::byte* target) const {
+  const std::size_t size = count * kernels_.element_size;
+  const auto write_all = [&]<class Value>(Value /*type*/) {
+    for_each_word<Value>(elements, size, [&](Value value, std::size_t at) {
+      std::byte* const constant = target + at / sizeof value * kernels_.constant_size;
+      if constexpr (std::is_integral_v<Value>) {
+        write_constant(Scalar::of_integer(value), constant);
+      } else {
+        write_constant({value.real(), value.imag()}, constant);
+      }
+    });
+  };
+  switch (element_) {
+    case Element::complex64: write_all(std::complex<float>{}); break;
+    case Element::complex128: write_all(std::complex<double>{}); break;
+    case Element::modular32: write_all(std::uint32_t{}); break;
+    case Element::modular64: write_all(std::uint64_t{}); break;
+    default: std::memcpy(target, elements, size);
   }
 }
 

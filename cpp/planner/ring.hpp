@@ -20,15 +20,6 @@ struct Scalar {
   bool is_one() const { return real == 1 && imaginary == 0 && integer == 1; }
 };
 
-/// Primes with roots of order 2^32, in increasing order. Their product exceeds 2^191, and so any
-/// sum in a convolution of 64-bit integers.
-struct ConvolutionPrime {
-  std::uint64_t prime;
-  std::uint64_t generator;
-};
-constexpr ConvolutionPrime convolution_primes[] = {
-    {0xFFFFFF0000000001, 19}, {0xFFFFFFFC00000001, 10}, {0xFFFFFFFF00000001, 7}};
-
 std::uint64_t multiply_mod(std::uint64_t a, std::uint64_t b, std::uint64_t modulus);
 std::uint64_t power_mod(std::uint64_t base, std::uint64_t exponent, std::uint64_t modulus);
 
@@ -68,6 +59,13 @@ class Ring {
   /// Fills `size` bytes with the element 0.
   void write_zeros(std::byte* target, std::size_t size) const;
 
+  /// Negates the elements in `size` bytes.
+  void negate_elements(std::byte* elements, std::size_t size) const;
+
+  /// These write a value, or `count` elements, as the constants that the kernels' `times` takes.
+  void write_constant(const Scalar& value, std::byte* target) const;
+  void write_constants(const std::byte* elements, std::size_t count, std::byte* target) const;
+
   /// `value(i)` for each i below `count`, as the kernels' `times` takes them.
   template <class Value>
   Buffer constants(std::size_t count, Value value) const {
@@ -102,7 +100,6 @@ class Ring {
   }
 
   void write_twiddle(const Scalar& value, std::byte* target) const;
-  void write_constant(const Scalar& value, std::byte* target) const;
   void write_factor(const Scalar& value, std::byte* target) const;
 
   Element element_;

@@ -18,6 +18,10 @@ class Roots {
 
   std::size_t order() const { return order_; }
   Scalar operator()(std::size_t exponent) const;
+  /// The power j(j - 1)/2, which makes the chirp of Bluestein's FFT.
+  std::size_t triangular(std::size_t j) const {
+    return multiply_mod(j / 2, j % 2 == 0 ? j + order_ - 1 : j, order_);
+  }
   /// The power that has this order, which divides the root's.
   RootName of_order(std::size_t order) const;
 

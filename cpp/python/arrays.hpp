@@ -65,6 +65,16 @@ inline Array array_of(py::handle array, const char* name) {
   return {layout_of(array, name), format_of(dtype_of(array, name))};
 }
 
+inline py::object new_array(std::span<const std::ptrdiff_t> shape, const std::ptrdiff_t* strides,
+                            py::handle dtype) {
+  const auto& numpy = py::detail::npy_api::get();
+  PyObject* made = numpy.PyArray_NewFromDescr_(numpy.PyArray_Type_, dtype.inc_ref().ptr(),
+                                               static_cast<int>(shape.size()), shape.data(),
+                                               strides, nullptr, 0, nullptr);
+  if (made == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(made);
+}
+
 /// A new array whose axes lie in memory in the order of `like`'s.
 inline py::object empty_like(const Layout& like, std::span<const std::ptrdiff_t> shape,
                              py::handle dtype) {
@@ -84,12 +94,7 @@ inline py::object empty_like(const Layout& like, std::span<const std::ptrdiff_t>
     const std::size_t axis = distance(place) == 0 ? place : nearest_first[taken++];
     strides[axis] = std::exchange(size, size * std::max<std::ptrdiff_t>(shape[axis], 1));
   }
-  const auto& numpy = py::detail::npy_api::get();
-  PyObject* made = numpy.PyArray_NewFromDescr_(numpy.PyArray_Type_, dtype.inc_ref().ptr(),
-                                               static_cast<int>(shape.size()), shape.data(),
-                                               strides, nullptr, 0, nullptr);
-  if (made == nullptr) throw py::error_already_set();
-  return py::reinterpret_steal<py::object>(made);
+  return new_array(shape, strides, dtype);
 }
 
 }  // namespace jacket::python

@@ -5,7 +5,7 @@
 #include "passes/executor.hpp"
 #include "planner/costs.hpp"
 #include "python/calls.hpp"
-#include "python/filters.hpp"
+#include "python/convolutions.hpp"
 #include "python/stages.hpp"
 
 namespace jacket::python {
@@ -53,6 +53,25 @@ void define_programs(py::module_& module) {
   module.def("return_freed_memory", return_freed_memory);
 }
 
+void define_convolutions(py::module_& module) {
+  module.def("convolver", [](const py::dict& fields, py::object on_growth) {
+    const MemoryMeter meter;
+    const auto modulus = fields.attr("get")("modulus", 1).cast<std::uint64_t>();
+    const bool is_even = modulus != 0 && modulus % 2 == 0;
+    auto convolver = std::make_unique<Convolver>(
+        ConvolutionRing(is_even ? nullptr : ring_from(fields), modulus));
+    return Held<Convolver>::capsule({std::move(convolver), meter.bytes(), std::move(on_growth)});
+  });
+  module.def("bind_convolver", [](const py::capsule& convolver, const py::dtype& result) {
+    return fast_function<ConvolveArguments, convolve>("convolve",
+                                                      py::make_tuple(convolver, result));
+  });
+  module.def("convolver_bytes",
+             [](const py::capsule& convolver) { return Held<Convolver>::in(convolver).bytes(); });
+  module.attr("convolution_geometry") =
+      fast_function<ConvolveArguments, convolution_geometry>("convolution_geometry", module);
+}
+
 void define_costs(py::module_& module) {
   module.def("gains_as_convolution", [](std::size_t order, bool of_signs) {
     return order >= (of_signs ? shortest_convolved_signs : shortest_convolved_table);
@@ -97,9 +116,7 @@ PYBIND11_MODULE(_core, module) {
   jacket::python::define_programs(module);
   jacket::python::define_costs(module);
   jacket::python::define_arguments(module);
-  module.def("filter_directly", jacket::python::filter_directly);
-  module.def("filter_by_frames", jacket::python::filter_by_frames);
-  module.def("join_residues", jacket::python::join_residues);
+  jacket::python::define_convolutions(module);
   module.attr("instruction_set") = jacket::chosen_instruction_set().name;
   py::list supported;
   for (const auto* one : jacket::supported_instruction_sets()) supported.append(one->name);

@@ -84,7 +84,7 @@ inline Factor factor_from(py::handle stage, const Ring& ring) {
     return Generalised{root(), static_cast<std::size_t>(std::countr_zero(root_order / 2)),
                        stage.attr("transposed").cast<bool>()};
   }
-  if (stage.attr("is_scale").cast<bool>()) return Scale{scalar()};
+  if (kind == "diagonal" && stage.attr("order").cast<std::size_t>() == 1) return Scale{scalar()};
   if (kind == "diagonal") {
     return Diagonal{values_from(values, ring), stage.attr("is_twist").cast<bool>()};
   }

@@ -47,7 +47,7 @@ if _typing.TYPE_CHECKING:
         normalise,
         to_jacket,
     )
-    from jacket.convolution.kinds import convolve
+    from jacket.convolution.function import convolve
     from jacket.files.load import load_matrix
 
 # Transforms need none of these, so they are imported on first use.
@@ -63,7 +63,7 @@ _DEFERRED = {
         "normalise",
         "to_jacket",
     ],
-    "convolution.kinds": ["convolve"],
+    "convolution.function": ["convolve"],
     "files.load": ["load_matrix"],
 }
 

@@ -75,6 +75,9 @@ def _require_plain(items: Iterable[Any], name: str) -> None:
 def as_array(values: Any, name: str) -> Array:
     """A plain array of the same values: no masked entry is exposed and no integer rounded."""
     _require_plain(items_in(values), name)
+    if hasattr(values, "resolve_conj"):  # NumPy cannot take every tensor of PyTorch's as it is.
+        values = values.resolve_conj().resolve_neg()
+        values = values.float() if str(values.dtype) == "torch.bfloat16" else values
     array = np.asarray(values)
     if array.dtype == object and not _PLAIN_NUMBERS.issuperset(map(type, array.flat)):
         _require_plain(array.flat, name)

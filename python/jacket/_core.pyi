@@ -40,43 +40,23 @@ def kept_scratch() -> int: ...
 def free_scratch() -> None: ...
 def return_freed_memory() -> None: ...
 
-# Convolutions of rows of a program's own elements. Row i of y comes from the rows of x and of taps
-# that operands[i] names. The frames are a length, a step, the first start, and whether x is cyclic.
-_Frames: TypeAlias = tuple[int, int, int, bool]
+class Convolver: ...  # a capsule
 
-# Output i of a frame is Σ taps[k] frame[i + k], for k up to the length less the step.
-def filter_directly(
-    program: Program,
-    x: NDArray[Any],
-    taps: NDArray[Any],
-    operands: NDArray[np.uint64],
-    frames: _Frames,
-    y: NDArray[Any],
-    workers: Any,
-    /,
-) -> None: ...
+# The ring may also be the residues of an even modulus.
+def convolver(ring: _Ring, on_growth: Callable[[], None], /) -> Convolver: ...
+def convolver_bytes(convolver: Convolver, /) -> int: ...
 
-# A frame's outputs are those from `skipped` on of inverse(forward(frame) · forward(taps)). With
-# `pair_weights` the arrays are real, and their pairs are the programs' complex elements.
-def filter_by_frames(
-    forward: Program,
-    inverse: Program,
-    pair_weights: NDArray[Any] | None,
-    skipped: int,
-    x: NDArray[Any],
-    taps: NDArray[Any],
-    operands: NDArray[np.uint64],
-    frames: _Frames,
-    y: NDArray[Any],
-    workers: Any,
-    /,
-) -> None: ...
+# convolve(a, b, kind, mode, axis, method, workers), whose results have this dtype. It returns None
+# if int64 cannot hold the result, or if a value that is not finite would reach the wrong outputs.
+def bind_convolver(
+    convolver: Convolver, result: np.dtype[Any], /
+) -> Callable[..., NDArray[Any] | None]: ...
 
-# Integers within a quarter of the product of primes below 2^31, from a row of uint32 residues for
-# each. They are given modulo `modulus`, or modulo 2^64 if that is 0.
-def join_residues(
-    residues: NDArray[Any], primes: Sequence[int], modulus: int, /
-) -> NDArray[np.uint64]: ...
+# Checks the same arguments. Gives the shapes of a and b with the rank of the result, and for each
+# axis that is convolved, the part of the full convolution that is wanted.
+def convolution_geometry(
+    a: NDArray[Any], b: NDArray[Any], kind: Any, mode: Any, axis: Any, method: Any, workers: Any, /
+) -> tuple[tuple[int, ...], tuple[int, ...], dict[int, slice]]: ...
 
 # Makes the function of planning/route.py for an ndarray x. That runs a call which is in the index,
 # and otherwise returns resolve(vacancy, *arguments). An `out` that is not a plain array is left to

@@ -122,29 +122,19 @@ def test_run_refuses_arrays_that_do_not_fit():
         _core.bind(None, x.dtype, None)
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        {"x": np.ones((2, 20), "f4")},
-        {"x": np.ones((2, 40))[:, ::2]},
-        {"taps": np.ones((1, 9))},
-        {"operands": np.uint64([[2, 0]])},
-        {"operands": np.uint64([[0, 1]])},
-        {"operands": np.uint64([[0, 0], [0, 0]])},
-        {"frames": (16, 6, -2, False)},
-        {"frames": (8, 0, -2, False)},
-        {"frames": (8, 7, -2, False)},
-        {"frames": (8, 6, -21, True)},
-        {"y": np.broadcast_to(np.ones(22), (1, 22))},
-    ],
-)
-def test_filters_refuse_arrays_that_do_not_fit(change):
-    program = _core.compile(DOUBLES, [(8, [])], lambda: None)
-    good = {"x": np.ones((2, 20)), "taps": np.ones((1, 3)), "operands": np.uint64([[1, 0]])}
-    good |= {"frames": (8, 6, -2, False), "y": np.empty((1, 22))}
-    _core.filter_by_frames(program, program, None, 2, *good.values(), 1)
-    with pytest.raises(ValueError, match=r"do not suit|read-only"):
-        _core.filter_by_frames(program, program, None, 2, *(good | change).values(), 1)
+def test_a_convolver_refuses_what_does_not_suit_it():
+    convolver, x = _core.convolver(DOUBLES, lambda: None), np.ones(8)
+    options = "linear", "full", -1, "auto", 1
+    run = _core.bind_convolver(convolver, x.dtype)
+    assert run(x, x[:2], *options).tolist() == [1, *[2] * 7, 1]
+    with pytest.raises(TypeError, match="b must be a NumPy array"):
+        run(x, [1.0], *options)
+    with pytest.raises(ValueError, match="does not suit"):
+        run(x, x + 1j, *options)
+    with pytest.raises(ValueError, match="does not suit"):
+        _core.bind_convolver(convolver, np.dtype("i1"))(x, x, *options)
+    with pytest.raises(ValueError, match="incorrect name"):
+        _core.bind(convolver, x.dtype, None)(x, 0, None, None, None, 1)
 
 
 FORMATS = [

@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 
 import jacket as jk
 from helpers import assert_close, signal, views
-from jacket.convolution import exact
 
 KINDS = ["linear", "cyclic", "negacyclic", "dyadic"]
+METHODS = ["auto", "direct", "fft"]
 MODES = ["full", "same", "valid"]
 
 
@@ -176,25 +176,28 @@ def test_integers_at_the_edge():
     )
 
 
-@pytest.mark.parametrize(
-    ("modulus", "count"), [(998244353, 0), (3329, 0), (2**20, 2), (10**9 + 7, 3), (2**64 - 1, 5)]
-)
-def test_as_few_primes_as_the_size_needs(monkeypatch, modulus, count):
-    used, join = [0], exact._joined
-    monkeypatch.setattr(exact, "_joined", lambda *args: used.append(len(args[1])) or join(*args))
-    got = jk.convolve([-1] * 5000, [-1] * 5000, ring=jk.Zmod(modulus))
-    assert got.tolist() == [(5000 - abs(k)) % modulus for k in range(-4999, 5000)]
-    assert max(used) == count
+@pytest.mark.parametrize("n", [50, 5000, 2**17])
+@pytest.mark.parametrize("modulus", [998244353, 3329, 2**20, 10**9 + 7, 2**61 - 1, 2**64 - 1])
+def test_the_largest_limbs_round_to_the_right_sums(modulus, n):
+    terms = n - np.abs(np.arange(1 - n, n)).astype(object)
+    # Half of the modulus is as far from 0 as a residue can be, and 0x5555… fills every limb.
+    for value in modulus // 2, modulus // 3, modulus - 1:
+        x = np.full(n, value, np.uint64)
+        got = jk.convolve(x, x, ring=jk.Zmod(modulus))
+        assert got.tolist() == (terms * value**2 % modulus).tolist()
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("order", [2, 17, 2**8, 3**4, 2**89 - 1])
+@pytest.mark.parametrize("order", [2, 17, 2**8, 3**4, 2**21, 2**89 - 1])
 def test_galois_fields(kind, order):
     field = galois.GF(order, compile="python-calculate")
     a, b = field.Random((2, 32), seed=1), field.Random(30, seed=2)
-    got = jk.convolve(a, b, kind)
-    assert type(got) is field
-    np.testing.assert_array_equal(got[1], by_definition(a[1], b, kind))
+    a[1, :3] = b[5] = 0
+    want = by_definition(a[1], b, kind)
+    for method in METHODS:
+        got = jk.convolve(a, b, kind, method=method)
+        assert type(got) is field
+        np.testing.assert_array_equal(got[1], want)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -234,6 +237,10 @@ def test_types(first, second, result, taps):
     ("arguments", "options", "error", "words"),
     [
         (([1], [1], "full"), {}, ValueError, 'kind must be "linear".*not .full.'),
+        (([1], [1]), {"method": "fast"}, ValueError, 'method must be "auto", "direct" or "fft"'),
+        (([1], [1]), {"axis": ()}, ValueError, "at least one axis"),
+        ((np.ones(2), np.ones(2)), {"ring": []}, TypeError, "ring must be"),
+        ((np.ones((2**20, 1)), np.ones(2**20)[None]), {"axis": None}, ValueError, "GiB"),
         (([1], [1]), {"mode": "wrap"}, ValueError, "mode must be"),
         (([1], [1], "cyclic"), {"mode": "same"}, ValueError, "for a linear convolution"),
         (([1, 2, 3], [1], "dyadic"), {}, ValueError, "power of two, not 3"),

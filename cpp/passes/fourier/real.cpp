@@ -1,6 +1,7 @@
 // A DFT between real lines and their half spectra. A line of even length is taken as its pairs,
 // which are complex numbers, and their FFT is then untangled. An odd line is a RealMatrix if it can
 // be, and is otherwise widened. No two lines share an FFT, so a NaN in one spoils no other.
+// A slice of one line may be transformed in place.
 #include <cstring>
 #include <optional>
 
@@ -84,7 +85,9 @@ void RealFourierPass::run(const Slice& slice, Team team) const {
 
 void RealFourierPass::run_even(const std::byte* source, std::byte* target, std::size_t count,
                                Team team) const {
-  std::byte* const pairs = buffer_size_ != 0 ? team.take(buffer_size_) : target;
+  // One line can be untangled in place, which saves cache unless the target is misaligned.
+  const bool suits = count == 1 && reinterpret_cast<std::uintptr_t>(target) % cache_line == 0;
+  std::byte* const pairs = buffer_size_ != 0 && !suits ? team.take(buffer_size_) : target;
   if (from_half_) {
     untangle(source, pairs, count, team);
     fourier_->run({pairs, target, count * real_size_, 0}, team);

@@ -17,7 +17,7 @@ Run = Callable[[Array, Any, Any, Any, Any, Any], Array]
 """`run(x, axis, n, block, out, workers)`."""
 
 Index = dict[Hashable, Any]
-"""Finds the function that runs a call. The engine's python/call_index.hpp has its format."""
+"""Finds the function that runs a call. The engine enters transforms in it under integer keys."""
 
 
 class _Sized(Protocol):

@@ -32,7 +32,7 @@ SCHEMA = (
     "str family, str? matrix, bool inverse, str? norm, int[] axis, SymInt[]? n, int[]? block, "
     "int? workers"
 )
-"""`family` is the JSON of a family's name, a ring, a dtype and options; `matrix` is an operator's."""
+"""`family` is the JSON of a family's name, ring, dtype and options, and `matrix` an operator's."""
 
 _FAMILIES = {one.name: one for one in (WALSH, FOURIER, TO_HALF, FROM_HALF, JACKET, GIVEN)}
 _texts: WeakKeyDictionary[Operator, str] = WeakKeyDictionary()
