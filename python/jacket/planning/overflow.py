@@ -12,11 +12,11 @@ import numpy as np
 from jacket import _core
 from jacket._checks import Array
 from jacket.planning.cache import Run
-from jacket.planning.dtypes import OBJECT, DType, is_bfloat16
+from jacket.planning.dtypes import DType, is_bfloat16
 from jacket.planning.runner import Runner
-from jacket.rings import OBJECTS
 
 _PIECE = 2**16  # elements
+_INT64 = np.dtype(np.int64)
 
 Examiner = Callable[[Array, dict[int, int]], None]
 """Raises unless some whole signals can be transformed. It is given the order along each axis."""
@@ -59,30 +59,34 @@ def _guarded(
     return guarded
 
 
+def _moduli_beyond(bound: int) -> Iterator[int]:
+    """Odd numbers whose least common multiple is above the bound; none if the bound is 0."""
+    multiple, modulus = 1, 2**62 - 1
+    while multiple <= bound:
+        yield modulus
+        multiple, modulus = math.lcm(multiple, modulus), modulus - 2
+
+
 def refusing_overflow(runner: Runner, given: DType, dtype: DType) -> Run:
     """Wrapping arithmetic is exact whenever the true result fits, so only that is checked."""
     limits, gain = np.iinfo(dtype), runner.integer_gain or 1
+    is_uint64 = dtype == np.uint64
 
     def examine(x: Array, orders: dict[int, int]) -> None:
-        def transformed(wide: DType, signals: Array) -> Array:
-            lengths = [-(-x.shape[axis] // order) * order for axis, order in orders.items()]
-            blocks = list(orders.values())
-            return runner.function(wide, wide)(signals, list(orders), lengths, blocks, None, None)
-
-        bound = _core.largest_magnitude(x) * gain
-        wide, error = (np.int64, 0) if bound < 2**63 else (np.float64, bound // 2**40)
-        result = transformed(np.dtype(wide), x)
-        low, high = result.min().item(), result.max().item()
-        reach = low if low < limits.min else high
-        in_doubt = not (abs(low - limits.min) > error and abs(high - limits.max) > error)
-        if error and in_doubt:
-            result = transformed(OBJECT, OBJECTS.array(x))
-            low, high = result.min(), result.max()
-        if not limits.min <= low <= high <= limits.max:
+        lengths = [-(-x.shape[axis] // order) * order for axis, order in orders.items()]
+        arguments = x, list(orders), lengths, list(orders.values()), None, None
+        wrapped = runner.function(_INT64, _INT64)(*arguments).view(
+            np.uint64 if is_uint64 else _INT64
+        )
+        fits = limits.min <= int(wrapped.min()) and int(wrapped.max()) <= limits.max
+        # A value that has wrapped differs from the true one modulo one of these moduli.
+        for modulus in _moduli_beyond((_core.largest_magnitude(x) * gain >> 63) + is_uint64):
+            residues = (wrapped % modulus).view(_INT64)
+            fits = fits and np.array_equal(runner.modulo(modulus)(*arguments), residues)
+        if not fits:
             raise OverflowError(
-                f"the result reaches about {reach:.3g}, which "
-                f"{dtype} cannot hold; convert the input with .astype(float), or with "
-                ".astype(object) for exact integers"
+                f"the result has a value that {dtype} cannot hold; convert the input with "
+                ".astype(float), or with .astype(object) for exact integers"
             )
 
     working = np.dtype(np.int32 if dtype.itemsize <= 4 else np.int64)

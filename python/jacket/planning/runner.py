@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import cached_property, partial, reduce
 from typing import Any, NamedTuple
 
@@ -19,7 +20,7 @@ from jacket.planning.dtypes import DType
 from jacket.planning.lowering import lower, real_fourier_stage
 from jacket.planning.simplify import scale_stage, simplify
 from jacket.planning.stages import Stage
-from jacket.rings import INTEGERS, LONG_NUMBERS, NUMBERS, OBJECTS, Domain
+from jacket.rings import INTEGERS, LONG_NUMBERS, NUMBERS, OBJECTS, Domain, Zmod, domain_for
 from jacket.rings.finite import FiniteDomain
 
 Stages = tuple[Stage, ...]
@@ -59,7 +60,7 @@ class Runner:
         self._matrices = matrices
         self._orders = [matrix.shape[1] for matrix in matrices]
         self._stages: dict[Domain, list[Stages]] = {}
-        self._programs: dict[DType, _core.Program] = {}
+        self._programs: dict[Hashable, _core.Program] = {}
         self._python_bytes = sum(map(stored_bytes, set(matrices)))
 
     @property
@@ -126,14 +127,33 @@ class Runner:
     def runs_natively(self, dtype: DType) -> bool:
         return native.has_arithmetic(self._domain_for(dtype), dtype)
 
+    def _compiled(
+        self, key: Hashable, stages: list[Stages], domain: Domain, dtype: DType
+    ) -> _core.Program:
+        axes = list(zip(self._orders, stages, strict=True))
+        on_growth = partial(cache.trim, (self._matrices, self._direction))
+        program = self._programs[key] = native.compile_stages(axes, domain, dtype, on_growth)
+        return program
+
     def _program(self, dtype: DType) -> _core.Program:
         working = np.dtype(np.float32) if dtypes.is_half_precision(dtype) else dtype
-        if working not in self._programs:
-            domain = self._domain_for(working)
-            axes = list(zip(self._orders, self.stages(domain), strict=True))
-            on_growth = partial(cache.trim, (self._matrices, self._direction))
-            self._programs[working] = native.compile_stages(axes, domain, working, on_growth)
-        return self._programs[working]
+        domain = self._domain_for(working)
+        return self._programs.get(working) or self._compiled(
+            working, self.stages(domain), domain, working
+        )
+
+    def modulo(self, modulus: int) -> cache.Run:
+        """For integer entries: the same transform modulo an odd number below 2^63."""
+        domain, dtype = domain_for(Zmod(modulus)), np.dtype(np.int64)
+        stages = [
+            tuple(
+                replace(one, values=one.values % modulus) if one.has_constants else one
+                for one in own
+            )
+            for own in self.stages(INTEGERS)
+        ]
+        program = self._programs.get(domain) or self._compiled(domain, stages, domain, dtype)
+        return _core.bind(program, dtype, None)
 
     def function(self, dtype: DType, result: DType) -> cache.Run:
         """Computes in `dtype`, whatever the input's, and makes new results of dtype `result`."""

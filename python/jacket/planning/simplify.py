@@ -9,7 +9,7 @@ import numpy as np
 
 from jacket._checks import Array
 from jacket.planning.stages import MOVES, Stage
-from jacket.rings import Domain
+from jacket.rings import INTEGERS, Domain
 
 _DIAGONALS = "diagonal", "sign_diagonal"
 
@@ -20,6 +20,20 @@ def scale_stage(scale: Array) -> Stage:
 
 def _commutes(scale: Array) -> bool:
     return scale.dtype != object or isinstance(scale[0], (int, Fraction))
+
+
+def _product(a: Array, b: Array, domain: Domain) -> Array | None:
+    """The product of two constants, unless that would change their type or lose their range."""
+    with np.errstate(all="ignore"):
+        product = domain.multiply(a, b)
+    if product.dtype.kind not in "fc":
+        return product
+    if a.dtype.kind == b.dtype.kind == "i":
+        return None
+    # Stages serve every precision, so the range is that of the narrowest.
+    sizes, limits = np.abs(product), np.finfo(np.float32)
+    fits = ((limits.smallest_normal <= sizes) & (sizes <= limits.max)) | (a == 0) | (b == 0)
+    return product if fits.all() else None
 
 
 def _merge(earlier: Stage, later: Stage, domain: Domain) -> list[Stage] | None:
@@ -38,7 +52,8 @@ def _merge(earlier: Stage, later: Stage, domain: Domain) -> list[Stage] | None:
             for stage in (earlier, later)
         )
         may_vanish = earlier.may_vanish or later.may_vanish
-        values = domain.multiply(second, first)
+        if (values := _product(second, first, domain)) is None:
+            return None
         return [
             replace(earlier, kind="diagonal", values=values, may_vanish=may_vanish, is_twist=False)
         ]
@@ -54,10 +69,13 @@ def _after_arithmetic(stages: list[Stage]) -> int:
 
 def _add_scale(stages: list[Stage], scale: Array, domain: Domain) -> None:
     place = _after_arithmetic(stages)
-    if domain.is_one(scale)[0]:
+    # A scale of 1.0 is what makes the result of a plan for integers floating.
+    if domain.is_one(scale)[0] and not (domain is INTEGERS and scale.dtype.kind == "f"):
         return
-    if place and (last := stages[place - 1]).may_vanish and last.has_constants:
-        stages[place - 1] = replace(last, values=domain.multiply(scale, last.values))
+    last = stages[place - 1] if place else None
+    absorbs = last is not None and last.may_vanish and last.has_constants
+    if last and absorbs and (values := _product(scale, last.values, domain)) is not None:
+        stages[place - 1] = replace(last, values=values)
     else:
         stages.insert(place, scale_stage(scale))
 
@@ -65,17 +83,21 @@ def _add_scale(stages: list[Stage], scale: Array, domain: Domain) -> None:
 def simplify(stages: list[Stage], domain: Domain, *, is_gbh: bool) -> tuple[Stage, ...]:
     """A GBH matrix gets one scale for all. A chain keeps its own, or its values might overflow."""
     merged: list[Stage] = []
-    scale = domain.integers(1)
+    scale: Array | None = None
     for stage in stages:
         if stage.is_scale and _commutes(stage.values):
-            scale = domain.multiply(scale, stage.values)
+            product = stage.values if scale is None else _product(scale, stage.values, domain)
+            if scale is not None and product is None:
+                _add_scale(merged, scale, domain)
+            scale = stage.values if product is None else product
             continue
-        if not is_gbh and _after_arithmetic(merged):
+        if scale is not None and not is_gbh and _after_arithmetic(merged):
             _add_scale(merged, scale, domain)
-            scale = domain.integers(1)
+            scale = None
         if merged and (joined := _merge(merged[-1], stage, domain)) is not None:
             merged[-1:] = joined
         else:
             merged.append(stage)
-    _add_scale(merged, scale, domain)
+    if scale is not None:
+        _add_scale(merged, scale, domain)
     return tuple(merged)
