@@ -15,6 +15,7 @@ from scipy.sparse.linalg import aslinearoperator
 
 import jacket as jk
 from helpers import assert_close, dense_product, offset_copy, signal
+from jacket.matrices.interface import parts_of
 
 S, Z17, GF9 = jk.sylvester, jk.Zmod(17), galois.GF(9)
 F = jk.fourier(8)
@@ -95,6 +96,11 @@ def assert_near(got, want, size, ulps=100):
     assert np.abs(got - want).max() <= ulps * eps * size
 
 
+def has_inverse(A):
+    """It is inverted piece by piece, so every piece must be square and of full rank."""
+    return all(np.linalg.matrix_rank(piece.dense()) == max(piece.shape) for piece in parts_of(A))
+
+
 @given(st.data(), COLUMNS, st.sampled_from(["f4", "f8", "c8", "i8", "g"]))
 def test_random_chains_of_numbers(data, columns, dtype):
     A, entries = data.draw(chains(columns))
@@ -108,10 +114,11 @@ def test_random_chains_of_numbers(data, columns, dtype):
         want = dense_product(dense, x, 1)
         assert_near(jk.ght(x, operator, 1), want, size, 100 if dtype != "g" else 1e6)
     assert jk.plan(A, dtype).verify().rows_checked == len(entries)
-    try:
-        inverse = A.inverse
-    except ValueError:
+    if not has_inverse(A):
+        with pytest.raises(ValueError, match="has no inverse"):
+            _ = A.inverse
         return
+    inverse = A.inverse
     np.testing.assert_allclose(jk.ight(entries, A, 0), np.eye(columns), atol=1e-7)
     np.testing.assert_allclose(inverse.dense() @ entries, np.eye(columns), atol=1e-7)
 
@@ -201,7 +208,7 @@ def test_members(A):
     planned = pickle.loads(pickle.dumps(jk.plan(A)))
     assert planned.matrix == A
     assert planned.verify().rows_checked == A.shape[0]
-    assert "operations" in str(planned)
+    assert ("runs with NumPy" if A.ring is object else "operations") in str(planned)
     if A.ring is None:
         x = signal((A.shape[0], 2), complex)
         assert_close(aslinearoperator(A).H @ x, A.dense().conj().T @ x)

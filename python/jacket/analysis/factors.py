@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
@@ -24,11 +24,14 @@ from jacket.matrices.combinators import compose, diagonal, identity
 from jacket.matrices.interface import node_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import Table
-from jacket.matrices.products import kron, rearranged
+from jacket.matrices.products import kron, rearranged, structure_tolerance
+from jacket.matrices.tables import DOUBLE_TOLERANCE, allowed_move
 from jacket.rings import NUMBERS, Ring
 from jacket.rings.primes import divisors, prime_factors
 
 _TRIAL_STEPS = 1000
+_NORMALISED_ERROR = 4
+"""A normalised entry is a ratio of four entries, and has the errors of them all."""
 
 Splitter = Callable[[Normalised], Split | None]
 
@@ -141,7 +144,9 @@ def decompose(
     subject.require_commuting("decompose")
 
     def name(factor: Normalised) -> Named:
-        named = recognise(factor) or Named.in_order(table_of(factor, subject.tol))
+        named = recognise(factor) or Named.in_order(
+            table_of(factor, _NORMALISED_ERROR * subject.tol)
+        )
         ordered = factor.part(named.rows, named.columns)
         rows, columns = (
             jacket_order(factor.order, 0, side.sign_rows())
@@ -248,7 +253,9 @@ def _is_better_as_given(subject: Subject, normalised: Table) -> bool:
         circulant = as_circulant(entries, subject.domain, tol)
         return circulant is not None and circulant.is_quicker
 
-    if normalised.faster or convolves(normalised.entries, normalised.tol):
+    if normalised.faster or convolves(
+        normalised.entries, allowed_move(normalised.entries, normalised.tol)
+    ):
         return False
     is_signs = subject.domain.is_sign(normalised.entries).all()
     return not is_signs or convolves(subject.entries, subject.tol)
@@ -263,7 +270,8 @@ def factorise(
     The factors need not be jacket matrices. Those that are DFTs run as FFTs, twiddled products
     A[i,j]·D[j,a]·B[a,b] as their parts, and circulants in natural order as convolutions. If
     `budget` steps run out, what was found by then is used, and `str(jk.plan(…))` says so. Entries
-    within `tol` of roots of unity become those roots.
+    within `tol` of roots of unity become those roots. Without `tol`, no entry moves by more than
+    rounding.
 
     >>> shuffled = jk.fourier(12).dense()[::-1, [3, 1, 4, 0, 5, 9, 2, 6, 8, 7, 11, 10]]
     >>> jk.factorise(shuffled).factors
@@ -271,7 +279,11 @@ def factorise(
     """
     subject = Subject.of(matrix, tol, ring)
     subject.require_commuting("factorise")
-    factoriser = _Factoriser(subject.tol, budget)
+    given = subject.tol
+    if tol is None:
+        rounding = allowed_move(subject.entries, DOUBLE_TOLERANCE)
+        subject = replace(subject, tol=max(structure_tolerance(node_of(subject.matrix)), rounding))
+    factoriser = _Factoriser(max(given, _NORMALISED_ERROR * subject.tol), budget)
     order, domain = len(subject.entries), subject.domain
 
     # Lines that are all 1 already, if there are any, make scaling unnecessary.
@@ -281,12 +293,12 @@ def factorise(
     try:
         labelled = normalised(subject, rows, columns)
     except TooManyValuesError:
-        return irreducible_table(subject.entries, domain, subject.tol, finished=False)
+        return irreducible_table(subject.entries, domain, given, finished=False)
     factors, row_order, column_order = factoriser.factors(labelled)
     node = node_of(factors[0])
     if len(factors) == 1 and isinstance(node, Table) and _is_better_as_given(subject, node):
         finished = node.search == "finished"
-        return irreducible_table(subject.entries, domain, subject.tol, finished=finished)
+        return irreducible_table(subject.entries, domain, given, finished=finished)
     row_scales, column_scales = border_scales(subject, rows[0], columns[0])
     return rearranged(
         kron(*factors),

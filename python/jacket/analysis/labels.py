@@ -234,6 +234,7 @@ def snapped(numbers: Array, tol: float) -> Array:
 
     # A cosine is very near to 1 well before its sine is near to 0, so the two go together.
     is_whole = np.abs(numbers - np.rint(numbers)) <= tol * size
+    is_whole &= is_whole.all() | (size <= 16)  # A large number is near an integer by chance.
 
     def tidy(part: Array) -> Array:
         near = (is_whole | (np.abs(part) <= tol * size)) & (np.abs(part) * tol < 1e-3)

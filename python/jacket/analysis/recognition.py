@@ -52,10 +52,8 @@ def table_of(
     labelled: Normalised, tol: float, *, finished: bool = True, faster: Operator | None = None
 ) -> Matrix:
     domain, entries = labelled.book.domain, labelled.book.values[labelled.labels]
-    # The values were normalised, which multiplies their error.
-    return irreducible_table(
-        entries, domain, 4 * tol if domain is NUMBERS else 0, finished=finished, faster=faster
-    )
+    own = tol if domain is NUMBERS else 0
+    return irreducible_table(entries, domain, own, finished=finished, faster=faster)
 
 
 def as_fourier(labelled: Normalised) -> Named | None:

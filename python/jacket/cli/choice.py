@@ -108,9 +108,11 @@ def fixed_matrix(options: Namespace) -> Operator | None:
         return read_matrix(options.matrix, options, options.matrix_name, "--matrix-name")
     try:
         tree = ast.parse(options.expression.strip(), mode="eval")
+        return as_operator(_evaluate(tree.body, ring_of(options)), ring_of(options))
+    except RecursionError:
+        raise ValueError("--expression is nested too deeply; write it with fewer levels") from None
     except SyntaxError as error:
         raise ValueError(f"--expression, at character {error.offset}: {error.msg}") from None
-    return as_operator(_evaluate(tree.body, ring_of(options)), ring_of(options))
 
 
 def matrix_of_length(options: Namespace, length: int, fixed: Operator | None) -> Operator:

@@ -68,6 +68,11 @@ def in_common_ring(operands: Sequence[Any]) -> tuple[list[Operator], Domain]:
     return operators, OBJECTS if any(one.ring is object for one in operators) else NUMBERS
 
 
+def is_deep(operator: Operator) -> bool:
+    """Whether a further step should be a piece of a product, so that a loop nests no deeper."""
+    return operator._description.depth > 16
+
+
 def self_inverse(node: Diagonal, domain: Domain, description: Description) -> Operator:
     return Operator(node, domain, description, invert=lambda: Operator(node, domain, description))
 
@@ -169,6 +174,8 @@ def scaled(A: Any, c: Any) -> Operator:
     value = _finite_elements(c, domain, f"the scale of {base!r}")
     if value.ndim:
         raise TypeError(f"a scale must be a single value, not of shape {value.shape}; see diagonal")
+    if is_deep(base):
+        return compose(scaled(identity(base.shape[0], ring=base.ring), c), base)
     description = Description(scaled, base, value.item())
     scale = _diagonal(value.reshape(1), domain, description)
 
@@ -212,6 +219,13 @@ def compose(*operators: Any) -> Operator:
                 f"the shapes do not chain: piece {place}, {left!r}, takes {left.shape[1]} values, "
                 f"but piece {place + 1}, {right!r}, which acts before it, gives {right.shape[0]}"
             )
-    return (
-        pieces[0] if len(pieces) == 1 else composed(pieces, domain, Description(compose, *pieces))
-    )
+    if len(pieces) == 1:
+        return pieces[0]
+    # A product that is built up in a loop stays flat.
+    flat = [
+        part
+        for piece in pieces
+        for part in (piece._description.function is compose and piece._description.arguments)
+        or (piece,)
+    ]
+    return composed(flat, domain, Description(compose, *flat))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
@@ -10,7 +11,7 @@ from functools import reduce
 import numpy as np
 
 from jacket._checks import Array, row_blocks
-from jacket.matrices.nodes import Diagonal, Node, Rearranged, Selection, Side, Transposed
+from jacket.matrices.nodes import Diagonal, Node, Selection, Side, Transposed
 from jacket.matrices.operator import Operator
 from jacket.rings import Domain
 from jacket.rings.numbers import largest_magnitude
@@ -27,6 +28,13 @@ def _as_side(node: Node, *, of_rows: bool) -> Side | None:
     if isinstance(node, Selection) and of_rows:
         return Side(node.indices.__getitem__)
     return node.side if isinstance(node, Diagonal) else None
+
+
+def _picked(side: Side, lines: Array, domain: Domain, scales: list[Array]) -> Array:
+    """The lines that these come from. Any scales on the way are added to the list."""
+    if side.scale:
+        scales.append(side.scale(lines, domain))
+    return side.index(lines) if side.index else lines
 
 
 def _times(left: Array, piece: Operator, domain: Domain) -> Array:
@@ -74,17 +82,26 @@ class Composition(Node):
         return row_blocks(count, max(max(piece.shape) for piece in self.pieces) // 16)
 
     def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        # Diagonals and selections at either end only pick and scale the lines of what is between.
+        pieces, row_scales, column_scales = deque(self.pieces), list[Array](), list[Array]()
+        while len(pieces) > 1:
+            if side := _as_side(pieces[0]._node, of_rows=True):
+                rows = _picked(side, rows, domain, row_scales)
+                pieces.popleft()
+            elif side := _as_side(pieces[-1]._node, of_rows=False):
+                columns = _picked(side, columns, domain, column_scales)
+                pieces.pop()
+            else:
+                break
+        entries = Composition(tuple(pieces))._multiplied(rows, columns, domain)
+        for scales in reversed(row_scales):
+            entries = domain.multiply(scales[:, None], entries)
+        return reduce(domain.multiply, reversed(column_scales), entries)
+
+    def _multiplied(self, rows: Array, columns: Array, domain: Domain) -> Array:
         first, *rest = self.pieces
         if not rest:
             return first._node.submatrix(rows, columns, domain)
-        if side := _as_side(first._node, of_rows=True):
-            return Rearranged(Composition(self.pieces[1:]), side, Side()).submatrix(
-                rows, columns, domain
-            )
-        if side := _as_side(rest[-1]._node, of_rows=False):
-            return Rearranged(Composition(self.pieces[:-1]), Side(), side).submatrix(
-                rows, columns, domain
-            )
         if len(columns) < len(rows) and domain.opposite is domain:
             transposed = Composition(tuple(piece.T for piece in reversed(self.pieces)))
             return transposed.submatrix(columns, rows, domain).T

@@ -10,11 +10,19 @@ import numpy as np
 
 from jacket.rings import Domain, Field
 
+MOST_PIECES = 100_000
+MOST_NESTED = 600
+"""Python's stack must hold a frame for each level of an expression."""
+
+_MOST_SHOWN_LEVELS = 40
+
 
 def identity_of(value: Any) -> Hashable:
     """Holds nothing that can change, and tells equal values of different types apart."""
     if isinstance(value, Domain):
         return Domain, value.ring
+    if hasattr(value, "_description"):  # Operators are compared by `Description.matches`.
+        return Description, hash(value)
     if isinstance(value, tuple):
         return tuple(map(identity_of, value))
     if not isinstance(value, np.ndarray):
@@ -56,12 +64,49 @@ class Description:
             tuple(map(identity_of, arguments)),
             tuple((name, identity_of(value)) for name, value in self.options.items()),
         )
+        self.operands: list[Description] = [
+            one._description for one in arguments if hasattr(one, "_description")
+        ]
+        self.pieces: int = sum(one.pieces for one in self.operands) or 1
+        self.depth: int = 1 + max((one.depth for one in self.operands), default=0)
+        arrays = [one for one in (*arguments, *options.values()) if isinstance(one, np.ndarray)]
+        self.nbytes: int = sum(one.nbytes for one in (*self.operands, *arrays))
+        if self.pieces > MOST_PIECES:
+            raise ValueError(
+                f"an operator may have up to {MOST_PIECES:,} pieces, and this would have "
+                f"{self.pieces:,}; apply a shorter one in a loop"
+            )
+        if self.depth > MOST_NESTED:
+            raise ValueError(
+                f"an operator may be nested up to {MOST_NESTED} deep; "
+                "keep its pieces in a list, and pass them all to one call of jk.compose"
+            )
+
+    def matches(self, other: Description) -> bool:
+        """Whether the two calls are the same at every level."""
+        pairs = [(self, other)]
+        while pairs:
+            ours, theirs = pairs.pop()
+            if ours is not theirs:
+                if ours.identity != theirs.identity:
+                    return False
+                pairs += zip(ours.operands, theirs.operands, strict=True)
+        return True
 
     def __str__(self) -> str:
+        return self._text(_MOST_SHOWN_LEVELS)
+
+    def _text(self, levels: int) -> str:
+        if levels == 0:
+            return "..."
+        shown = [
+            one._description._text(levels - 1) if hasattr(one, "_description") else _shown(one)
+            for one in self.arguments
+        ]
         if self.function is getattr:
-            return f"{self.arguments[0]!r}.{self.arguments[1]}"
-        options = [f"{name}={_shown(value)}" for name, value in self.options.items()]
-        return f"{self.function.__name__}({', '.join([*map(_shown, self.arguments), *options])})"
+            return f"{shown[0]}.{self.arguments[1]}"
+        shown += [f"{name}={_shown(value)}" for name, value in self.options.items()]
+        return f"{self.function.__name__}({', '.join(shown)})"
 
     def reduce(self) -> tuple[Any, ...]:
         options = {name: _stored(value) for name, value in self.options.items()}

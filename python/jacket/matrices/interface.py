@@ -50,17 +50,16 @@ def for_right_products(operator: Operator) -> Operator:
 
 
 def parts_of(operator: Operator) -> list[Operator]:
-    """Itself, and all that it was made from."""
-    return list(operator._parts())
+    """The operator itself, and all that it was made from."""
+    parts = [operator]
+    for part in parts:
+        parts += [one for one in part._description.arguments if isinstance(one, Operator)]
+    return parts
 
 
 def stored_bytes(matrix: Operator) -> int:
-    """What the arrays in an expression take."""
-    call = matrix._description
-    return sum(
-        stored_bytes(value) if isinstance(value, Operator) else getattr(value, "nbytes", 0)
-        for value in (*call.arguments, *call.options.values())
-    )
+    """The size of the arrays in an expression."""
+    return matrix._description.nbytes
 
 
 def identity_of(value: Any) -> Hashable:

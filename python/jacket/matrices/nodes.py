@@ -250,7 +250,10 @@ class Kronecker(Node):
         )
 
     def largest_entry(self, domain: Domain) -> Array:
-        return reduce(domain.multiply, (factor.largest_entry(domain) for factor in self.factors))
+        entries = []
+        for factor in self.factors:  # A comprehension would take a second frame at each level.
+            entries.append(factor.largest_entry(domain))
+        return reduce(domain.multiply, entries)
 
     def _repeating_block(self, rows: Array, columns: Array, domain: Domain) -> Array:
         rows, row_places = np.unique(rows, return_inverse=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar, overload
 
 import numpy as np
@@ -69,7 +69,8 @@ class Operator:
     @property
     def dtype(self) -> np.dtype[Any]:
         """The dtype of the entries."""
-        return self._node.largest_entry(self._domain).dtype
+        with np.errstate(all="ignore"):  # The bound may overflow, but only its type is used.
+            return self._node.largest_entry(self._domain).dtype
 
     @property
     def T(self: _Self) -> _Self:  # noqa: N802
@@ -121,13 +122,6 @@ class Operator:
                 f"{self!r} has no inverse, as its shape is {self.shape}; see .T and .H"
             )
         return self._invert()
-
-    def _parts(self) -> Iterator[Operator]:
-        """Itself, and all that it was made from."""
-        yield self
-        for argument in self._description.arguments:
-            if isinstance(argument, Operator):
-                yield from argument._parts()
 
     def dense(self, dtype: DTypeLike | None = None) -> Array:
         """All the entries, from the defining formula. TypeError if `dtype` cannot hold them."""
@@ -197,7 +191,7 @@ class Operator:
             return self.dense() == other
         if not isinstance(other, Operator):
             return NotImplemented
-        return self._description.identity == other._description.identity
+        return self._description.matches(other._description)
 
     def __ne__(self, other: object) -> Any:
         equal = self == other

@@ -11,9 +11,11 @@ from jacket._checks import Array, as_array, as_integer, as_order, public
 from jacket._types import Entries
 from jacket.matrices.combinators import (
     as_operator,
+    compose,
     composed,
     identity,
     in_common_ring,
+    is_deep,
     self_inverse,
 )
 from jacket.matrices.commutation import constants_of
@@ -31,15 +33,26 @@ from jacket.matrices.nodes import (
     adopted,
 )
 from jacket.matrices.operator import Operator
-from jacket.matrices.tables import DOUBLE_TOLERANCE, asmatrix
+from jacket.matrices.tables import DOUBLE_TOLERANCE, allowed_move, asmatrix
 from jacket.rings import OBJECTS, Domain, domain_for
+
+
+def _rounded_tables(node: Node) -> list[Table | BackCirculant]:
+    nodes = [node]
+    for one in nodes:
+        nodes += one.parts
+    tables = [one for one in nodes if isinstance(one, (Table, BackCirculant))]
+    return [table for table in tables if table.entries.dtype.kind in "fc"]
 
 
 def entry_tolerance(node: Node) -> float:
     """The relative error that the entries of an expression inherit from users' tables."""
-    if isinstance(node, (Table, BackCirculant)) and node.entries.dtype.kind in "fc":
-        return node.tol
-    return sum(map(entry_tolerance, node.parts))
+    return sum(table.tol for table in _rounded_tables(node))
+
+
+def structure_tolerance(node: Node) -> float:
+    """The relative amount by which finding structure in those tables may move the entries."""
+    return sum(allowed_move(table.entries, table.tol) for table in _rounded_tables(node))
 
 
 def _product_node(factors: Sequence[Operator]) -> Kronecker:
@@ -247,6 +260,5 @@ def randomised(matrix: Any, seed: int) -> Operator:
         return Matrix(Rearranged(base._node, Side(), signs), domain, description)
     width = base.shape[1]
     alone = Description(randomised, identity(width, ring=base.ring), seed)
-    return composed(
-        [base, self_inverse(Diagonal(width, signs), domain, alone)], domain, description
-    )
+    pieces = base, self_inverse(Diagonal(width, signs), domain, alone)
+    return compose(*pieces) if is_deep(base) else composed(pieces, domain, description)

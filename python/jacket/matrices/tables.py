@@ -33,6 +33,17 @@ def tolerance(tol: float | None, dtype: np.dtype[Any]) -> float:
     return max(float(tol), 1e-15)
 
 
+def allowed_move(entries: Array, tol: float) -> float:
+    """The relative amount by which finding structure may move an entry.
+
+    The default tolerance is wide, so that rounded entries pass as GBH. But entries move only by a
+    tolerance that the user gave, and otherwise by rounding. That of exp(2πi·jk/n) grows with n.
+    """
+    if tol != DOUBLE_TOLERANCE:
+        return tol
+    return min(tol, 2e-15 * len(entries)) if entries.dtype.kind == "c" else 1e-15
+
+
 def read_entries(array: Any, ring: Ring, tol: float | None) -> tuple[Array, Domain, float]:
     """A user's array as elements, with their domain and tolerance."""
     if isinstance(array, Operator):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
@@ -19,6 +20,7 @@ from jacket.matrices.cores import paley_sequence
 from jacket.matrices.interface import matrix_of, node_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
+from jacket.matrices.tables import allowed_move
 from jacket.planning.selections import selection_stages
 from jacket.planning.simplify import scale_stage, simplify
 from jacket.planning.stages import Kind, Stage
@@ -26,6 +28,10 @@ from jacket.rings import INTEGERS, NUMBERS, OBJECTS, Domain, Root
 from jacket.rings.finite import FiniteDomain
 
 _factorised: WeakKeyDictionary[nodes.Table, Matrix] = WeakKeyDictionary()
+
+
+_Step = Stage | tuple["_Lowering", nodes.Node]
+"""A stage, or a part of the expression with the way in which it is to be lowered."""
 
 
 @dataclass(frozen=True)
@@ -37,8 +43,32 @@ class _Lowering:
     inverted: bool
     reverses: bool
     """Whether the factors of an entry meet the input in the opposite order to that in M x."""
+    conjugated: bool = False
+    stride: int = 1
+    search_cut_short: bool = False
 
     def lower(self, node: nodes.Node) -> list[Stage]:
+        """This keeps its own stack, because an expression that was built in a loop is deep."""
+        stages = []
+        pending: list[tuple[_Lowering, _Step]] = [(self, (self, node))]
+        while pending:
+            lowering, step = pending.pop()
+            if isinstance(step, Stage):
+                stages.append(lowering.placed(step))
+            else:
+                inner, part = step
+                pending += [(inner, one) for one in reversed(inner.steps(part))]
+        return stages
+
+    def placed(self, stage: Stage) -> Stage:
+        if self.conjugated:
+            stage = self._conjugated(stage)
+        if self.stride == 1 and not self.search_cut_short:
+            return stage
+        stride = stage.stride * self.stride
+        return replace(stage, stride=stride, search_cut_short=self.search_cut_short)
+
+    def steps(self, node: nodes.Node) -> Sequence[_Step]:
         order = node.order
         match node:
             case nodes.Sylvester(ordering="sequency" | "dyadic" as ordering) if order > 2:
@@ -68,10 +98,9 @@ class _Lowering:
             case nodes.Signs():
                 return [self._signs(node)]
             case nodes.Table():
-                stages = self._table(node)
-                if node.search == "cut short":
-                    return [replace(stage, search_cut_short=True) for stage in stages]
-                return stages
+                if node.search == "cut short" and not self.search_cut_short:
+                    return [(replace(self, search_cut_short=True), node)]
+                return self._table(node)
             case nodes.Kronecker():
                 return self._product(node)
             case nodes.Rearranged():
@@ -84,17 +113,18 @@ class _Lowering:
                 return selection_stages(node.indices, node.taken, transposed=self.transposed)
             case Composition():
                 pieces = node.pieces if self.transposed else reversed(node.pieces)
-                return [stage for piece in pieces for stage in self.lower(node_of(piece))]
+                return [(self, node_of(piece)) for piece in pieces]
             case nodes.Conjugated():
-                stages = replace(self, reverses=not self.reverses).lower(node.base)
-                return list(map(self._conjugated, stages))
+                inner = replace(self, reverses=not self.reverses, conjugated=not self.conjugated)
+                return [(inner, node.base)]
             case nodes.Transposed():
-                return _Lowering(
-                    self.domain,
-                    not self.transposed,
-                    self.inverted != node.inverted,
-                    self.reverses != node.inverted,
-                ).lower(node.base)
+                inner = replace(
+                    self,
+                    transposed=not self.transposed,
+                    inverted=self.inverted != node.inverted,
+                    reverses=self.reverses != node.inverted,
+                )
+                return [(inner, node.base)]
         raise NotImplementedError(type(node).__name__)
 
     def _entries(self, values: Array) -> Array:
@@ -112,7 +142,7 @@ class _Lowering:
 
     def _with_root(self, node: nodes.Fourier | nodes.Generalised) -> list[Stage]:
         if node.root.order <= 2:
-            return self.lower(nodes.Sylvester(node.order))
+            return [Stage("walsh", node.order)] if node.order > 1 else []
         if isinstance(node, nodes.Fourier):
             return [Stage("fourier", node.order, root=self._root(node.root))]
         return [
@@ -161,11 +191,14 @@ class _Lowering:
             return node_of(found) if exact else None
         return node_of(found)
 
-    def _table(self, node: nodes.Table) -> list[Stage]:
+    def _table(self, node: nodes.Table) -> list[_Step]:
         if factorisation := self._factorisation(node):
-            return self.lower(factorisation)
+            return [(self, factorisation)]
         entries = self.domain.array(node.entries.T if self.transposed else node.entries)
-        order, circulant = node.order, as_circulant(entries, self.domain, node.tol)
+        order, circulant = (
+            node.order,
+            as_circulant(entries, self.domain, allowed_move(entries, node.tol)),
+        )
         if circulant and circulant.is_quicker:
             stage = Stage("back_circulant", order, values=self._entries(circulant.sequence))
             if circulant.columns is None:
@@ -178,23 +211,21 @@ class _Lowering:
             kind, values = "dense", self._entries(entries)
         return [Stage(kind, order, values=values, is_circulant=bool(circulant))]
 
-    def _product(self, node: nodes.Kronecker) -> list[Stage]:
+    def _product(self, node: nodes.Kronecker) -> list[_Step]:
         """The nearest elements go first, while they are in cache, unless the entries forbid it."""
         shapes = [
             (f.order, f.width) if self.transposed else (f.width, f.order) for f in node.factors
         ]
         lengths, places = [taken for taken, _ in shapes], range(len(shapes))
         farthest_first = self.reverses != node.backwards and self.domain.opposite is not self.domain
-        stages = []
+        steps: list[_Step] = []
         for k in places if farthest_first else reversed(places):
-            stride = math.prod(lengths[k + 1 :])
-            stages += [
-                replace(one, stride=one.stride * stride) for one in self.lower(node.factors[k])
-            ]
+            stride = self.stride * math.prod(lengths[k + 1 :])
+            steps.append((replace(self, stride=stride), node.factors[k]))
             lengths[k] = shapes[k][1]
-        return stages
+        return steps
 
-    def _rearranged(self, node: nodes.Rearranged) -> list[Stage]:
+    def _rearranged(self, node: nodes.Rearranged) -> list[_Step]:
         order = node.order
         require_memory(
             32 * order, f"a plan that rearranges {order} elements", "use a smaller order"
@@ -202,15 +233,15 @@ class _Lowering:
         outputs, inputs = (
             (node.columns, node.rows) if self.transposed else (node.rows, node.columns)
         )
-        stages = self._diagonal(inputs, order)
+        steps: list[_Step] = [*self._diagonal(inputs, order)]
         if inputs.index:
             picks = np.empty(order, np.int64)
             picks[inputs.index(np.arange(order))] = np.arange(order)
-            stages.append(Stage("permutation", order, values=picks))
-        stages += self.lower(node.base)
+            steps.append(Stage("permutation", order, values=picks))
+        steps.append((self, node.base))
         if outputs.index:
-            stages.append(Stage("permutation", order, values=outputs.index(np.arange(order))))
-        return stages + self._diagonal(outputs, order)
+            steps.append(Stage("permutation", order, values=outputs.index(np.arange(order))))
+        return [*steps, *self._diagonal(outputs, order)]
 
     def _diagonal(self, side: nodes.Side, order: int) -> list[Stage]:
         if side.scale is None:

@@ -16,7 +16,7 @@ from jacket.matrices.composition import LARGEST_DENSE_PIECE, Composition
 from jacket.matrices.interface import domain_of, node_of, parts_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator, size_of
-from jacket.matrices.products import entry_tolerance
+from jacket.matrices.products import entry_tolerance, structure_tolerance
 from jacket.planning.dtypes import DType, is_bfloat16
 from jacket.planning.lowering import lower
 from jacket.rings import LONG_NUMBERS, NUMBERS, OBJECTS, Domain, symbolic
@@ -118,7 +118,7 @@ class _Check:
             2.0**-7 if is_bfloat16(dtype) else np.finfo(dtype if dtype.kind in "fc" else float).eps
         )
         growth = 4 if dtype.itemsize == 2 else 16 * (1 + math.log2(max(matrix.shape)))
-        inherited = 32 * entry_tolerance(node_of(matrix))
+        inherited = 32 * structure_tolerance(node_of(matrix))
         self.tolerance = 0.0 if self.domain.exact else float(growth * rounding + inherited)
 
     def values(self, array: Any) -> Array:
@@ -199,7 +199,9 @@ def verify(matrix: Operator, dtype: DType | None, forward: Direction, inverse: D
         and not (is_half_precision and norm is None)
     ):
         restored = inverse(forward(np.ascontiguousarray(signals.T), 1, norm), 1, norm).T
-        errors["round trip"] = check.error(restored, check.values(signals), check.condition)
+        error = check.error(restored, check.values(signals), check.condition)
+        # M* undoes a table of rounded entries only as nearly as that table is GBH.
+        errors["round trip"] = max(error - 32 * entry_tolerance(node_of(matrix)), 0)
     for name, error in errors.items():
         if not error <= check.tolerance:
             raise VerificationError(
