@@ -104,7 +104,7 @@ def test_huge_orders_are_only_expressions():
 def test_dense_takes_only_a_dtype_that_holds_the_entries():
     assert jk.sylvester(4).dense(np.int8).dtype == np.int8
     assert jk.fourier(3).dense(np.clongdouble)[1, 1].imag == pytest.approx(
-        -np.sqrt(np.longdouble(3)) / 2, abs=3 * np.finfo(np.longdouble).eps
+        -np.sqrt(np.longdouble(3)) / 2, abs=3 * float(np.finfo(np.longdouble).eps)
     )
     for matrix, dtype in (
         (jk.k4(), float),
