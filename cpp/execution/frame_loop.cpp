@@ -306,7 +306,7 @@ class FrameLoop {
   std::size_t group_;  ///< how many frames are taken together
   std::size_t prepared_size_;
   std::size_t filter_size_;
-  alignas(cache_line) std::byte scale_[sizeof(ComplexConstant<double>)];
+  alignas(double) std::byte scale_[sizeof(ComplexConstant<double>)];
 
   // For the definition: the filter's lengths, and the offset in a frame for each of its rows.
   SmallList<std::size_t> taps_;

@@ -223,7 +223,7 @@ Recipe Program::recipe(std::size_t first, std::span<const std::size_t> strides) 
 }
 
 Operations Program::operations() const {
-  std::vector<std::size_t> strides;
+  SmallList<std::size_t> strides;
   std::size_t length = 1;
   for (const Side& result : results_)
     strides.push_back(std::exchange(length, length * result.length));

@@ -1,6 +1,7 @@
 // What Python hands to the engine: a list of stages I ⊗ F ⊗ I_stride, in order of use.
 #pragma once
 
+#include <algorithm>
 #include <complex>
 #include <cstdint>
 #include <memory>

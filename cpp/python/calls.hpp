@@ -108,8 +108,12 @@ inline PyObject* route(PyObject* self, const RouteArguments& call) {
   return result;
 }
 
-inline PyObject* magnitude(PyObject* /*module*/, PyObject* integers) {
-  const Array array = array_of(integers, "the input");
+struct OneArray {
+  PyObject* array;
+};
+
+inline PyObject* magnitude(PyObject* /*module*/, OneArray integers) {
+  const Array array = array_of(integers.array, "the input");
   std::uint64_t largest = 0;
   const std::exception_ptr failure =
       without_gil_if(array.count() * array.item_size >= smallest_released,

@@ -2,7 +2,8 @@
 // which would take longer than a short transform.
 #pragma once
 
-#include <cstring>
+#include <array>
+#include <bit>
 #include <exception>
 
 #include "python/arguments.hpp"
@@ -83,7 +84,7 @@ inline void require_room(std::span<const std::ptrdiff_t> shape, py::handle dtype
 
 /// `Arguments` is a structure with a `PyObject*` for each of Python's arguments.
 template <class Arguments>
-constexpr std::size_t count_of = sizeof(Arguments) / sizeof(void*);
+constexpr std::size_t count_of = sizeof(Arguments) / sizeof(std::uintptr_t);
 
 template <class Arguments>
 PyObject* call_with(PyObject* function, const Arguments& arguments) {
@@ -95,9 +96,9 @@ template <class Arguments, auto Function>
 PyObject* translating_errors(PyObject* self, PyObject* const* list, Py_ssize_t count) {
   try {
     if (count != count_of<Arguments>) throw py::type_error("wrong number of arguments");
-    Arguments arguments;
-    std::memcpy(&arguments, static_cast<const void*>(list), sizeof arguments);
-    return Function(self, arguments);
+    std::array<PyObject*, count_of<Arguments>> arguments;
+    std::copy_n(list, arguments.size(), arguments.begin());
+    return Function(self, std::bit_cast<Arguments>(arguments));
   } catch (const std::exception&) {  // The unwinding of a daemon thread must pass through.
     py::detail::try_translate_exceptions();
     return nullptr;

@@ -93,7 +93,7 @@ void define_costs(py::module_& module) {
 
 void define_arguments(py::module_& module) {
   module.attr("largest_magnitude") =
-      fast_function<PyObject*, magnitude>("largest_magnitude", module);
+      fast_function<OneArray, magnitude>("largest_magnitude", module);
   module.def("geometry", geometry);
   module.def("checked_axes",
              [](py::handle axis, std::ptrdiff_t rank) { return tuple(checked_axes(axis, rank)); });

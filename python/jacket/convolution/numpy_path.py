@@ -33,7 +33,7 @@ def _wanted(full: Array, windows: dict[int, slice], kind: str) -> Array:
     for axis, window in windows.items() if kind.endswith("cyclic") else ():
         kept, wrapped = np.split(full.swapaxes(axis, 0), [window.stop])
         kept[: len(wrapped)] += -wrapped if kind == "negacyclic" else wrapped
-    return full[_along(full.ndim, windows)].copy()
+    return np.array(full[_along(full.ndim, windows)])
 
 
 def by_definition(a: Array, b: Array, options: Options) -> Array:

@@ -70,7 +70,7 @@ class Description:
         self.pieces: int = sum(one.pieces for one in self.operands) or 1
         self.depth: int = 1 + max((one.depth for one in self.operands), default=0)
         arrays = [one for one in (*arguments, *options.values()) if isinstance(one, np.ndarray)]
-        self.nbytes: int = sum(one.nbytes for one in (*self.operands, *arrays))
+        self.nbytes: int = sum(one.nbytes for one in self.operands) + sum(x.nbytes for x in arrays)
         if self.pieces > MOST_PIECES:
             raise ValueError(
                 f"an operator may have up to {MOST_PIECES:,} pieces, and this would have "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -32,7 +32,7 @@ class Family:
 class JacketParameter(NamedTuple):
     weight: Any
     dft_order: int | None
-    identity: Hashable
+    identity: object
     """This tells weights apart that compare as equal, such as 2 and 2.0."""
 
 
