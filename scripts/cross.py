@@ -41,19 +41,18 @@ def announce(message: str) -> None:
     print(f"== {message}", flush=True)
 
 
-def _headers(target: Target, folder: Path) -> Path:
-    """This Python's headers. Only pyconfig.h differs, and only on Windows in ways that matter."""
+def _headers(folder: Path) -> Path:
+    """This Python's headers, which serve every 64-bit Unix."""
     include = Path(sysconfig.get_path("include"))
     # Debian's own pyconfig.h only includes the real one, from a folder that Zig does not search.
-    debians = include.parent / sysconfig.get_config_var("MULTIARCH") / include.name / "pyconfig.h"
-    config = ROOT / "scripts/windows-pyconfig.h" if target == WINDOWS else debians
+    config = include.parent / sysconfig.get_config_var("MULTIARCH") / include.name / "pyconfig.h"
     headers = Path(shutil.copytree(include, folder / include.name, dirs_exist_ok=True))
     if config.exists():
         shutil.copy2(config, headers / "pyconfig.h")
     return headers
 
 
-def build_wheel(target: Target, python_library: Path | None = None) -> Path:
+def build_wheel(target: Target, windows_python: Path | None = None) -> Path:
     """Each target keeps its objects, so only what has changed is compiled again."""
     announce(f"Building for {target.zig}")
     folder = ROOT / "build" / f"objects-{target.zig}"
@@ -61,11 +60,11 @@ def build_wheel(target: Target, python_library: Path | None = None) -> Path:
     defined = {
         "JACKET_TARGET": target.zig,
         "JACKET_WERROR": "ON",
-        "Python_INCLUDE_DIR": _headers(target, folder),
+        "Python_INCLUDE_DIR": windows_python / "include" if windows_python else _headers(folder),
         "PYTHON_MODULE_EXTENSION": target.suffix,
     }
-    if python_library is not None:
-        defined["Python_LIBRARY"] = python_library
+    if windows_python is not None:
+        defined["Python_LIBRARY"] = windows_python / f"libs/python{TAG}.lib"
     run(
         *(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder / "wheel"),
         *(f"-Cbuild-dir={folder}", "-Cinstall.strip=false"),

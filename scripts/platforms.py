@@ -20,8 +20,9 @@ def _essential_tests(rig: rigs.Rig, target: cross.Target) -> None:
 
 
 def windows() -> None:
-    rig, library = rigs.windows()
-    wheel = cross.build_wheel(cross.WINDOWS, library)
+    """The wheel is built here, because Zig does not start under Wine 8."""
+    rig, python = rigs.windows()
+    wheel = cross.build_wheel(cross.WINDOWS, python)
     # pip does not see that pytest and others need these on Windows, as it runs on Linux.
     rig.install(wheel, f"{wheel}[test]", "colorama", "tzdata")
     rig.run("-c", "import jacket; jacket.show_config()")
