@@ -163,6 +163,7 @@ TABLES = {
     "convolve": {
         f"{np.dtype(dtype)} {label(shape)}, {taps} taps": partial(convolution, dtype, shape, taps)
         for dtype, shape, taps in [
+            ("f8", (1, 1000), 100),
             ("f4", (1, 2**20), 9),
             ("f4", (1, 2**20), 1025),
             ("f4", (1, 480000), 48000),
