@@ -11,6 +11,8 @@ CLANG ?= clang++
 WERROR ?= OFF
 
 .PHONY: run test test-slow bench cliffs recipes docs lint check-inlining format sanitize sanitize-quick platforms wheels packages clean
+# Ninja would look in this for a way to share jobs with make, and complain.
+unexport MAKEFLAGS
 .DELETE_ON_ERROR:
 .SECONDARY:
 

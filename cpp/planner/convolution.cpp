@@ -123,7 +123,8 @@ std::vector<Stage> frame_stages(const ConvolutionRing& ring, const ConvolutionRe
   const Ring& arithmetic = *recipe.arithmetic;
   const Ring& spectra = arithmetic.is_floating() ? arithmetic.complex_numbers() : arithmetic;
   const auto root = [&](std::size_t order) -> RootName {
-    const std::size_t power = (is_inverse ? order - 1 : 1) % order;
+    if (order <= 1) return 0;
+    const std::size_t power = is_inverse ? order - 1 : 1;
     return spectra.is_complex()
                ? power
                : power_mod(ring.root, ring.longest / order * power, ring.exact.modulus);
