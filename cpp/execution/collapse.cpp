@@ -46,8 +46,7 @@ void collapse(Transform& transform, const Ring& ring) {
   const Ring& precise = Ring::of(Element::complex128);
   auto entries = std::make_shared<Table<std::complex<double>>>(order * order);
   for (std::size_t k = 0; k < order; ++k) (*entries)[k * order + k] = 1;
-  transform_table(precise, restride(transform.stages, order),
-                  std::as_writable_bytes(std::span(*entries)));
+  transform_table(*build(precise, choose(precise, restride(transform.stages, order))), *entries);
   const bool single = ring.element() == Element::complex64;
   if (std::ranges::all_of(*entries, single ? is_normal_in<float> : is_normal_in<double>)) {
     transform.stages = {{Dense{{entries, {}}}, order}};

@@ -71,12 +71,10 @@ Executor::~Executor() {
   resized(std::move(large_), 0);
 }
 
-void transform_table(const Ring& ring, Stages stages, std::span<std::byte> table) {
-  const PassPointer pass = build(ring, choose(ring, stages));
-  const Slice all{table.data(), table.data(), table.size(), 0};
-  Executor(ring.data(), pass->scratch(), 1, all.size).run([&](const Team& team) {
-    pass->run(all, team);
-  });
+void transform_table(const Pass& pass, std::span<std::complex<double>> table) {
+  const std::span bytes = std::as_writable_bytes(table);
+  const Slice all{bytes.data(), bytes.data(), bytes.size(), 0};
+  Executor({}, pass.scratch(), 1, all.size).run([&](const Team& team) { pass.run(all, team); });
 }
 
 std::size_t kept_scratch() {

@@ -30,8 +30,8 @@ class Executor {
   Context context_;
 };
 
-/// Runs stages in place on a table that is being made.
-void transform_table(const Ring& ring, Stages stages, std::span<std::byte> table);
+/// Runs a pass of complex128 in place on a table that is being made.
+void transform_table(const Pass& pass, std::span<std::complex<double>> table);
 
 /// The bytes of scratch that finished calls have left for later ones.
 std::size_t kept_scratch();

@@ -25,9 +25,10 @@ struct Split {
 };
 
 /// With `even`, both sides are even, so that half the signal is whole rows before and after.
-std::optional<Split> best_split(const Ring& ring, std::size_t order, bool even) {
+std::optional<Split> best_split(const Ring& ring, RadixSearch& search, std::size_t order,
+                                bool even) {
   const auto half = [&](std::size_t rows, std::size_t columns) {
-    return CostModel(ring).four_step_half(fourier_radices(ring, rows).cost, rows, columns);
+    return CostModel(ring).four_step_half(search.cost(rows), rows, columns);
   };
   std::optional<Split> best;
   for (const std::size_t rows : divisors(order)) {
@@ -62,7 +63,7 @@ Recipe down_columns(const Ring& ring, FourierGroup group, std::size_t rows, Stag
   stages.push_back({Fourier{root}, rows, order / rows});
   if (group.twist != nullptr) stages.push_back(sampled(*group.twist, order / rows));
   stages.insert(stages.end(), scale.begin(), scale.end());
-  return recipe_for(Method::columns, ring, stages, fourier_radices(ring, rows).list);
+  return recipe_for(Method::columns, ring, stages, RadixSearch(ring).radices(rows).list);
 }
 
 /// The correlation in Bluestein's FFT, as a matrix. The chirp's period is twice an even order.
@@ -92,7 +93,7 @@ Offer propose_short_fourier(const Ring& ring, Stages stages) {
   }
   Recipe recipe = recipe_for(Method::short_fourier, ring, stages, {order});
   recipe.granule = order * ring.kernels().vector_size;
-  return offer(CostModel(ring).short_fourier(fourier_radices(ring, order).cost), std::move(recipe));
+  return offer(CostModel(ring).short_fourier(RadixSearch(ring).cost(order)), std::move(recipe));
 }
 
 Offer propose_register_fourier(const Ring& ring, Stages stages) {
@@ -124,6 +125,7 @@ Offer propose_mixed_radix(const Ring& ring, Stages stages) {
     return {};
   }
   const CostModel costs(ring);
+  RadixSearch search(ring);
   Offer best;
   for (std::size_t first = kernels.lanes; first <= largest_fixed_radix; first += kernels.lanes) {
     const std::size_t columns = order / first;
@@ -132,14 +134,13 @@ Offer propose_mixed_radix(const Ring& ring, Stages stages) {
       continue;
     }
     for (const std::size_t last : divisors(columns)) {
-      const Radices final = fourier_radices(ring, last);
-      if (final.list.size() != 1) continue;
+      if (!search.is_one_step(last)) continue;
       // The largest radices come where their rows are nearest.
-      Radices steps = fourier_radices(ring, columns / last);
+      Radices steps = search.radices(columns / last);
       steps.list.push_back(first);
       std::ranges::reverse(steps.list);
       steps.list.push_back(last);
-      const double cost = costs.mixed_radix(steps.list, order, steps.cost + final.cost);
+      const double cost = costs.mixed_radix(steps.list, order, steps.cost + search.cost(last));
       if (best && best->cost <= cost) continue;
       Recipe recipe = recipe_for(Method::mixed_radix, ring, stages, steps.list);
       recipe.granule = size * std::max<std::size_t>(1, mixed_radix_group / size);
@@ -160,13 +161,14 @@ Offer propose_four_step(const Ring& ring, Stages stages) {
   if (reflects && !(is_reflection(stages.front(), order) && is_reflection(stages.back(), order))) {
     return {};
   }
-  const auto split = best_split(ring, order, reflects);
+  RadixSearch search(ring);
+  const auto split = best_split(ring, search, order, reflects);
   if (!split) return {};
   Recipe recipe = recipe_for(Method::four_step, ring, stages);
   recipe.parts = {down_columns(ring, {before, fourier, nullptr}, split->rows, {}),
                   down_columns(ring, {nullptr, fourier, twist}, split->columns,
                                inner.last(inner.back().is<Scale>() ? 1 : 0))};
-  return offer(CostModel(ring).four_step(split->cost, fourier_radices(ring, order).cost, reflects),
+  return offer(CostModel(ring).four_step(split->cost, search.cost(order), reflects),
                std::move(recipe));
 }
 

@@ -1,35 +1,11 @@
 #include "planner/radices.hpp"
 
-#include <map>
 #include <tuple>
 
 #include "planner/cost_model.hpp"
 
 namespace jacket {
 namespace {
-
-const Radices& cheapest_radices(const Ring& ring, std::size_t order,
-                                std::map<std::size_t, Radices>& known) {
-  if (const auto found = known.find(order); found != known.end()) return found->second;
-  const CostModel costs(ring);
-  Radices best;
-  const auto consider = [&](std::size_t radix, double cost) {
-    const Radices& rest = cheapest_radices(ring, order / radix, known);
-    if (!best.list.empty() && rest.cost + cost >= best.cost) return;
-    best = {rest.list, rest.cost + cost};
-    best.list.push_back(radix);
-  };
-  for (std::size_t radix = 2; radix <= largest_fixed_radix; ++radix) {
-    if (order % radix == 0 && ring.kernels().fourier[radix] != nullptr) {
-      consider(radix, costs.fourier_step(radix));
-    }
-  }
-  if (best.list.empty() && order > 1) {
-    const std::size_t prime = largest_prime_factor(order);
-    consider(prime, costs.odd_fourier_step(prime));
-  }
-  return known[order] = best;
-}
 
 Radices stage_radices(const Ring& ring, const Stage& stage) {
   const CostModel costs(ring);
@@ -41,12 +17,12 @@ Radices stage_radices(const Ring& ring, const Stage& stage) {
             [&](const Dense&) { return one_step(costs.dense_step(order)); },
             [&](const Signs&) { return one_step(costs.sign_step(order)); },
             [&](const Paley&) { return one_step(costs.sign_step(stage.terms())); },
-            [&](const Fourier&) { return fourier_radices(ring, order); },
+            [&](const Fourier&) { return RadixSearch(ring).radices(order); },
             [&](const Generalised& generalised) {
               // Its first r + 1 levels are a DFT.
               const std::size_t fourier = std::min(std::size_t{2} << generalised.r, order);
               const int levels = std::countr_zero(order / fourier);
-              Radices steps = fourier_radices(ring, fourier);
+              Radices steps = RadixSearch(ring).radices(fourier);
               steps.list.insert(steps.list.end(), levels, 2);
               steps.cost += levels * costs.generalised_step();
               if (stage.is_negacyclic()) steps.cost += costs.weights() + CostModel::copy_step();
@@ -97,21 +73,39 @@ std::vector<std::size_t> even_radices(std::size_t levels, std::size_t most) {
   return radices;
 }
 
-Radices fourier_radices(const Ring& ring, std::size_t order) {
-  std::map<std::size_t, Radices> known;
-  Radices radices = cheapest_radices(ring, order, known);
-  // The last step has no twiddles, which saves the most with the largest radix.
-  std::ranges::sort(radices.list);
-  return radices;
+RadixSearch::Choice RadixSearch::last_step(std::size_t order) {
+  if (order == 1) return {1, 0};
+  if (const auto found = known_.find(order); found != known_.end()) return found->second;
+  const CostModel costs(ring_);
+  Choice best{0, 0};
+  for (std::size_t radix = 2; radix <= std::min(order, largest_fixed_radix); ++radix) {
+    if (ring_.kernels().fourier[radix] == nullptr || order % radix != 0) continue;
+    if (step_costs_[radix] == 0) step_costs_[radix] = costs.fourier_step(radix);
+    const double total = cost(order / radix) + step_costs_[radix];
+    if (best.radix == 0 || total < best.cost) best = {radix, total};
+  }
+  if (best.radix == 0) {
+    const std::size_t prime = largest_prime_factor(order);
+    best = {prime, cost(order / prime) + costs.odd_fourier_step(prime)};
+  }
+  return known_[order] = best;
+}
+
+Radices RadixSearch::radices(std::size_t order) {
+  Radices all{{}, cost(order)};
+  for (; order > 1; order /= all.list.back()) all.list.push_back(last_step(order).radix);
+  std::ranges::sort(all.list);
+  return all;
 }
 
 std::size_t correlation_length(const Ring& ring, std::size_t least) {
+  RadixSearch search(ring);
   std::size_t best = 0;
   double cheapest = 0;
   for (const std::size_t odd : {1, 3, 5, 9, 15, 25}) {
     const std::size_t length =
         odd * std::max(std::bit_ceil(divide_up(least, odd)), largest_fixed_radix);
-    const double cost = CostModel::correlation(fourier_radices(ring, length).cost, length);
+    const double cost = CostModel::correlation(search.cost(length), length);
     if (best == 0 || cost < cheapest) std::tie(best, cheapest) = std::pair(length, cost);
   }
   return best;

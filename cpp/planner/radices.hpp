@@ -1,7 +1,9 @@
 // How stages are cut into steps.
 #pragma once
 
+#include <array>
 #include <cstddef>
+#include <unordered_map>
 #include <vector>
 
 #include "planner/stage.hpp"
@@ -19,8 +21,30 @@ struct Radices {
   double cost = 0;
 };
 
-/// The cheapest radices whose product is `order`.
-Radices fourier_radices(const Ring& ring, std::size_t order);
+/// Finds the cheapest radices for FFTs. It remembers every order that it meets on the way, so one
+/// search should serve all the divisors of a length.
+class RadixSearch {
+ public:
+  explicit RadixSearch(const Ring& ring) : ring_(ring) {}
+
+  double cost(std::size_t order) { return last_step(order).cost; }
+  bool is_one_step(std::size_t order) { return order > 1 && last_step(order).radix == order; }
+  /// They are in increasing order, since the last step has no twiddles and so should be the
+  /// largest.
+  Radices radices(std::size_t order);
+
+ private:
+  struct Choice {
+    std::size_t radix;
+    double cost;
+  };
+
+  Choice last_step(std::size_t order);
+
+  const Ring& ring_;
+  std::array<double, largest_fixed_radix + 1> step_costs_{};  ///< 0 until one is needed
+  std::unordered_map<std::size_t, Choice> known_;
+};
 
 /// The steps of a chain that carries out the stages.
 Radices chain_radices(const Ring& ring, Stages stages);

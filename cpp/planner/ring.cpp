@@ -9,12 +9,6 @@
 namespace jacket {
 namespace {
 
-template <class Word, class... Values>
-void write_words(std::byte* target, Values... values) {
-  const Word words[] = {static_cast<Word>(values)...};
-  std::memcpy(target, words, sizeof words);
-}
-
 template <class Word, class Visit>
 void for_each_word(const std::byte* words, std::size_t size, const Visit& visit) {
   for (std::size_t at = 0; at < size; at += sizeof(Word)) {
@@ -91,14 +85,6 @@ const Ring& Ring::of(Element element) {
   return rings[static_cast<std::size_t>(element)];
 }
 
-bool Ring::is_complex() const {
-  return element_ == Element::complex64 || element_ == Element::complex128;
-}
-
-bool Ring::is_floating() const {
-  return is_complex() || element_ == Element::float32 || element_ == Element::float64;
-}
-
 bool Ring::is_modular() const {
   return element_ == Element::modular32 || element_ == Element::modular64;
 }
@@ -124,14 +110,6 @@ std::uint64_t Ring::product(std::uint64_t a, std::uint64_t b) const {
   if (is_modular()) return multiply_mod(a, b, data_.modulus);
   if (element_ != Element::galois) return a * b;
   return a == 0 || b == 0 ? 0 : powers_[(logarithms_[a] + logarithms_[b]) % zech_.size()];
-}
-
-Scalar Ring::multiply(const Scalar& a, const Scalar& b) const {
-  if (is_floating()) {
-    return {a.real * b.real - a.imaginary * b.imaginary,
-            a.real * b.imaginary + a.imaginary * b.real};
-  }
-  return Scalar::of_integer(product(a.integer, b.integer));
 }
 
 Scalar Ring::negate(const Scalar& a) const {

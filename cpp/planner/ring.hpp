@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 #include <span>
 #include <vector>
 
@@ -19,6 +20,12 @@ struct Scalar {
   static Scalar of_integer(std::uint64_t value) { return {1, 0, value}; }
   bool is_one() const { return real == 1 && imaginary == 0 && integer == 1; }
 };
+
+template <class Word, class... Values>
+void write_words(std::byte* target, Values... values) {
+  const Word words[] = {static_cast<Word>(values)...};
+  std::memcpy(target, words, sizeof words);
+}
 
 std::uint64_t multiply_mod(std::uint64_t a, std::uint64_t b, std::uint64_t modulus);
 std::uint64_t power_mod(std::uint64_t base, std::uint64_t exponent, std::uint64_t modulus);
@@ -39,8 +46,10 @@ class Ring {
   Element element() const { return element_; }
   const Kernels& kernels() const { return kernels_; }
   const RingData& data() const { return data_; }
-  bool is_complex() const;
-  bool is_floating() const;
+  bool is_complex() const {
+    return element_ == Element::complex64 || element_ == Element::complex128;
+  }
+  bool is_floating() const { return element_ <= Element::complex128; }
   bool is_modular() const;
   bool is_finite() const { return data_.modulus != 0; }
   /// For floating point: the real and the complex numbers of the same precision.
@@ -51,7 +60,11 @@ class Ring {
   std::uint64_t sum(std::uint64_t a, std::uint64_t b) const;
   std::uint64_t product(std::uint64_t a, std::uint64_t b) const;
 
-  Scalar multiply(const Scalar& a, const Scalar& b) const;
+  Scalar multiply(const Scalar& a, const Scalar& b) const {
+    if (!is_floating()) return Scalar::of_integer(product(a.integer, b.integer));
+    return {a.real * b.real - a.imaginary * b.imaginary,
+            a.real * b.imaginary + a.imaginary * b.real};
+  }
   Scalar negate(const Scalar& a) const;
   /// (a + b)/2, for complex and modular elements.
   Scalar mean(const Scalar& a, const Scalar& b) const;
@@ -76,26 +89,38 @@ class Ring {
     return buffer;
   }
 
-  /// The same as `times_lanes` takes them, followed by a vector of ones.
+  /// The same as `times_lanes` takes them, followed by a vector of ones. `value` is called with
+  /// each index in turn.
   template <class Value>
-  Buffer factors(std::size_t count, const Value& value) const {
+  Buffer factors(std::size_t count, Value value) const {
     return tabulate(count, value, &Ring::write_factor);
   }
 
   /// The same for the kernels of FFTs and (GT)_r, whose reduction may want another form.
   template <class Value>
-  Buffer twiddles(std::size_t count, const Value& value) const {
+  Buffer twiddles(std::size_t count, Value value) const {
     return tabulate(count, value, &Ring::write_twiddle);
   }
 
  private:
   template <class Value>
-  Buffer tabulate(std::size_t count, const Value& value,
+  Buffer tabulate(std::size_t count, Value& value,
                   void (Ring::*write)(const Scalar&, std::byte*) const) const {
-    Buffer buffer = Buffer::uninitialised((count + kernels_.lanes) * kernels_.element_size);
-    for (std::size_t i = 0; i < count + kernels_.lanes; ++i) {
-      (this->*write)(i < count ? value(i) : Scalar{}, buffer.data() + i * kernels_.element_size);
+    const std::size_t size = kernels_.element_size;
+    Buffer buffer = Buffer::uninitialised((count + kernels_.lanes) * size);
+    std::byte* target = buffer.data();
+    for (std::size_t i = 0; i < count; ++i, target += size) {
+      const Scalar one = value(i);
+      // The commonest elements are written in line, as a call would take longer than the rest.
+      if (element_ == Element::complex128) {
+        write_words<double>(target, one.real, one.imaginary);
+      } else if (element_ == Element::complex64) {
+        write_words<float>(target, one.real, one.imaginary);
+      } else {
+        (this->*write)(one, target);
+      }
     }
+    for (std::size_t i = 0; i < kernels_.lanes; ++i) (this->*write)({}, target + i * size);
     return buffer;
   }
 

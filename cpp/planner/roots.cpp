@@ -79,15 +79,21 @@ RootName Roots::of_order(std::size_t order) const {
 }
 
 Scalar Roots::operator()(std::size_t exponent) const {
-  if (turns_ != 1 || exponent >= order_) exponent = multiply_mod(exponent, turns_, order_);
+  if (exponent >= order_) exponent %= order_;
+  // The usual root and its inverse need no division.
+  if (turns_ != 1 && exponent != 0) {
+    exponent = turns_ + 1 == order_ ? order_ - exponent : multiply_mod(exponent, turns_, order_);
+  }
   if (!ring_.is_finite()) return clockwise(exponent);
   return Scalar::of_integer(
       ring_.product(high_[exponent >> low_bits_], low_[exponent & (low_.size() - 1)]));
 }
 
 Scalar Roots::clockwise(std::size_t steps) const {
-  const auto half_marks = static_cast<double>(2 * steps * mark_count) * step_;
-  const std::size_t nearest = (static_cast<std::size_t>(half_marks) + 1) / 2;
+  // Conversions between doubles and signed integers are single instructions.
+  const auto half_marks =
+      static_cast<double>(static_cast<std::int64_t>(2 * steps * mark_count)) * step_;
+  const auto nearest = static_cast<std::size_t>(static_cast<std::int64_t>(half_marks) + 1) / 2;
   const auto rest = static_cast<std::int64_t>(steps * mark_count - nearest * order_);
   const double angle = static_cast<double>(rest) * step_ * (2 * std::numbers::pi / mark_count);
 

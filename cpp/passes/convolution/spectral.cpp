@@ -11,8 +11,12 @@ Correlation::Correlation(const Ring& ring, const Recipe& recipe,
   spectral_ = {&ring, fourier, fourier, size, size};
   // The inverse transform is the conjugate of the conjugate's transform.
   for (auto& value : c) value = std::conj(value);
-  transform_table(Ring::of(Element::complex128), fourier_stages(recipe.fft_lengths),
-                  std::as_writable_bytes(std::span(c)));
+  const Ring& precise = Ring::of(Element::complex128);
+  if (ring.element() == precise.element()) {
+    transform_table(*fourier, c);
+  } else {
+    transform_table(*build(precise, choose(precise, fourier_stages(recipe.fft_lengths))), c);
+  }
   const Scalar factor = ring.multiply(scale, {1 / static_cast<double>(c.size())});
   one_ = ring.constants(1, [](std::size_t) { return Scalar{}; });
   spectrum_ = ring.factors(

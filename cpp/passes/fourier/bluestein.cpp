@@ -15,16 +15,21 @@ class BluesteinPass final : public Pass {
   BluesteinPass(const Ring& ring, const Recipe& recipe) : Pass(ring, recipe) {
     const std::size_t order = recipe.stages[0].order;
     const Roots roots(ring, order, recipe.stages[0].as<Fourier>().root);
-    diagonal_ =
-        ring.factors(order, [&](std::size_t j) { return roots(order - roots.triangular(j)); });
     if (ring.is_complex()) {
+      // After `order` terms the chirp repeats, with the other sign if the order is even.
       std::vector<std::complex<double>> chirp(recipe.fft_lengths[0]);
-      for (std::size_t j = 0; j < 2 * order - 1; ++j) {
-        const Scalar value = roots(roots.triangular(j));
+      for (std::size_t j = 0, power = 0; j < order;
+           power += j++, power -= power < order ? 0 : order) {
+        const Scalar value = roots(power);
         chirp[j] = {value.real, value.imaginary};
+        if (j + 1 < order) chirp[order + j] = order % 2 == 0 ? -chirp[j] : chirp[j];
       }
+      diagonal_ = ring.factors(
+          order, [&](std::size_t j) { return Scalar{chirp[j].real(), -chirp[j].imag()}; });
       correlation_.emplace(ring, recipe, std::move(chirp), final_scale(recipe.stages));
     } else {
+      diagonal_ =
+          ring.factors(order, [&](std::size_t j) { return roots(order - roots.triangular(j)); });
       circulant_ = build(ring, recipe.parts[0]);
     }
     padded_size_ = correlation_ ? correlation_->size() : circulant_->span();

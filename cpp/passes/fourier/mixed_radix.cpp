@@ -111,14 +111,22 @@ class MixedRadixPass final : public Pass {
     const Scalar scale = final_scale(recipe.stages);
     constants_ = fourier_constants(ring, roots, radix);
     const auto tabulate = [&](auto value) {
+      std::size_t start = 0;
+      std::size_t row = 0;
       return ring.twiddles(divide_up(columns, width) * radix * lanes, [&](std::size_t i) {
-        return value(i / lanes % radix,
-                     std::min(i / lanes / radix * width, columns - width) + i % width);
+        if (i != 0 && remainder_of(i, lanes) == 0 && ++row == radix) {
+          row = 0;
+          start = std::min(start + width, columns - width);
+        }
+        return value(row, start + remainder_of(i, width));
       });
     };
+    const bool is_plain = scale.is_one() && group.twist == nullptr;
     factors_ = tabulate([&](std::size_t row, std::size_t column) {
-      return ring.multiply(ring.multiply(scale, multiplier_of(group.twist, ring, row)),
-                           roots(row * column));
+      const Scalar root = roots(row * column);
+      return is_plain
+                 ? root
+                 : ring.multiply(ring.multiply(scale, multiplier_of(group.twist, ring, row)), root);
     });
     if (group.before != nullptr) {
       diagonal_ = tabulate([&](std::size_t row, std::size_t column) {
