@@ -28,6 +28,17 @@ py::tuple geometry(const std::vector<std::ptrdiff_t>& shape, py::handle axis, py
   return py::make_tuple(py::tuple(axes), tuple(found.shape));
 }
 
+/// The top bit of each output of SplitMix64, which that generator's last step leaves unchanged.
+py::array_t<bool> random_signs(std::uint64_t state, py::ssize_t count) {
+  py::array_t<bool> negative(count);
+  for (bool& sign : std::span(negative.mutable_data(), count)) {
+    state += 0x9E3779B97F4A7C15;
+    const std::uint64_t mixed = (state ^ state >> 30) * 0xBF58476D1CE4E5B9;
+    sign = (mixed ^ mixed >> 27) * 0x94D049BB133111EB >> 63 != 0;
+  }
+  return negative;
+}
+
 void define_programs(py::module_& module) {
   module.def("compile", compile);
   module.def("bind", [](const py::capsule& program, const py::dtype& result,
@@ -95,6 +106,7 @@ void define_arguments(py::module_& module) {
   module.attr("largest_magnitude") =
       fast_function<OneArray, magnitude>("largest_magnitude", module);
   module.def("geometry", geometry);
+  module.def("random_signs", random_signs);
   module.def("checked_axes",
              [](py::handle axis, std::ptrdiff_t rank) { return tuple(checked_axes(axis, rank)); });
   module.def("check_out", [](py::handle out, const std::vector<std::ptrdiff_t>& shape) {

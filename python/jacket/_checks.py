@@ -74,6 +74,8 @@ def _require_plain(items: Iterable[Any], name: str) -> None:
 
 def as_array(values: Any, name: str) -> Array:
     """A plain array of the same values: no masked entry is exposed and no integer rounded."""
+    if type(values) is np.ndarray and not values.dtype.hasobject:
+        return values
     _require_plain(items_in(values), name)
     if hasattr(values, "resolve_conj"):  # NumPy cannot take every tensor of PyTorch's as it is.
         values = values.resolve_conj().resolve_neg()

@@ -67,8 +67,8 @@ def test_verify_catches_a_corrupted_plan(monkeypatch, matrix, in_inverse, corrup
     lower = runner.lower
 
     def faulty(matrix, domain, *, star):
-        stages = lower(matrix, domain, star=star)
-        return corrupt(stages) if star == in_inverse else stages
+        stages, is_complex = lower(matrix, domain, star=star)
+        return (corrupt(stages) if star == in_inverse else stages), is_complex
 
     monkeypatch.setattr(runner, "lower", faulty)
     with pytest.raises(jk.VerificationError, match="differs from dense multiplication"):
@@ -122,10 +122,10 @@ def test_verify_finds_one_wrong_value_in_a_chain(monkeypatch, n, dtype):
     )
 
     def corrupted(matrix, domain, star):
-        stages = list(lower(matrix, domain, star=star))
+        stages = list(lower(matrix, domain, star=star).stages)
         if matrix == chain:
             stages[2] = replace(stages[2], values=stages[2].values + (np.arange(n) == 7))
-        return tuple(stages)
+        return tuple(stages), False
 
     jk.clear_cache()
     jk.Plan(chain, dtype).verify()

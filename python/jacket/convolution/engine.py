@@ -34,8 +34,7 @@ def spread(a: Array, b: Array, options: Options) -> tuple[Array, Array, dict[int
 class _Convolver:
     """What the cache keeps for one ring. It holds the transforms of the frames that it has met."""
 
-    def __init__(self, domain: Domain, dtype: DType) -> None:
-        on_growth = partial(cache.trim, (domain, dtype))
+    def __init__(self, domain: Domain, dtype: DType, on_growth: Callable[[], None]) -> None:
         self.engine = _core.convolver(native.ring_fields(domain, dtype), on_growth)
 
     @property
@@ -46,7 +45,7 @@ class _Convolver:
 def function_for(domain: Domain, result: DType, key: Any = None) -> Callable[..., Array | None]:
     """`run(a, b, *options)`. If there is a key, later calls find it under that in the index."""
     working = np.dtype(np.float32) if dtypes.is_half_precision(result) else result
-    convolver = cache.find((domain, working), partial(_Convolver, domain, working))
+    convolver = cache.find((domain, working), _Convolver, partial(_Convolver, domain, working))
     run = _core.bind_convolver(convolver.engine, result)
     if key is not None:
         cache.calls[key] = run

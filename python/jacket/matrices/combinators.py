@@ -58,6 +58,8 @@ def as_operator(value: Any, ring: Ring = None) -> Operator:
 def in_common_ring(operands: Sequence[Any]) -> tuple[list[Operator], Domain]:
     """Plain arrays are read in the finite ring of the operators beside them."""
     domains = [one._domain for one in operands if isinstance(one, Operator)]
+    if len(domains) == len(operands) == domains.count(NUMBERS):
+        return list(operands), NUMBERS
     rings = [domain.ring for domain in domains if isinstance(domain, FiniteDomain)]
     arrays = (one for one in operands if not isinstance(one, Operator))
     shared = domain_for(rings[0] if rings else None, *arrays)
@@ -90,13 +92,16 @@ def identity(n: int, *, ring: Ring = None) -> Operator:
 
 def _finite_elements(values: Any, domain: Domain, name: str) -> Array:
     array = domain.array(values, name)
-    if not isinstance(domain, FiniteDomain):
+    if not isinstance(domain, FiniteDomain) and not (
+        domain is NUMBERS and np.isfinite(array).all()
+    ):
         flat = array.reshape(-1)
         usable = domain.is_unit(flat) | domain.equal(flat, domain.integers(0))
         if not usable.all():
             place = f" at index {usable.argmin()}" if array.ndim else ""
             raise ValueError(f"{name} must be finite, but is {flat[usable.argmin()]}{place}")
-    return array.copy()
+    is_own = array.base is None and array is not values and isinstance(values, (np.ndarray, list))
+    return array if is_own else array.copy()
 
 
 def _diagonal(values: Array, domain: Domain, description: Description) -> Operator:
@@ -112,7 +117,9 @@ def _diagonal(values: Array, domain: Domain, description: Description) -> Operat
         return Operator(Diagonal(len(values), side), domain, description)
 
     largest = int(np.abs(values).argmax()) if values.dtype.kind == "i" else 0
-    side = Side(scale=lambda index, own: adopted(values[index], own), largest=largest)
+    side = Side(
+        scale=lambda index, own: adopted(values[index], own), largest=largest, values=values
+    )
     return Operator(Diagonal(len(values), side), domain, description, invert=invert)
 
 

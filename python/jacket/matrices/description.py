@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from jacket._checks import Array
 from jacket.rings import Domain, Field
 
 MOST_PIECES = 100_000
@@ -17,24 +18,48 @@ MOST_NESTED = 600
 _MOST_SHOWN_LEVELS = 40
 
 
+class _Entries:
+    """An array that nothing will change. It is hashed by a sample, so a new one is barely read."""
+
+    def __init__(self, array: Array) -> None:
+        self._array = array
+        sample = array.flat[:: array.size // 128 | 1]
+        self._hash = hash((array.shape, sample.tobytes()))
+
+    @cached_property
+    def _digest(self) -> Hashable:
+        import hashlib  # Loading OpenSSL would be a tenth of the time to import jacket.
+
+        contents = np.ascontiguousarray(self._array).view(np.uint8).data
+        return self._array.shape, self._array.dtype.str, hashlib.sha256(contents).digest()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, _Entries)
+            and self._hash == other._hash
+            and self._digest == other._digest
+        )
+
+
 def identity_of(value: Any) -> Hashable:
-    """Holds nothing that can change, and tells equal values of different types apart."""
+    """Tells equal values of different types apart, and objects that could change from all others."""
+    if type(value) is int:
+        return value
+    if isinstance(value, np.ndarray):
+        return (
+            (value.shape, identity_of(tuple(value.flat)))
+            if value.dtype == object
+            else _Entries(value)
+        )
     if isinstance(value, Domain):
         return Domain, value.ring
-    if hasattr(value, "_description"):  # Operators are compared by `Description.matches`.
-        return Description, hash(value)
     if isinstance(value, tuple):
         return tuple(map(identity_of, value))
-    if not isinstance(value, np.ndarray):
-        hashing: Any = type(value).__hash__
-        may_change = value is not None and hashing in (None, object.__hash__)
-        return object() if may_change else (type(value), value)
-    if value.dtype == object:
-        return value.shape, identity_of(tuple(value.flat))
-    import hashlib  # Loading OpenSSL would be a tenth of the time to import jacket.
-
-    digest = hashlib.sha256(np.ascontiguousarray(value).view(np.uint8).data).digest()
-    return value.shape, value.dtype.str, digest
+    may_change = value is not None and type(value).__hash__ in (None, object.__hash__)
+    return object() if may_change else (type(value), value)
 
 
 def _shown(value: Any) -> str:
@@ -56,21 +81,28 @@ class Description:
     def __init__(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> None:
         self.function = function
         self.arguments = arguments
-        self.options = {
-            name: value for name, value in options.items() if _stored(value) is not None
-        }
-        self.identity = (
-            function,
-            tuple(map(identity_of, arguments)),
-            tuple((name, identity_of(value)) for name, value in self.options.items()),
-        )
-        self.operands: list[Description] = [
-            one._description for one in arguments if hasattr(one, "_description")
-        ]
-        self.pieces: int = sum(one.pieces for one in self.operands) or 1
-        self.depth: int = 1 + max((one.depth for one in self.operands), default=0)
-        arrays = [one for one in (*arguments, *options.values()) if isinstance(one, np.ndarray)]
-        self.nbytes: int = sum(one.nbytes for one in self.operands) + sum(x.nbytes for x in arrays)
+        self.options: dict[str, Any] = {}
+        self.operands: list[Description] = []
+        identity: list[Hashable] = [function]
+        pieces = depth = nbytes = 0
+        structure = hash(function)
+        for value in arguments:
+            operand = getattr(value, "_description", None)
+            if operand is None:
+                identity.append(identity_of(value))
+                nbytes += getattr(value, "nbytes", 0)
+                continue
+            self.operands.append(operand)
+            identity.append((Description, value._hash))  # `matches` compares the operands.
+            pieces, depth = pieces + operand.pieces, max(depth, operand.depth)
+            nbytes, structure = nbytes + operand.nbytes, hash((structure, operand.structure))
+        for name, value in options.items():
+            if value is not None and getattr(value, "ring", value) is not None:
+                self.options[name] = value
+                identity.append((name, identity_of(value)))
+                nbytes += getattr(value, "nbytes", 0)
+        self.identity, self.structure, self.nbytes = tuple(identity), structure, nbytes
+        self.pieces, self.depth = pieces or 1, depth + 1
         if self.pieces > MOST_PIECES:
             raise ValueError(
                 f"an operator may have up to {MOST_PIECES:,} pieces, and this would have "

@@ -62,6 +62,11 @@ def stored_bytes(matrix: Operator) -> int:
     return matrix._description.nbytes
 
 
+def structure_of(matrix: Operator) -> int:
+    """A hash of the constructors in an expression, whatever their lengths and numbers are."""
+    return matrix._description.structure
+
+
 def identity_of(value: Any) -> Hashable:
     """Equal for two arguments of a constructor only if they are sure to give one matrix."""
     return description.identity_of(value)

@@ -7,7 +7,7 @@ so that `dense()` is an independent check on plans.
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -39,7 +39,7 @@ def largest_of(values: Array) -> Array:
     return np.abs(flat).max(keepdims=True) if flat.dtype.kind == "i" else flat[:1]
 
 
-class Node(ABC):
+class Node:  # With ABC for a base, each `isinstance` would take several times as long.
     order: int
     """The number of rows."""
 
@@ -269,6 +269,10 @@ class Side:
     scale: Callable[[Array, Domain], Array] | None = None
     largest: int = 0
     """The line whose scale is the largest."""
+    values: Array | None = None
+    """All the scales, if they are stored. A plan then need not gather them."""
+    seed: int | None = None
+    """The seed, if the scales are the signs of `randomised`. The engine then makes them."""
 
 
 @dataclass(eq=False)

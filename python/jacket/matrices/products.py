@@ -254,7 +254,7 @@ def randomised(matrix: Any, seed: int) -> Operator:
     base, seed = as_operator(matrix), as_integer(seed, "the seed")
     if not 0 <= seed < 2**64:
         raise ValueError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
-    signs = Side(scale=lambda index, domain: domain.signs(random_signs(seed, index)))
+    signs = Side(scale=lambda index, domain: domain.signs(random_signs(seed, index)), seed=seed)
     domain, description = base._domain, Description(randomised, base, seed)
     if isinstance(base, Matrix):
         return Matrix(Rearranged(base._node, Side(), signs), domain, description)

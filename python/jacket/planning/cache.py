@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import threading
 from collections.abc import Callable, Hashable
-from typing import Any, Protocol, TypeVar
+from functools import partial
+from typing import Any, Protocol, TypeVar, cast
 
 from jacket import _core
 from jacket._checks import Array, public
@@ -40,48 +42,103 @@ MOST_BYTES = _most_bytes()
 calls: Index = {}
 """The index of the cache.
 
-It is emptied whenever the runners change. So it keeps none alive, and the calls that find their
-runners again mark those as recent, while a look-up that succeeds here has nothing to record.
+A look-up that succeeds here records nothing. So the index is emptied from time to time, and the
+calls that then find their runners again mark those as recent. That also frees dropped runners.
 """
 
-_runners: dict[Hashable, Any] = {}  # the most recent last
-_sizes: dict[Hashable, int] = {}
-_unmeasured: set[Hashable] = set()
+_TURNOVER = 2**20
+"""The index is emptied when so many bytes have come or gone. Each runner counts as at least a 64th."""
+
+
+class _Entry:
+    __slots__ = ("key", "kind", "runner", "size")
+
+    def __init__(self, key: Hashable, kind: Hashable, runner: _Sized) -> None:
+        self.key, self.kind, self.runner, self.size = key, kind, runner, 0
+
+
+class _Cache:
+    """Each entry has a number, which is quicker to hash than its key and keeps nothing alive."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[Hashable, int] = {}
+        self.entries: dict[int, _Entry] = {}  # the most recent last
+        self.kinds: dict[Hashable, dict[int, None]] = {}  # in the same order
+        self.unmeasured: list[int] = []
+        self.size = self.turnover = 0
+
+    def add(self, number: int, entry: _Entry) -> None:
+        self.entries[number] = entry
+        self.kinds.setdefault(entry.kind, {})[number] = None
+        self.size += entry.size
+
+    def take(self, number: int) -> _Entry:
+        entry = self.entries.pop(number)
+        del self.kinds[entry.kind][number]
+        if not self.kinds[entry.kind]:
+            del self.kinds[entry.kind]
+        self.size -= entry.size
+        return entry
+
+    def drop(self, number: int) -> None:
+        entry = self.take(number)
+        del self.numbers[entry.key]
+        self.turnover += entry.size
+
+    def make_room(self, number: int, room: int) -> None:
+        """Measures an entry again. A kind that has over a quarter of the cache makes the room."""
+        entry = self.entries[number]
+        growth = entry.runner.nbytes - entry.size
+        entry.size += growth
+        self.size += growth
+        self.turnover += abs(growth)
+        if entry.size > room:
+            self.drop(number)
+        while len(self.entries) > MOST_RUNNERS or self.size > room:
+            alike = self.kinds.get(entry.kind, {})
+            is_large = len(alike) * max(entry.size / (room + 1), 1 / MOST_RUNNERS) > 1 / 4
+            self.drop(next(iter(alike if is_large and len(alike) > 1 else self.entries)))
+
+
+_cache = _Cache()
+_new_numbers = itertools.count()
 _lock = threading.RLock()
 system.hold_across_forks(_lock)
 
 
-def find(key: Hashable, make: Callable[[], _Kept]) -> _Kept:
-    """The runner of this key. The caller trims, once the runner has the tables that it needs."""
+def find(key: Hashable, kind: Hashable, make: Callable[[Callable[[], None]], _Kept]) -> _Kept:
+    """The runner of this key. The caller trims, once the runner has the tables that it needs.
+
+    Runners of one kind differ only in their lengths or their numbers. `make` is given a function
+    that the new runner must call whenever it grows.
+    """
     with _lock:
-        runner: _Kept | None = _runners.pop(key, None)
-        if runner is None:
-            runner = make()
-            calls.clear()
-        _runners[key] = runner
-        _unmeasured.add(key)
-        return runner
+        number = _cache.numbers.get(key)
+        if number is None:
+            number = next(_new_numbers)
+            entry = _Entry(key, kind, make(partial(trim, number)))
+            _cache.numbers[key] = number
+            _cache.turnover += _TURNOVER // 64
+        else:
+            entry = _cache.take(number)
+        _cache.add(number, entry)
+        _cache.unmeasured.append(number)
+        return cast("_Kept", entry.runner)
 
 
-def trim(*grown: Hashable) -> None:
-    """Drops any runner that is too large alone, and then the oldest until the rest fit."""
+def trim(*grown: int) -> None:
+    """Drops any runner that is too large alone, and then old ones until the rest fit."""
     with _lock:
-        if _core.kept_scratch() > MOST_BYTES // 2:
+        if (scratch := _core.kept_scratch()) > MOST_BYTES // 2:
             _core.free_scratch()
-        room = max(MOST_BYTES - _core.kept_scratch(), 0)
-        for key in _unmeasured.union(grown):
-            if key in _runners:
-                _sizes[key] = _runners[key].nbytes
-                if _sizes[key] > room:
-                    _drop(key)
-        _unmeasured.clear()
-        while len(_runners) > MOST_RUNNERS or sum(_sizes.values()) > room:
-            _drop(next(iter(_runners)))
-
-
-def _drop(key: Hashable) -> None:
-    del _runners[key], _sizes[key]
-    calls.clear()
+            scratch = 0
+        numbers, _cache.unmeasured = (*_cache.unmeasured, *grown), []
+        for number in numbers:
+            if number in _cache.entries:
+                _cache.make_room(number, MOST_BYTES - scratch)
+        if _cache.turnover >= min(_TURNOVER, MOST_BYTES // 4):
+            _cache.turnover = 0
+            calls.clear()
 
 
 @public
@@ -94,8 +151,7 @@ def clear_cache() -> None:
     """
     with _lock:
         calls.clear()
-        _runners.clear()
-        _sizes.clear()
-        _unmeasured.clear()
+        for number in list(_cache.entries):
+            _cache.drop(number)
     _core.free_scratch()
     _core.return_freed_memory()

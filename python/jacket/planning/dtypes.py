@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,7 @@ def plan_dtype(dtype: DTypeLike | None, domain: Domain) -> DType | None:
     )
 
 
+@lru_cache(maxsize=256)
 def result_dtype(given: DType, planned: DType | None, *, is_complex: bool, exact: bool) -> DType:
     """With `exact`, the transform takes integers to integers."""
     given = native(given)
@@ -105,9 +107,13 @@ def dtype_for_out(result: DType, wanted: DType) -> DType:
 
 def require_constants_fit(constants: Array, dtype: DType, *, may_vanish: bool) -> None:
     """A unit that became infinite or zero, or lost its digits, would spoil every result."""
-    sizes = np.maximum(np.abs(constants.real), np.abs(constants.imag))
     limits = np.finfo(dtype)
-    for size in map(np.longdouble, [sizes.max()] if may_vanish else [sizes.max(), sizes.min()]):
+    if may_vanish and constants.dtype.kind == "f":  # A long diagonal needs no temporary array.
+        extremes = [max(constants.max(), -constants.min())]
+    else:
+        sizes = np.maximum(np.abs(constants.real), np.abs(constants.imag))
+        extremes = [sizes.max()] if may_vanish else [sizes.max(), sizes.min()]
+    for size in map(np.longdouble, extremes):
         if (size or not may_vanish) and not limits.smallest_normal <= size <= limits.max:
             raise ValueError(
                 f"this transform multiplies by about {size:.3g}, which {limits.dtype} cannot hold; "

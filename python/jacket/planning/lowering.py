@@ -6,10 +6,13 @@ import math
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
+from itertools import repeat
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from jacket import _core
 from jacket._checks import Array
 from jacket._limits import require_memory
 from jacket._types import HalfSpectrum
@@ -47,9 +50,12 @@ class _Lowering:
     stride: int = 1
     search_cut_short: bool = False
 
-    def lower(self, node: nodes.Node) -> list[Stage]:
-        """This keeps its own stack, because an expression that was built in a loop is deep."""
-        stages = []
+    def lower(self, node: nodes.Node) -> tuple[list[Stage], bool]:
+        """The stages, and whether any part of the expression is built on a root of unity.
+
+        This keeps its own stack, because an expression that was built in a loop is deep.
+        """
+        stages, has_roots = [], False
         pending: list[tuple[_Lowering, _Step]] = [(self, (self, node))]
         while pending:
             lowering, step = pending.pop()
@@ -57,8 +63,9 @@ class _Lowering:
                 stages.append(lowering.placed(step))
             else:
                 inner, part = step
-                pending += [(inner, one) for one in reversed(inner.steps(part))]
-        return stages
+                has_roots = has_roots or hasattr(part, "root")
+                pending += zip(repeat(inner), reversed(inner.steps(part)))
+        return stages, has_roots
 
     def placed(self, stage: Stage) -> Stage:
         if self.conjugated:
@@ -106,9 +113,7 @@ class _Lowering:
             case nodes.Rearranged():
                 return self._rearranged(node)
             case nodes.Diagonal():
-                return [
-                    replace(stage, may_vanish=True) for stage in self._diagonal(node.side, order)
-                ]
+                return self._diagonal(node.side, order, may_vanish=True)
             case nodes.Selection():
                 return selection_stages(node.indices, node.taken, transposed=self.transposed)
             case Composition():
@@ -243,18 +248,27 @@ class _Lowering:
             steps.append(Stage("permutation", order, values=outputs.index(np.arange(order))))
         return [*steps, *self._diagonal(outputs, order)]
 
-    def _diagonal(self, side: nodes.Side, order: int) -> list[Stage]:
+    def _diagonal(self, side: nodes.Side, order: int, *, may_vanish: bool = False) -> list[Stage]:
         if side.scale is None:
             return []
-        require_memory(
-            32 * order, f"a plan with a diagonal of order {order}", "use a smaller order"
+        if order > 2**16:
+            require_memory(
+                32 * order, f"a plan with a diagonal of order {order}", "use a smaller order"
+            )
+        if side.seed is not None and order > 64:  # So many signs are never all alike.
+            negative = _core.random_signs(side.seed, order)
+            return [Stage("sign_diagonal", order, values=negative, may_vanish=may_vanish)]
+        values = (
+            side.values if side.values is not None else side.scale(np.arange(order), self.domain)
         )
-        values = self.domain.array(side.scale(np.arange(order), self.domain))
-        if (values == values[0]).all():
+        values = self.domain.array(values)
+        # One look at a long diagonal's ends usually shows that it is neither a scale nor signs.
+        if values[0] == values[-1] and (values == values[0]).all():
             return [scale_stage(self._entries(values[:1]))]
-        if self.domain.is_sign(values).all():
-            return [Stage("sign_diagonal", order, values=~self.domain.is_one(values))]
-        return [Stage("diagonal", order, values=self._entries(values))]
+        if (self.domain.exact or values[0] in (1, -1)) and self.domain.is_sign(values).all():
+            negative = ~self.domain.is_one(values)
+            return [Stage("sign_diagonal", order, values=negative, may_vanish=may_vanish)]
+        return [Stage("diagonal", order, values=self._entries(values), may_vanish=may_vanish)]
 
 
 def real_fourier_stage(order: int, half: HalfSpectrum, *, star: bool) -> Stage:
@@ -263,16 +277,26 @@ def real_fourier_stage(order: int, half: HalfSpectrum, *, star: bool) -> Stage:
     return Stage("from_half_spectrum" if half == "input" else "to_half_spectrum", order, root=root)
 
 
-def lower(matrix: Operator, domain: Domain, *, star: bool) -> tuple[Stage, ...]:
+class Lowered(NamedTuple):
+    stages: tuple[Stage, ...]
+    is_complex: bool
+    """Whether the entries are complex, which the stages may no longer show once they are merged."""
+
+
+def lower(matrix: Operator, domain: Domain, *, star: bool) -> Lowered:
     """The stages of M or M*, or of another operator or its inverse, with constants in `domain`."""
     if star and not isinstance(matrix, Matrix):
         matrix, star = matrix.inverse, False
     on_the_right = domain is OBJECTS.opposite
-    lowered = _Lowering(domain, star, star, star != on_the_right).lower(node_of(matrix))
-    stages, order = simplify(lowered, domain, is_gbh=isinstance(matrix, Matrix)), max(matrix.shape)
-    if order > 2**48 or any(max(s.order, s.taken) >= 2**32 and s.kind != "walsh" for s in stages):
+    stages, has_roots = _Lowering(domain, star, star, star != on_the_right).lower(node_of(matrix))
+    is_complex, order = has_roots and matrix.ring is None, max(matrix.shape)
+    largest = 0
+    for stage in stages:
+        is_complex = is_complex or stage.has_root or stage.values.dtype.kind == "c"
+        largest = largest if stage.kind == "walsh" else max(largest, stage.order, stage.taken)
+    if order > 2**48 or largest >= 2**32:
         raise ValueError(
             f"order {order} is too large to plan: the limit is 2^48, and below 2^32 for "
             "each factor but Sylvester's in natural order"
         )
-    return stages
+    return Lowered(simplify(stages, domain, is_gbh=isinstance(matrix, Matrix)), is_complex)

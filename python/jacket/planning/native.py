@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
-
-import numpy as np
 
 from jacket import _core
 from jacket.planning.dtypes import DType, is_long, require_constants_fit
@@ -30,10 +29,16 @@ def has_arithmetic(domain: Domain, dtype: DType) -> bool:
     return dtype.kind != "O" and not is_long(dtype)
 
 
+@cache
+def _name_of(dtype: DType) -> str:
+    """NumPy works a name out afresh each time, which is slow."""
+    return dtype.name
+
+
 def ring_fields(domain: Domain, dtype: DType) -> dict[str, Any]:
     """The engine's description of the ring in which it computes."""
     if not isinstance(domain, FiniteDomain):
-        return {"element": dtype.name}
+        return {"element": _name_of(dtype)}
     if isinstance(domain, Field) and not _is_modular(domain):
         return dict(zip(("powers", "successors"), domain.tables, strict=True))
     return {"element": "modular32" if domain.size < 2**31 else "modular64", "modulus": domain.size}
@@ -48,6 +53,6 @@ def compile_stages(
     """From the order and the stages along each axis."""
     for _, stages in axes:
         for stage in stages:
-            if stage.has_constants and np.issubdtype(dtype, np.inexact):
+            if stage.has_constants and dtype.kind in "fc":
                 require_constants_fit(stage.values, dtype, may_vanish=stage.may_vanish)
     return _core.compile(ring_fields(domain, dtype), list(axes), on_growth)

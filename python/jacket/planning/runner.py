@@ -13,7 +13,7 @@ import numpy as np
 from jacket import _core
 from jacket._checks import Array
 from jacket._types import HalfSpectrum
-from jacket.matrices.interface import domain_of, stored_bytes
+from jacket.matrices.interface import domain_of, stored_bytes, structure_of
 from jacket.matrices.operator import Operator
 from jacket.planning import cache, dtypes, native, numpy_path
 from jacket.planning.dtypes import DType
@@ -46,14 +46,17 @@ class Direction(NamedTuple):
 
 
 def runner_for(matrices: tuple[Operator, ...], direction: Direction) -> Runner:
-    return cache.find((matrices, direction), partial(Runner, matrices, direction))
+    make = partial(Runner, matrices, direction)
+    return cache.find((matrices, direction), structure_of(matrices[0]), make)
 
 
 class Runner:
     """Matrices in one direction, along each of some axes."""
 
-    def __init__(self, matrices: tuple[Operator, ...], direction: Direction) -> None:
-        self._direction = direction
+    def __init__(
+        self, matrices: tuple[Operator, ...], direction: Direction, on_growth: Callable[[], None]
+    ) -> None:
+        self._on_growth = on_growth
         self._star, self._division, self.half, on_the_right = direction
         self._objects = OBJECTS.opposite if on_the_right else OBJECTS
         self.domain = domain_of(matrices[0])
@@ -61,7 +64,8 @@ class Runner:
         self._orders = [matrix.shape[1] for matrix in matrices]
         self._stages: dict[Domain, list[Stages]] = {}
         self._programs: dict[Hashable, _core.Program] = {}
-        self._python_bytes = sum(map(stored_bytes, set(matrices)))
+        self._python_bytes = max(map(stored_bytes, matrices))
+        self._is_complex = False
 
     @property
     def nbytes(self) -> int:
@@ -77,14 +81,21 @@ class Runner:
     def stages(self, domain: Domain) -> list[Stages]:
         """For each axis. Objects are divided afterwards, and everything else by a stage."""
         if domain not in self._stages:
-            lowered = {one: lower(one, domain, star=self._star) for one in set(self._matrices)}
-            axes = [lowered[matrix] for matrix in self._matrices]
+            axes: list[Stages] = []
+            for k, matrix in enumerate(self._matrices):
+                if k and matrix == self._matrices[k - 1]:
+                    axes.append(axes[-1])
+                    continue
+                stages, is_complex = lower(matrix, domain, star=self._star)
+                axes.append(stages)
+                self._is_complex |= is_complex and domain is NUMBERS
+                for stage in stages:
+                    self._python_bytes += stage.values.nbytes
             if self.half:
                 axes[0] = (real_fourier_stage(self._orders[0], self.half, star=self._star),)
             if self._division and domain is not self._objects:
                 scale = scale_stage(domain.invert(self._divisor(domain)))
                 axes[-1] = simplify([*axes[-1], scale], domain, is_gbh=True)
-            self._python_bytes += sum(s.nbytes for stages in lowered.values() for s in stages)
             self._stages[domain] = axes
         return self._stages[domain]
 
@@ -100,12 +111,10 @@ class Runner:
             return False
         return True
 
-    @cached_property
+    @property
     def is_complex(self) -> bool:
-        stages = self._all_stages(NUMBERS)
-        return any(matrix.dtype.kind == "c" for matrix in self._matrices) or any(
-            stage.has_root or stage.values.dtype.kind == "c" for stage in stages
-        )
+        self.stages(NUMBERS)
+        return self._is_complex
 
     @cached_property
     def integer_gain(self) -> int | None:
@@ -131,8 +140,7 @@ class Runner:
         self, key: Hashable, stages: list[Stages], domain: Domain, dtype: DType
     ) -> _core.Program:
         axes = list(zip(self._orders, stages, strict=True))
-        on_growth = partial(cache.trim, (self._matrices, self._direction))
-        program = self._programs[key] = native.compile_stages(axes, domain, dtype, on_growth)
+        program = self._programs[key] = native.compile_stages(axes, domain, dtype, self._on_growth)
         return program
 
     def _program(self, dtype: DType) -> _core.Program:
@@ -167,7 +175,7 @@ class Runner:
             dtype,
             result,
             divisor,
-            self._direction.half,
+            self.half,
             backwards=self._star and domain is self._objects,
         )
 

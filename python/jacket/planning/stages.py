@@ -55,6 +55,9 @@ _NAMES: dict[Kind, str] = {
 }
 
 
+_NO_VALUES = np.frombuffer(b"", np.int64)
+
+
 @dataclass(frozen=True, eq=False)
 class Stage:
     """A matrix of `order` applied to the elements that lie `stride` apart.
@@ -68,7 +71,7 @@ class Stage:
     kind: Kind
     order: int
     stride: int = 1
-    values: Array = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
+    values: Array = field(default_factory=lambda: _NO_VALUES, repr=False)
     root: Root = field(default=Root(1, 0), repr=False)
     transposed: bool = field(default=False, repr=False)
     taken: int = field(default=0, repr=False)
@@ -81,9 +84,10 @@ class Stage:
     """Whether it is of a table that may have more structure than was found."""
 
     def __post_init__(self) -> None:
-        frozen = self.values.view()
-        frozen.flags.writeable = False
-        object.__setattr__(self, "values", frozen)
+        if self.values.flags.writeable:
+            frozen = self.values.view()
+            frozen.setflags(write=False)
+            object.__setattr__(self, "values", frozen)
 
     def __str__(self) -> str:
         if self.is_scale:
@@ -114,10 +118,6 @@ class Stage:
     def gives(self) -> int:
         """How many values come out of it."""
         return self.order // 2 + 1 if self.kind == "to_half_spectrum" else self.order
-
-    @property
-    def nbytes(self) -> int:
-        return self.values.nbytes
 
     @property
     def has_constants(self) -> bool:

@@ -85,7 +85,7 @@ def pieces_taken_on_trust(operator: Operator) -> set[Operator]:
 def _growth(operator: Operator) -> float:
     """About the most by which it multiplies the size of a typical value, had nothing cancelled."""
     growth = 1.0
-    for stage in lower(operator, NUMBERS, star=False):
+    for stage in lower(operator, NUMBERS, star=False).stages:
         if stage.has_constants:
             largest = float(np.abs(stage.values).max())
             growth *= max(largest, 1) if stage.kind == "centre_weighted" else largest

@@ -28,7 +28,7 @@ def _kind_of(array: Any) -> type:
 
 def field_of(*values: Any) -> Ring:
     """The galois class of the values, or None if they have none."""
-    if "galois" not in sys.modules:
+    if "galois" not in sys.modules or (len(values) == 1 and type(values[0]) is np.ndarray):
         return None
     fields: set[Ring] = {
         kind for value in values for kind in map(_kind_of, items_in(value)) if _is_field(kind)
@@ -57,9 +57,11 @@ def _needs_objects(values: Any) -> bool:
 
 def domain_for(ring: Ring, *values: Any) -> Domain:
     """The domain of `ring`, or with None, of the values. Values of None are passed over."""
+    given = [value for value in values if value is not None]
+    if ring is None and not given:
+        return NUMBERS
     if not (ring is None or ring is object or isinstance(ring, Zmod) or _is_field(ring)):
         raise TypeError(f"ring must be None, jk.Zmod(m), a galois.GF class or object, not {ring!r}")
-    given = [value for value in values if value is not None]
     if (field := field_of(*given)) is not None:
         if ring is not None and ring is not field:
             raise TypeError(

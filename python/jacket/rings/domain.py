@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,7 +22,7 @@ class Root:
     value: int
 
 
-class Domain(ABC):
+class Domain:  # With ABC for a base, each `isinstance` would take several times as long.
     """One ring's arithmetic, entry by entry, on plain NumPy arrays."""
 
     ring: Ring

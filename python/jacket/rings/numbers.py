@@ -73,13 +73,15 @@ class Numbers(RootsOnCircle):
         if array.dtype.kind in "biu":
             fits = array.dtype.itemsize < 8 or largest_magnitude(array) < 2**63
             return array.astype(np.int64 if fits else self._real, copy=False)
-        if not np.can_cast(array.dtype, np.clongdouble):
+        if array.dtype.kind not in "fc" and not np.can_cast(array.dtype, np.clongdouble):
             raise TypeError(f"{name} must be numeric, not of dtype {array.dtype}")
         if array.dtype.kind == "c":
             if array.imag.any():
                 return array.astype(np.result_type(array.dtype, self._complex), copy=False)
             array = array.real
         array = array.astype(np.result_type(array.dtype, self._real), copy=False)
+        if array.size and not array.flat[0].is_integer():
+            return array
         whole = np.abs(array).max(initial=0) <= 2**53 and (array == np.rint(array)).all()
         return array.astype(np.int64) if whole else array
 
@@ -89,6 +91,10 @@ class Numbers(RootsOnCircle):
             return array.astype(complex)
         except (TypeError, ValueError):
             raise TypeError(f"{name} must be numeric") from None
+
+    def integers(self, values: Any) -> Array:
+        is_small = type(values) is int and abs(values) < 2**63
+        return np.array([values]) if is_small else super().integers(values)
 
     def require_order(self, order: int) -> None:
         """Every order is a unit here."""
