@@ -71,7 +71,7 @@ class Case:
         self._compile = partial(
             native.compile_stages, axes, domain_of(matrix), self._dtype, lambda: None
         )
-        self._program = self._compile()
+        self._program = self._compile().program
         batch = math.ceil(SMALLEST_ARRAY / self._dtype.itemsize / matrix.order / stride)
         self._source = np.full((batch, matrix.order, stride), 0, self._dtype)
         # Walsh transforms are usually run in place, and the others into a second array.
@@ -103,7 +103,7 @@ class Case:
 
     def _call(self):
         """A program plans at its first call, under the figures that are then in use."""
-        run = _core.bind(self._compile(), self._dtype, None)
+        run = _core.bind(self._compile().program, self._dtype, None)
         call = partial(run, self._source, 1, None, None, self._target, 1)
         call()
         return call

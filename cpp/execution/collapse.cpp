@@ -40,17 +40,18 @@ bool is_normal_in(std::complex<double> entry) {
 
 }  // namespace
 
-void collapse(Transform& transform, const Ring& ring) {
-  if (!ring.is_complex() || !gains_as_dense(transform)) return;
+bool collapse(Transform& transform, const Ring& ring) {
+  if (!ring.is_complex() || !gains_as_dense(transform)) return false;
   const std::size_t order = transform.order;
   const Ring& precise = Ring::of(Element::complex128);
   auto entries = std::make_shared<Table<std::complex<double>>>(order * order);
   for (std::size_t k = 0; k < order; ++k) (*entries)[k * order + k] = 1;
   transform_table(*build(precise, choose(precise, restride(transform.stages, order))), *entries);
   const bool single = ring.element() == Element::complex64;
-  if (std::ranges::all_of(*entries, single ? is_normal_in<float> : is_normal_in<double>)) {
-    transform.stages = {{Dense{{entries, {}}}, order}};
-  }
+  if (!std::ranges::all_of(*entries, single ? is_normal_in<float> : is_normal_in<double>))
+    return false;
+  transform.stages = {{Dense{{entries, {}}}, order}};
+  return true;
 }
 
 }  // namespace jacket

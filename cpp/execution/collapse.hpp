@@ -7,6 +7,7 @@ namespace jacket {
 
 /// Leaves the stages as they are unless that gains, and every entry is a normal number of the ring.
 /// An entry of 0 would turn an infinity into a NaN, where the stages would not.
-void collapse(Transform& transform, const Ring& ring);
+/// Returns whether it has changed them.
+bool collapse(Transform& transform, const Ring& ring);
 
 }  // namespace jacket

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "execution/frame_loop.hpp"
-#include "execution/kept_passes.hpp"
+#include "execution/kept.hpp"
 
 namespace jacket {
 
@@ -34,7 +34,7 @@ class Convolver {
   Spectral spectral_for(const ConvolutionRecipe& recipe, ConvolutionKind kind);
 
   ConvolutionRing ring_;
-  KeptPasses passes_;
+  Kept<Pass> passes_;
 };
 
 }  // namespace jacket

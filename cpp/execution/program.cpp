@@ -53,6 +53,26 @@ class SourceCopy {
   Buffer values_;
 };
 
+template <class Visit>
+void for_each_argument(Recipe& recipe, const Visit& visit) {
+  for (Stage& stage : recipe.stages) {
+    if (stage.argument >= 0) visit(stage);
+  }
+  for (Recipe& part : recipe.parts) for_each_argument(part, visit);
+}
+
+/// Builds each part whose tables do not depend on the program's numbers.
+void build_all_without_arguments(const Ring& ring, Recipe& recipe) {
+  bool has_arguments = false;
+  for_each_argument(recipe, [&](const Stage&) { has_arguments = true; });
+  if (!has_arguments) {
+    recipe.pass = build(ring, recipe);
+  } else if (recipe.method != Method::four_step && recipe.method != Method::bluestein) {
+    // The parts of those two are not passes of their own.
+    for (Recipe& part : recipe.parts) build_all_without_arguments(ring, part);
+  }
+}
+
 /// Whether the transform is one DFT, and perhaps a real scale.
 bool is_fourier(const Transform& transform) {
   Stages stages = transform.stages;
@@ -75,9 +95,13 @@ Program::Program(std::shared_ptr<const Ring> ring, std::vector<Transform> transf
   validate(transforms_, *ring_);
   bool is_real = true;
   for (Transform& transform : transforms_) {
-    collapse(transform, *ring_);
+    is_collapsed_ = collapse(transform, *ring_) || is_collapsed_;
     results_.push_back(transform.gives(*ring_));
-    for (const Stage& stage : transform.stages) {
+    for (Stage& stage : transform.stages) {
+      if (stage.has_free_numbers()) {
+        stage.argument = static_cast<int>(arguments_.size());
+        arguments_.push_back(&stage);
+      }
       is_real = is_real && stage.is_real();
       if (stage.is<Dense>()) effort_ += stage.order / dense_inputs_a_transform;
     }
@@ -100,6 +124,27 @@ Program::Program(std::shared_ptr<const Ring> ring, std::vector<Transform> transf
     first.factor = RealFourier{first.as<Fourier>().root, RealFourier::Direction::to_whole};
     of_real_input_ = std::make_unique<Program>(ring_, std::move(real));
   }
+}
+
+std::unique_ptr<Program> Program::with_numbers(std::span<const Factor> factors) const {
+  if (is_collapsed_ || factors.size() != arguments_.size()) return nullptr;
+  std::vector<Transform> transforms = transforms_;
+  for (Transform& transform : transforms) {
+    for (Stage& stage : transform.stages) {
+      if (stage.argument < 0) continue;
+      const Stage other{factors[stage.argument], stage.order, stage.stride};
+      if (other.factor.index() != stage.factor.index() || !other.has_free_numbers() ||
+          other.is_real() != stage.is_real()) {
+        return nullptr;
+      }
+      stage = other;
+    }
+  }
+  auto program = std::make_unique<Program>(ring_, std::move(transforms));
+  if (program->is_collapsed_) return program;
+  program->recipes_ = recipes_;
+  if (of_real_input_ != nullptr) program->of_real_input_->recipes_ = of_real_input_->recipes_;
+  return program;
 }
 
 void Program::check(const Array& target, std::span<const std::size_t> axes) const {
@@ -237,7 +282,19 @@ std::shared_ptr<const Pass> Program::pass_for(std::size_t first,
   SmallList<std::size_t, most_dimensions + 1> key;
   key.push_back(first);
   for (const std::size_t stride : strides) key.push_back(stride);
-  return passes_.find(key, [&] { return build(*arithmetic_, recipe(first, strides)); });
+  const auto make_shared_recipe = [&] {
+    auto shared = std::make_shared<Recipe>(recipe(first, strides));
+    build_all_without_arguments(*arithmetic_, *shared);
+    for_each_argument(*shared,
+                      [](Stage& stage) { stage.factor = Scale{}; });  // It keeps no numbers.
+    return shared;
+  };
+  return passes_.find(key, [&] {
+    Recipe own = *recipes_->find(key, make_shared_recipe);
+    for_each_argument(own,
+                      [this](Stage& stage) { stage.factor = arguments_[stage.argument]->factor; });
+    return build(*arithmetic_, own);
+  });
 }
 
 }  // namespace jacket

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "execution/kept_passes.hpp"
+#include "execution/kept.hpp"
 #include "execution/walk.hpp"
 
 namespace jacket {
@@ -25,6 +25,10 @@ class Program {
   /// Throws std::invalid_argument unless the stages are safe to run.
   Program(std::shared_ptr<const Ring> ring, std::vector<Transform> transforms);
 
+  /// The same program with other factors in the stages that have free numbers, in order. The two
+  /// share their recipes, and every pass that has no such stage. Null if the factors do not suit.
+  std::unique_ptr<Program> with_numbers(std::span<const Factor> factors) const;
+
   /// Transform k acts along `axes[k]`, on each run of its order. The source is cut, or padded with
   /// zeros, to what the target needs, and may overlap it in any way. Nothing is written unless all
   /// is. Returns false, with the arrays as they were, if the source is beyond the guard's limit.
@@ -40,6 +44,7 @@ class Program {
   /// Whether signals change their length or their elements. An axis then holds only one signal.
   bool resizes() const { return intake_.has_value(); }
   std::span<const Side> results() const { return results_; }
+  const Ring& ring() const { return *ring_; }
   const Ring& source_ring() const { return intake_ ? intake_->ring : *ring_; }
   const Ring& target_ring() const { return *target_ring_; }
 
@@ -74,7 +79,10 @@ class Program {
   std::optional<Intake> intake_;
   std::unique_ptr<Program> of_real_input_;  ///< for a complex DFT, the same for real signals
   std::size_t effort_ = 1;
-  KeptPasses passes_;
+  std::vector<const Stage*> arguments_;  ///< the stages that have free numbers
+  bool is_collapsed_ = false;            ///< If so, some numbers are no longer in their stages.
+  std::shared_ptr<Kept<Recipe>> recipes_ = std::make_shared<Kept<Recipe>>();
+  Kept<Pass> passes_;
 };
 
 }  // namespace jacket

@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "kernels/dispatch.hpp"
 #include "passes/slices.hpp"
 
 namespace jacket {
@@ -23,6 +24,7 @@ void Pass::run_converting(const HalfPrecision& arrays, Slice slice, Team team) c
 }
 
 PassPointer build(const Ring& ring, const Recipe& recipe) {
+  if (recipe.pass != nullptr) return recipe.pass;
   switch (recipe.method) {
     case Method::blocked: return build_blocked(ring, recipe);
     case Method::registers: return build_registers(ring, recipe);
@@ -52,6 +54,24 @@ PassPointer build(const Ring& ring, const Recipe& recipe) {
     case Method::exact_circulant: return build_exact_circulant(ring, recipe);
   }
   throw std::logic_error("a recipe has no method");
+}
+
+Buffer diagonal_factors(const Ring& ring, const Stage& diagonal, std::size_t count) {
+  const Values* const entries =
+      diagonal.is<Diagonal>() ? &diagonal.as<Diagonal>().entries : nullptr;
+  if (entries == nullptr || entries->reals == nullptr || diagonal.stride != 1) {
+    return ring.factors(count, [&](std::size_t i) { return diagonal.multiplier(ring, i); });
+  }
+  // Floating-point factors are plain elements, so the kernels that read arrays can make them.
+  const Converter convert = chosen_instruction_set().reader(Storage::float64, ring.element());
+  const std::size_t element = ring.kernels().element_size;
+  count += ring.kernels().lanes;
+  Buffer factors = Buffer::uninitialised(count * element);
+  for (std::size_t done = 0; done < count; done += diagonal.order) {
+    convert(reinterpret_cast<const std::byte*>(entries->reals.get()),
+            factors.data() + done * element, std::min(diagonal.order, count - done), ring.data());
+  }
+  return factors;
 }
 
 Buffer scale_constant(const Ring& ring, Stages stages) {

@@ -46,7 +46,7 @@ class Pass {
   ScratchSize scratch_;
 };
 
-using PassPointer = std::unique_ptr<const Pass>;
+using PassPointer = std::shared_ptr<const Pass>;
 
 /// Makes the tables that a recipe needs. The ring must outlive the pass.
 PassPointer build(const Ring& ring, const Recipe& recipe);
@@ -74,6 +74,9 @@ PassPointer build_real_fourier(const Ring& ring, const Recipe& recipe);
 PassPointer build_mirror(const Ring& ring, const Recipe& recipe);
 PassPointer build_circulant(const Ring& ring, const Recipe& recipe);
 PassPointer build_exact_circulant(const Ring& ring, const Recipe& recipe);
+
+/// The multipliers of a diagonal for `count` elements, as `Ring::factors` makes them.
+Buffer diagonal_factors(const Ring& ring, const Stage& diagonal, std::size_t count);
 
 /// The scale with which the stages end as a kernel's constant, or an empty buffer if there is none.
 Buffer scale_constant(const Ring& ring, Stages stages);

@@ -72,7 +72,7 @@ Stage chirp_matrix(const Ring& ring, Stages stages) {
   const Roots roots(ring, order, stages[0].as<Fourier>().root);
   auto chirp = std::make_shared<Table<std::uint64_t>>(order % 2 == 0 ? 2 * order : order);
   for (std::size_t j = 0; j < chirp->size(); ++j) {
-    (*chirp)[j] = ring.multiply(final_scale(stages), roots(roots.triangular(j))).integer;
+    (*chirp)[j] = roots(roots.triangular(j)).integer;
   }
   return {BackCirculant{{{}, chirp}}, chirp->size()};
 }
@@ -174,6 +174,7 @@ Offer propose_four_step(const Ring& ring, Stages stages) {
 
 Offer propose_bluestein(const Ring& ring, Stages stages) {
   if (!is_contiguous_fourier(stages) || !needs_bluestein(ring, stages[0])) return {};
+  if (!ring.is_complex() && stages.size() > 1) return {};  // Its part would hold the scale.
   Recipe recipe = recipe_for(Method::bluestein, ring, stages);
   if (ring.is_complex()) recipe.fft_lengths = {correlation_length(ring, 2 * stages[0].order - 1)};
   recipe.parts.push_back(choose(ring, ring.is_complex() ? fourier_stages(recipe.fft_lengths)

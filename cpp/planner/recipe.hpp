@@ -46,6 +46,8 @@ enum class Method : std::uint8_t {
   selection,
 };
 
+class Pass;
+
 struct Recipe {
   Method method = Method::blocked;
   std::vector<Stage> stages = {};
@@ -57,6 +59,8 @@ struct Recipe {
   std::vector<std::size_t> radices = {};      ///< The radices of the steps, in order.
   std::vector<std::size_t> fft_lengths = {};  ///< The axes of the FFT in a correlation.
   std::vector<Recipe> parts = {};
+  /// The pass, if it has been built already. Programs that differ only in their numbers share it.
+  std::shared_ptr<const Pass> pass = {};
 };
 
 /// The cheapest way to carry out the stages on contiguous elements.

@@ -116,6 +116,8 @@ class Ring {
         write_words<double>(target, one.real, one.imaginary);
       } else if (element_ == Element::complex64) {
         write_words<float>(target, one.real, one.imaginary);
+      } else if (element_ == Element::float32) {
+        write_words<float>(target, one.real);
       } else {
         (this->*write)(one, target);
       }

@@ -7,6 +7,7 @@
 namespace jacket {
 
 Scalar Values::operator[](std::size_t index) const {
+  if (reals != nullptr) return {reals.get()[index]};
   if (numbers == nullptr) return Scalar::of_integer((*integers)[index]);
   return {(*numbers)[index].real(), (*numbers)[index].imag()};
 }
@@ -69,7 +70,7 @@ bool Stage::is_real() const {
 
 Scalar Stage::multiplier(const Ring& ring, std::size_t index) const {
   if (is<Scale>()) return as<Scale>().factor;
-  const std::size_t place = index / stride % order;
+  const std::size_t place = remainder_of(divide_down(index, stride), order);
   if (is<Diagonal>()) return as<Diagonal>().entries[place];
   return as<SignDiagonal>().negative[place] ? ring.negate({}) : Scalar{};
 }

@@ -21,8 +21,13 @@ using SharedTable = std::shared_ptr<const Table<Value>>;
 struct Values {
   SharedTable<std::complex<double>> numbers;
   SharedTable<std::uint64_t> integers;
+  /// Real numbers may instead stay in the caller's array, which this pointer keeps alive.
+  std::shared_ptr<const double> reals = {};
+  std::size_t real_count = 0;
 
-  std::size_t size() const { return numbers != nullptr ? numbers->size() : integers->size(); }
+  std::size_t size() const {
+    return reals != nullptr ? real_count : numbers != nullptr ? numbers->size() : integers->size();
+  }
   Scalar operator[](std::size_t index) const;
 };
 
@@ -156,6 +161,8 @@ struct Stage {
   Factor factor;
   std::size_t order = 1;
   std::size_t stride = 1;
+  /// If the stage's numbers are an argument of its program, this says which, and is otherwise -1.
+  int argument = -1;
 
   template <class... Kind>
   bool is() const {
@@ -173,6 +180,8 @@ struct Stage {
   Side gives(const Ring& ring) const;
   /// Whether the two sides may differ, so that the stage cannot run in place.
   bool resizes() const { return is<RealFourier, Mirror, Selection>(); }
+  /// Whether a recipe serves for any other numbers in this stage, if they are real when these are.
+  bool has_free_numbers() const { return (is_diagonal() && !is_twist()) || is<CentreWeighted>(); }
   bool is_diagonal() const { return is<Scale, Diagonal, SignDiagonal>(); }
   bool is_twist() const { return is<Diagonal>() && as<Diagonal>().is_twist; }
   bool is_negacyclic() const { return is<Generalised>() && order >> as<Generalised>().r == 1; }

@@ -95,10 +95,7 @@ struct Validator {
   }
 
   void require_values(const Values& values, std::size_t count) const {
-    const auto fits = [count](const auto& table) { return table && table->size() == count; };
-    require_stage(
-        ring.is_floating() ? fits(values.numbers) : !values.numbers && fits(values.integers),
-        "wrong number of values");
+    require_stage(values.size() == count, "wrong number of values");
     if (ring.is_finite()) require_element(std::ranges::max(*values.integers));
   }
 

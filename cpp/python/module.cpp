@@ -19,6 +19,16 @@ py::capsule compile(const py::dict& ring_fields, const py::list& axes, py::objec
   return Held<Program>::capsule({std::move(program), meter.bytes(), std::move(on_growth)});
 }
 
+py::object with_numbers(const py::capsule& like, const py::list& stages, py::object on_growth) {
+  const MemoryMeter meter;
+  const Program& earlier = *Held<Program>::in(like).engine;
+  std::vector<Factor> factors;
+  for (const py::handle stage : stages) factors.push_back(factor_from(stage, earlier.ring()));
+  auto program = earlier.with_numbers(factors);
+  if (program == nullptr) return py::none();
+  return Held<Program>::capsule({std::move(program), meter.bytes(), std::move(on_growth)});
+}
+
 py::tuple geometry(const std::vector<std::ptrdiff_t>& shape, py::handle axis, py::handle n,
                    py::handle block, py::handle half_spectrum) {
   if (shape.size() > most_dimensions) throw py::value_error("the input has over 64 dimensions");
@@ -41,6 +51,7 @@ py::array_t<bool> random_signs(std::uint64_t state, py::ssize_t count) {
 
 void define_programs(py::module_& module) {
   module.def("compile", compile);
+  module.def("with_numbers", with_numbers);
   module.def("bind", [](const py::capsule& program, const py::dtype& result,
                         std::optional<std::uint64_t> limit) {
     return fast_function<RunArguments, run>("run", py::make_tuple(program, result, limit));

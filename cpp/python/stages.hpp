@@ -44,13 +44,26 @@ inline Values values_from(py::handle values, const Ring& ring) {
                             : Values{{}, table_from<std::uint64_t>(values)};
 }
 
+/// A diagonal may be long and used only once, so real numbers are read where they lie. The engine
+/// lets go of them only with their program, and so only while it holds the GIL.
+inline Values diagonal_from(py::handle values, const Ring& ring) {
+  using Reals = py::array_t<double, py::array::c_style>;
+  if (!ring.is_floating() || !Reals::check_(values) ||
+      !py::detail::check_flags(values.ptr(), py::detail::npy_api::NPY_ARRAY_ALIGNED_)) {
+    return values_from(values, ring);
+  }
+  const auto owner = std::make_shared<Reals>(py::reinterpret_borrow<Reals>(values));
+  return {{}, {}, {owner, owner->data()}, static_cast<std::size_t>(owner->size())};
+}
+
 inline Bits bits_from(py::handle values) {
   const auto flags = values.cast<py::array_t<bool, py::array::c_style | py::array::forcecast>>();
   const auto count = static_cast<std::size_t>(flags.size());
   auto words = std::make_shared<Table<std::uint64_t>>(divide_up(count, 64));
   for (std::size_t k = 0; k < count; k += 8) {
     std::uint64_t bytes = 0;
-    std::memcpy(&bytes, flags.data() + k, std::min<std::size_t>(count - k, 8));
+    k + 8 <= count ? std::memcpy(&bytes, flags.data() + k, 8)
+                   : std::memcpy(&bytes, flags.data() + k, count - k);
     // The product gathers the lowest bit of each byte in the top byte.
     (*words)[k / 64] |= (bytes * 0x0102040810204080 >> 56) << k % 64;
   }
@@ -86,7 +99,8 @@ inline Factor factor_from(py::handle stage, const Ring& ring) {
   }
   if (kind == "diagonal" && stage.attr("order").cast<std::size_t>() == 1) return Scale{scalar()};
   if (kind == "diagonal") {
-    return Diagonal{values_from(values, ring), stage.attr("is_twist").cast<bool>()};
+    const bool is_twist = stage.attr("is_twist").cast<bool>();
+    return Diagonal{is_twist ? values_from(values, ring) : diagonal_from(values, ring), is_twist};
   }
   if (kind == "sign_diagonal") return SignDiagonal{bits_from(values)};
   if (kind == "permutation") return Permutation{table_from<std::uint32_t>(values)};

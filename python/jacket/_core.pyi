@@ -21,6 +21,12 @@ def compile(  # noqa: A001
     ring: _Ring, axes: list[tuple[int, Any]], on_growth: Callable[[], None], /
 ) -> Program: ...
 
+# The same program, with these stages in place of those whose numbers are free. The two share their
+# recipes and their other tables. It is None if the new numbers would need another recipe.
+def with_numbers(
+    program: Program, stages: list[Any], on_growth: Callable[[], None], /
+) -> Program | None: ...
+
 # run(x, axis, n, block, out, workers), whose new results have this dtype. If x holds an integer of
 # a magnitude above `limit`, it returns None, with x and out as they were.
 def bind(

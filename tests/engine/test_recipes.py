@@ -63,7 +63,9 @@ def recipe(case):
             strides.append(stride)
             domain = domain_of(one)
         stride *= getattr(one, "order", one)
-    return _core.recipe(native.compile_stages(transforms, domain, np.dtype(dtype), print), strides)
+    return _core.recipe(
+        native.compile_stages(transforms, domain, np.dtype(dtype), print).program, strides
+    )
 
 
 def recipes():

@@ -5,22 +5,26 @@
 namespace jacket {
 namespace {
 
-/// The layout that `apply_signs` reads, for words of either size on a little-endian machine.
+/// The layout that `apply_signs` reads: in each block, bit k from the top of a word negates that
+/// word of vector k.
+template <class Word>
 Buffer pack_signs(const Ring& ring, const Stage& stage, std::size_t blocks) {
   const Kernels& kernels = ring.kernels();
-  const std::size_t word = kernels.element_size / (ring.is_complex() ? 2 : 1);
+  const std::size_t lanes = kernels.lanes;
+  const std::size_t held = kernels.held_vectors * lanes;
+  const std::size_t words = kernels.element_size / sizeof(Word);
   const Bits& negative = stage.as<SignDiagonal>().negative;
-  Buffer packed = Buffer::zeroed(blocks * kernels.vector_size);
-  std::size_t index = 0;
-  for (std::size_t block = 0; block < blocks; ++block) {
-    for (std::size_t k = 0; k < kernels.held_vectors; ++k) {
-      std::byte* tops = packed.data() + block * kernels.vector_size + word - 1 - k / 8;
-      for (std::size_t lane = 0; lane < kernels.lanes; ++lane, ++index) {
-        const auto sign = static_cast<std::byte>(negative[index / stage.stride % stage.order]);
-        for (std::size_t at = 0; at < kernels.element_size; at += word) {
-          tops[lane * kernels.element_size + at] |= sign << (7 - k % 8);
-        }
+  const bool is_plain = stage.stride == 1 && stage.order == blocks * held;
+  Buffer packed = Buffer::uninitialised(blocks * kernels.vector_size);
+  auto* target = reinterpret_cast<Word*>(packed.data());
+  for (std::size_t start = 0; start < blocks * held; start += held) {
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      Word bits = 0;
+      for (std::size_t i = start + lane; i < start + held; i += lanes) {
+        bits = 2 * bits +
+               negative[is_plain ? i : remainder_of(divide_down(i, stage.stride), stage.order)];
       }
+      target = std::fill_n(target, words, bits << (8 * sizeof(Word) - kernels.held_vectors));
     }
   }
   return packed;
@@ -73,11 +77,12 @@ class RegisterPass final : public Pass {
     const bool multiplies =
         ring.is_floating() && !ring.is_complex() && levels_.period <= largest_sign_table;
     if (stage.is<SignDiagonal>() && period % held == 0 && !multiplies) {
-      diagonal_ = pack_signs(ring, stage, period / held);
+      const bool is_narrow = kernels_.element_size == (ring.is_complex() ? 8U : 4U);
+      diagonal_ = (is_narrow ? pack_signs<std::uint32_t>
+                             : pack_signs<std::uint64_t>)(ring, stage, period / held);
       levels_.signs = diagonal_.data();
     } else {
-      diagonal_ =
-          ring.factors(period + held, [&](std::size_t i) { return stage.multiplier(ring, i); });
+      diagonal_ = diagonal_factors(ring, stage, period + held);
       levels_.factors = diagonal_.data();
     }
   }

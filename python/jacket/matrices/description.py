@@ -45,7 +45,7 @@ class _Entries:
 
 
 def identity_of(value: Any) -> Hashable:
-    """Tells equal values of different types apart, and objects that could change from all others."""
+    """Tells equal values of different types apart, and what could change from all else."""
     if type(value) is int:
         return value
     if isinstance(value, np.ndarray):

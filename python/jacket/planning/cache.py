@@ -47,7 +47,7 @@ calls that then find their runners again mark those as recent. That also frees d
 """
 
 _TURNOVER = 2**20
-"""The index is emptied when so many bytes have come or gone. Each runner counts as at least a 64th."""
+"""The index is emptied when so many bytes have come or gone. A new runner adds a 64th of them."""
 
 
 class _Entry:

@@ -63,13 +63,16 @@ class Runner:
         self._matrices = matrices
         self._orders = [matrix.shape[1] for matrix in matrices]
         self._stages: dict[Domain, list[Stages]] = {}
-        self._programs: dict[Hashable, _core.Program] = {}
+        self._programs: dict[Hashable, native.Compiled] = {}
         self._python_bytes = max(map(stored_bytes, matrices))
         self._is_complex = False
 
     @property
     def nbytes(self) -> int:
-        return self._python_bytes + sum(map(_core.table_bytes, [*self._programs.values()]))
+        size = self._python_bytes
+        for compiled in [*self._programs.values()]:
+            size += _core.table_bytes(compiled.program)
+        return size
 
     def _divisor(self, domain: Domain) -> Array:
         if self._division == 1:
@@ -136,32 +139,30 @@ class Runner:
     def runs_natively(self, dtype: DType) -> bool:
         return native.has_arithmetic(self._domain_for(dtype), dtype)
 
-    def _compiled(
-        self, key: Hashable, stages: list[Stages], domain: Domain, dtype: DType
-    ) -> _core.Program:
+    def _compile(self, key: Hashable, stages: list[Stages], domain: Domain, dtype: DType) -> None:
         axes = list(zip(self._orders, stages, strict=True))
-        program = self._programs[key] = native.compile_stages(axes, domain, dtype, self._on_growth)
-        return program
+        self._programs[key] = native.compile_stages(axes, domain, dtype, self._on_growth)
 
     def _program(self, dtype: DType) -> _core.Program:
         working = np.dtype(np.float32) if dtypes.is_half_precision(dtype) else dtype
-        domain = self._domain_for(working)
-        return self._programs.get(working) or self._compiled(
-            working, self.stages(domain), domain, working
-        )
+        if working not in self._programs:
+            domain = self._domain_for(working)
+            self._compile(working, self.stages(domain), domain, working)
+        return self._programs[working].program
 
     def modulo(self, modulus: int) -> cache.Run:
         """For integer entries: the same transform modulo an odd number below 2^63."""
         domain, dtype = domain_for(Zmod(modulus)), np.dtype(np.int64)
-        stages = [
-            tuple(
-                replace(one, values=one.values % modulus) if one.has_constants else one
-                for one in own
-            )
-            for own in self.stages(INTEGERS)
-        ]
-        program = self._programs.get(domain) or self._compiled(domain, stages, domain, dtype)
-        return _core.bind(program, dtype, None)
+        if domain not in self._programs:
+            stages = [
+                tuple(
+                    replace(one, values=one.values % modulus) if one.has_constants else one
+                    for one in own
+                )
+                for own in self.stages(INTEGERS)
+            ]
+            self._compile(domain, stages, domain, dtype)
+        return _core.bind(self._programs[domain].program, dtype, None)
 
     def function(self, dtype: DType, result: DType) -> cache.Run:
         """Computes in `dtype`, whatever the input's, and makes new results of dtype `result`."""

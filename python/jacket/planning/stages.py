@@ -124,6 +124,11 @@ class Stage:
         return self.kind in ("centre_weighted", "dense", "back_circulant", "diagonal")
 
     @property
+    def has_free_numbers(self) -> bool:
+        """Whether its values are arguments of a program, which is planned alike for any others."""
+        return self.kind in ("diagonal", "sign_diagonal", "centre_weighted") and not self.is_twist
+
+    @property
     def has_root(self) -> bool:
         return self.kind in ("quadriphase", "fourier", "twisted") or self.kind in REAL_FOURIER
 

@@ -1,4 +1,4 @@
-// The passes that a program or a convolver has built, which it keeps for later calls.
+// The passes and recipes that a program or a convolver has made, which it keeps for later calls.
 #pragma once
 
 #include <atomic>
@@ -9,21 +9,22 @@
 
 namespace jacket {
 
-/// Any number of threads may use this at once. When it is full, it forgets its oldest passes.
-class KeptPasses {
+/// Any number of threads may use this at once. When it is full, it forgets its oldest values.
+template <class Value>
+class Kept {
  public:
-  /// The pass with this key. If there is none, `make()` builds it.
+  /// The value with this key. If there is none, `make()` builds it.
   template <class Make>
-  std::shared_ptr<const Pass> find(std::span<const std::size_t> key, const Make& make) {
+  std::shared_ptr<const Value> find(std::span<const std::size_t> key, const Make& make) {
     {
       const auto lock = lock_shared_state();
       for (std::size_t k = kept_.size(); k-- > 0;) {
-        if (std::ranges::equal(kept_[k].key, key, std::equal_to())) return kept_[k].pass;
+        if (std::ranges::equal(kept_[k].key, key, std::equal_to())) return kept_[k].value;
       }
     }
     const MemoryMeter meter;
-    std::shared_ptr<const Pass> pass = make();
-    Entry fresh{{key.begin(), key.end()}, pass, meter.bytes()};
+    std::shared_ptr<const Value> value = make();
+    Entry fresh{{key.begin(), key.end()}, value, meter.bytes()};
     const auto lock = lock_shared_state();
     while (kept_.size() >= most_kept_passes || bytes_ > most_kept_pass_bytes) {
       bytes_ -= kept_.front().bytes;
@@ -31,16 +32,16 @@ class KeptPasses {
     }
     kept_.push_back(std::move(fresh));
     bytes_ += kept_.back().bytes;
-    return pass;
+    return value;
   }
 
-  /// The size of all the passes' tables.
+  /// The size of all the values' tables.
   std::size_t bytes() const { return bytes_; }
 
  private:
   struct Entry {
     std::vector<std::size_t> key;
-    std::shared_ptr<const Pass> pass;
+    std::shared_ptr<const Value> value;
     std::size_t bytes;
   };
 
