@@ -314,3 +314,54 @@ def test_bad_input(x, error, message):
 def test_a_length_that_differs_from_the_order():
     with pytest.raises(ValueError, match="order 8, but axis 0 of the input has length 4"):
         jk.k4() @ np.ones(4)
+
+
+@pytest.mark.parametrize("name", ["wht", "iwht", "dft", "idft", "rdft", "irdft"])
+def test_axis_none_is_every_axis(name):
+    x, transform = signal((4, 2, 8)), getattr(jk, name)
+    for options in {}, {"n": 4}, {"n": (2, 4, -1), "norm": "ortho"}:
+        want = transform(x, axis=(0, 1, 2), **options)
+        np.testing.assert_array_equal(transform(x, axis=None, **options), want)
+    with pytest.raises(ValueError, match="single value"):
+        transform(1.0, axis=None)
+
+
+def test_axis_none_with_a_matrix():
+    x, K = signal((4, 4)), jk.k2(2).dense()
+    for got in jk.rjt(x, 2, axis=None), jk.ght(x, K, None), jk.plan(K).forward(x, None):
+        assert_close(got, K @ x @ K.T)
+    assert_close(jk.dft(x, axis=None), np.fft.fftn(x))
+
+
+@pytest.mark.parametrize("norm", [None, "ortho", "forward"])
+@pytest.mark.parametrize("scale", [0.3, -2, 0, 1j, np.float32(0.5), np.array(3.5)])
+@pytest.mark.parametrize("dtype", ["f4", "c16", "g"])
+def test_a_scale_multiplies_the_result_after_the_norm(dtype, scale, norm):
+    x = signal((4, 64), dtype)
+    for transform in jk.wht, jk.iwht:
+        for options in {}, {"axis": None, "ordering": "sequency"}, {"block": 8}, {"axis": ()}:
+            got = transform(x, norm=norm, scale=scale, **options)
+            assert got.dtype == np.result_type(dtype, 1j if scale == 1j else 1)
+            assert_close(got, scale * transform(x.astype(got.dtype), norm=norm, **options))
+
+
+def test_a_scale_in_exact_rings():
+    assert jk.wht([1, 2], scale=2**60).tolist() == [3 * 2**60, -(2**60)]
+    assert jk.wht([1, 2], scale=0.5).tolist() == [1.5, -0.5]
+    assert jk.wht([1, 2], scale=Fraction(1, 3)).tolist() == [1, Fraction(-1, 3)]
+    assert jk.iwht([1, 2], scale=4, ring=jk.Zmod(7)).tolist() == [6, 5]
+    with pytest.raises(OverflowError):
+        jk.wht([1, 2], scale=2**62)
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "words"),
+    [
+        ({"scale": np.nan}, ValueError, "scale must be finite"),
+        ({"scale": [1, 2]}, TypeError, "single value"),
+        ({"scale": 0.5, "ring": jk.Zmod(7)}, TypeError, "scale must be integers"),
+    ],
+)
+def test_a_bad_scale_is_named(options, error, words):
+    with pytest.raises(error, match=words):
+        jk.wht([1, 2], **options)

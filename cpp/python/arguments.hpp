@@ -30,6 +30,11 @@ inline std::ptrdiff_t as_integer(py::handle value, const char* name) {
 struct Integers : SmallList<std::ptrdiff_t> {
   bool is_sequence = false;
 
+  /// The numbers from 0 up to `count`.
+  explicit Integers(std::ptrdiff_t count) : is_sequence(true) {
+    for (std::ptrdiff_t k = 0; k < count; ++k) push_back(k);
+  }
+
   Integers(py::handle value, const char* name) {
     PyObject* const object = value.ptr();
     if (!PyLong_Check(object) && PySequence_Check(object) != 0 && !PyUnicode_Check(object) &&
@@ -57,10 +62,13 @@ struct Integers : SmallList<std::ptrdiff_t> {
   }
 };
 
-/// The axes are counted from 0, and stay in the order in which they were given.
+/// The axes are counted from 0, and stay in the order in which they were given. None is all of
+/// them.
 inline Integers checked_axes(py::handle axis, std::ptrdiff_t rank) {
-  Integers axes(axis, "axis");
-  if (rank == 0 && !axes.empty()) {
+  if (std::cmp_greater(rank, most_dimensions))
+    throw py::value_error("the input has over 64 dimensions");
+  Integers axes = axis.is_none() ? Integers(rank) : Integers(axis, "axis");
+  if (rank == 0 && (axis.is_none() || !axes.empty())) {
     throw py::value_error("the input is a single value; it needs at least one axis");
   }
   for (std::ptrdiff_t& one : axes) {

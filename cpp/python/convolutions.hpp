@@ -93,11 +93,8 @@ class ConvolutionGeometry {
   };
 
   void find_axes(py::handle axis, std::ptrdiff_t rank) {
-    if (!axis.is_none()) {
-      for (const std::ptrdiff_t one : checked_axes(axis, rank)) is_convolved_[one] = true;
-    }
+    for (const std::ptrdiff_t one : checked_axes(axis, rank)) is_convolved_[one] = true;
     for (std::size_t k = 0; std::cmp_less(k, rank); ++k) {
-      if (axis.is_none()) is_convolved_[k] = true;
       if (is_convolved_[k]) windows.push_back({k, 0});
     }
     if (windows.empty()) throw py::value_error("a convolution needs at least one axis");

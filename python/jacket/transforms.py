@@ -21,6 +21,7 @@ from jacket.planning.families import (
     TO_HALF,
     WALSH,
     jacket_arguments,
+    scaled_arguments,
 )
 from jacket.planning.route import FORWARD, INVERSE, convert_and_run, route_for
 from jacket.rings import Ring, field_of
@@ -31,10 +32,11 @@ from jacket.rings import Ring, field_of
 def wht(
     x: Any,
     n: Integers | None = None,
-    axis: Integers = -1,
+    axis: Integers | None = -1,
     norm: Norm = None,
     *,
     ordering: Ordering = "natural",
+    scale: Any = None,
     block: Integers | None = None,
     ring: Ring = None,
     out: Any = None,
@@ -46,10 +48,12 @@ def wht(
         x: Any array. Floats keep their precision, and integers give exact int64.
         n: The length to cut or zero-pad each axis to, or a sequence with one for each, in which
             -1 keeps a length. Nothing else pads.
-        axis: The axis to transform, or a sequence of them. Its length is a power of two.
+        axis: The axis to transform, a sequence of them, or None for all. Its length is a power
+            of two.
         norm: As in `numpy.fft`: None or "backward" divides the inverse by n, "forward" divides
             this, and "ortho" divides both by √n.
         ordering: "natural", "sequency" or "dyadic".
+        scale: A number that multiplies the result, after any `norm`. It takes no extra pass.
         block: Transform each run of this many by itself, or give one for each axis. It is then
             the n of `norm`.
         ring: A `Zmod`, a `galois.GF` class or `object`, to compute exactly in that ring.
@@ -60,8 +64,13 @@ def wht(
     >>> jk.wht([1, 0, 1, 0, 0, 1, 1, 0])
     array([ 4,  2,  0, -2,  0,  2,  0,  2])
     """
+    parameter: Any = ordering
+    if scale is not None:
+        ring, parameter = scaled_arguments(ordering, scale, ring)
     route = route_for(type(x), convert_and_run)
-    return route(calls, WALSH, ring, None, ordering, FORWARD, norm, x, axis, n, block, out, workers)
+    return route(
+        calls, WALSH, ring, None, parameter, FORWARD, norm, x, axis, n, block, out, workers
+    )
 
 
 @public
@@ -69,22 +78,28 @@ def wht(
 def iwht(
     x: Any,
     n: Integers | None = None,
-    axis: Integers = -1,
+    axis: Integers | None = -1,
     norm: Norm = None,
     *,
     ordering: Ordering = "natural",
+    scale: Any = None,
     block: Integers | None = None,
     ring: Ring = None,
     out: Any = None,
     workers: int | None = None,
 ) -> Any:
-    """The inverse of `wht`, with the same arguments.
+    """The inverse of `wht`, with the same arguments. Here too, `scale` multiplies the result.
 
     >>> jk.iwht([4, 2, 0, -2, 0, 2, 0, 2])
     array([1., 0., 1., 0., 0., 1., 1., 0.])
     """
+    parameter: Any = ordering
+    if scale is not None:
+        ring, parameter = scaled_arguments(ordering, scale, ring)
     route = route_for(type(x), convert_and_run)
-    return route(calls, WALSH, ring, None, ordering, INVERSE, norm, x, axis, n, block, out, workers)
+    return route(
+        calls, WALSH, ring, None, parameter, INVERSE, norm, x, axis, n, block, out, workers
+    )
 
 
 @public
@@ -95,7 +110,7 @@ def rjt(
     *,
     dft_order: int | None = None,
     n: Integers | None = None,
-    axis: Integers = -1,
+    axis: Integers | None = -1,
     norm: Norm = None,
     block: Integers | None = None,
     ring: Ring = None,
@@ -124,7 +139,7 @@ def irjt(
     *,
     dft_order: int | None = None,
     n: Integers | None = None,
-    axis: Integers = -1,
+    axis: Integers | None = -1,
     norm: Norm = None,
     block: Integers | None = None,
     ring: Ring = None,
@@ -148,7 +163,7 @@ def irjt(
 def dft(
     x: Any,
     n: Integers | None = None,
-    axis: Integers = -1,
+    axis: Integers | None = -1,
     norm: Norm = None,
     *,
     block: Integers | None = None,
@@ -173,7 +188,7 @@ def dft(
 def idft(
     x: Any,
     n: Integers | None = None,
-    axis: Integers = -1,
+    axis: Integers | None = -1,
     norm: Norm = None,
     *,
     block: Integers | None = None,
@@ -195,7 +210,7 @@ def idft(
 def rdft(
     x: Any,
     n: Integers | None = None,
-    axis: Integers = -1,
+    axis: Integers | None = -1,
     norm: Norm = None,
     *,
     out: Any = None,
@@ -218,7 +233,7 @@ def rdft(
 def irdft(
     x: Any,
     n: Integers | None = None,
-    axis: Integers = -1,
+    axis: Integers | None = -1,
     norm: Norm = None,
     *,
     out: Any = None,
@@ -246,7 +261,7 @@ def _operator_for(x: Any, matrix: Any) -> Operator:
 def ght(
     x: Any,
     matrix: Any,
-    axis: Integers = -1,
+    axis: Integers | None = -1,
     norm: Norm = None,
     *,
     out: Any = None,
@@ -271,7 +286,7 @@ def ght(
 def ight(
     x: Any,
     matrix: Any,
-    axis: Integers = -1,
+    axis: Integers | None = -1,
     norm: Norm = None,
     *,
     out: Any = None,

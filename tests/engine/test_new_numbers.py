@@ -100,7 +100,7 @@ def test_a_loop_over_seeds_keeps_flat_memory_and_pushes_nothing_out(compilations
         for seed in seeds:
             jk.ght(x, jk.randomised(H, seed))
         gc.collect()
-        counts.append(sum(isinstance(one, jk.Operator) for one in gc.get_objects()))
+        counts.append(sum(type(one) is jk.Matrix for one in gc.get_objects()))
     assert counts[1] < counts[0] + 100
     cache.calls.clear()
     for call in others:

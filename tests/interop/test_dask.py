@@ -217,3 +217,13 @@ def test_operators(dtype):
         lazy, want = call(da.from_array(x, (2, 2, 3))), call(x)
         assert (lazy.shape, lazy.dtype) == (want.shape, want.dtype)
         assert_close(lazy.compute(), want)
+
+
+@pytest.mark.parametrize("dtype", ["f2", "f8", "i8"])
+@pytest.mark.parametrize("scale", [3, 0.25, 1j])
+def test_a_scale_is_applied_once(dtype, scale):
+    x = signal((8, 64), dtype)
+    got = jk.wht(da.from_array(x, (2, 8)), axis=None, scale=scale)
+    want = jk.wht(x, axis=None, scale=scale)
+    assert got.dtype == want.dtype
+    assert_close(got.compute(), want)

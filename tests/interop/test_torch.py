@@ -23,6 +23,7 @@ PLANNED = jk.plan(jk.bifore(8), np.float64)
 # Each takes signals of length 8 in rows.
 FUNCTIONS = {
     "wht": lambda x: jk.wht(x, norm="ortho"),
+    "scaled wht": lambda x: jk.wht(x, ordering="dyadic", scale=0.3 + 1j),
     "iwht": lambda x: jk.iwht(x, 16, ordering="sequency", block=4),
     "dft": lambda x: jk.dft(x, n=(-1, 6), axis=(-2, -1)),
     "rdft": lambda x: jk.rdft(x.real),
@@ -40,6 +41,14 @@ FUNCTIONS = {
     "M @ x": lambda x: (ROTATION @ x.swapaxes(-1, -2)).swapaxes(-1, -2),
 }
 each_function = pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
+
+
+def test_axis_none_is_every_axis(torch):
+    x = torch.randn(4, 8, dtype=torch.float64, requires_grad=True)
+    compiled = torch.compile(lambda v: jk.wht(v, axis=None), backend="aot_eager", fullgraph=True)
+    for got in jk.wht(x, axis=None), jk.wht(x.detach(), axis=None), compiled(x):
+        torch.testing.assert_close(got, jk.wht(x, axis=(0, 1)))
+    assert torch.autograd.gradcheck(lambda v: jk.rdft(v, axis=None), x)
 
 
 def everything(x):

@@ -212,6 +212,10 @@ def run(call: Call, x: Any, out: Any) -> Any:
     matrices = call.matrices([order for _, order in axes], x.ndim)
 
     half = call.family.half_spectrum if axes else None
+    scaling = None
+    if call.scale is not None:  # It is applied once, to each chunk of the result.
+        scaling = call._replace(axis=(), n=None, block=None, norm=None).run
+        call = call._replace(parameter=call.parameter.ordering)
     working = np.dtype(np.float32) if is_half_precision(empty.dtype) else empty.dtype
     graph = _Graph(call, working, max(math.prod(_chunk_sizes(x)), 2))
     x = _mapped(x, partial(as_array, name="the input"), x.dtype)
@@ -230,5 +234,7 @@ def run(call: Call, x: Any, out: Any) -> Any:
         x = graph.resizing(x, axis, None, rows) if rows else graph.along(x, matrix, axis)
     if half == "input":
         x = graph.resizing(x, *axes[0], resized[axes[0][0]])
+    if scaling is not None:
+        x = _mapped(x, scaling, scaling(np.empty((0,) * x.ndim, x.dtype)).dtype)
     finish = partial(_finished, dtype=empty.dtype, field=field_of(empty))
     return x.map_blocks(finish, dtype=empty.dtype, meta=finish(np.empty((0,) * x.ndim, x.dtype)))

@@ -104,6 +104,16 @@ def _finite_elements(values: Any, domain: Domain, name: str) -> Array:
     return array if is_own else array.copy()
 
 
+def single_element(value: Any, domain: Domain, name: str) -> Array:
+    """A scale as an array with no axes. It may be 0."""
+    element = _finite_elements(value, domain, name)
+    if element.ndim:
+        raise TypeError(
+            f"a scale must be a single value, not of shape {element.shape}; see diagonal"
+        )
+    return element
+
+
 def _diagonal(values: Array, domain: Domain, description: Description) -> Operator:
     def invert() -> Operator:
         units = domain.is_unit(values)
@@ -178,9 +188,7 @@ def scaled(A: Any, c: Any) -> Operator:
     domain = domain_for(base.ring, c)
     if isinstance(domain, FiniteDomain):
         base = as_operator(base, domain.ring)
-    value = _finite_elements(c, domain, f"the scale of {base!r}")
-    if value.ndim:
-        raise TypeError(f"a scale must be a single value, not of shape {value.shape}; see diagonal")
+    value = single_element(c, domain, f"the scale of {base!r}")
     if is_deep(base):
         return compose(scaled(identity(base.shape[0], ring=base.ring), c), base)
     description = Description(scaled, base, value.item())

@@ -10,7 +10,7 @@ import numpy as np
 
 from jacket._checks import as_order, is_power_of_two
 from jacket._types import HalfSpectrum
-from jacket.matrices.combinators import in_ring
+from jacket.matrices.combinators import in_ring, single_element
 from jacket.matrices.families import fourier, reverse_jacket, sylvester
 from jacket.matrices.interface import for_right_products, identity_of
 from jacket.matrices.matrix import Matrix
@@ -36,14 +36,30 @@ class JacketParameter(NamedTuple):
     """This tells weights apart that compare as equal, such as 2 and 2.0."""
 
 
-def _walsh(order: int, ring: Ring, ordering: Any) -> Matrix:
+class Scale(NamedTuple):
+    """A number that multiplies a call's result."""
+
+    value: Any
+    identity: object
+
+
+class ScaledWalsh(NamedTuple):
+    """The parameter of a WHT that has a scale. That of any other WHT is just its ordering."""
+
+    ordering: Any
+    scale: Scale
+
+
+def _walsh(order: int, ring: Ring, parameter: Any) -> Matrix:
     if not is_power_of_two(order):
         blocks = f" transform blocks with block={order & -order}," if order % 2 == 0 else ""
         raise ValueError(
             f"the WHT needs a length that is a power of two, not {order};{blocks} pad with "
             f"n={1 << order.bit_length()}, or use jk.ght(x, jk.real_hadamard({order}))"
         )
-    return sylvester(order, ordering, ring=ring)
+    return sylvester(
+        order, parameter.ordering if isinstance(parameter, ScaledWalsh) else parameter, ring=ring
+    )
 
 
 def _fourier(order: int, ring: Ring, _: None) -> Matrix:
@@ -93,3 +109,13 @@ def jacket_arguments(weight: Any, dft_order: Any, ring: Ring) -> tuple[Ring, Jac
     weight = domain.scalar(weight, "the weight r")
     parameter = JacketParameter(weight, dft_order, (type(weight), identity_of(weight)))
     return ring if domain.ring is object else domain.ring, parameter
+
+
+def scaled_arguments(ordering: Any, scale: Any, ring: Ring) -> tuple[Ring, ScaledWalsh]:
+    """The ring and the parameter of a WHT with a scale."""
+    if type(scale) in _IMMUTABLE:
+        return ring, ScaledWalsh(ordering, Scale(scale, type(scale)))
+    # A tensor or an array may change, so its value is taken now.
+    domain = domain_for(ring, scale)
+    value = single_element(scale, domain, "scale").item()
+    return domain.ring, ScaledWalsh(ordering, Scale(value, (type(value), identity_of(value))))

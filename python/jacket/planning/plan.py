@@ -61,7 +61,7 @@ class Plan:
     def forward(
         self,
         x: Any,
-        axis: Integers = -1,
+        axis: Integers | None = -1,
         norm: Norm = None,
         *,
         out: Any = None,
@@ -78,7 +78,7 @@ class Plan:
     def inverse(
         self,
         x: Any,
-        axis: Integers = -1,
+        axis: Integers | None = -1,
         norm: Norm = None,
         *,
         out: Any = None,

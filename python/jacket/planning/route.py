@@ -8,7 +8,7 @@ first is the cache's index, or a Plan's own index, which keeps that plan's runne
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator, size_of
 from jacket.planning import cache, foreign, rules
 from jacket.planning.dtypes import DType
-from jacket.planning.families import GIVEN, ON_THE_RIGHT, Family
+from jacket.planning.families import GIVEN, ON_THE_RIGHT, Family, Scale, ScaledWalsh
 from jacket.planning.runner import Direction, Runner, division_for, runner_for
 from jacket.rings import Ring, domain_for, field_of
 
@@ -57,6 +57,10 @@ class Call(NamedTuple):
             return None
         return int(self.parameter.shape[1 if self.family is ON_THE_RIGHT else 0])
 
+    @property
+    def scale(self) -> Scale | None:
+        return self.parameter.scale if isinstance(self.parameter, ScaledWalsh) else None
+
     def transposed(self) -> Call:
         """The members of the other families are all symmetric."""
         if self.family.name != "given":
@@ -93,7 +97,8 @@ class Call(NamedTuple):
         if not isinstance(matrices[0], Matrix):
             division = 0
         return runner_for(
-            matrices, Direction(self.inverse, division, half, self.family is ON_THE_RIGHT)
+            matrices,
+            Direction(self.inverse, division, half, self.family is ON_THE_RIGHT, self.scale),
         )
 
     def resolve(self, x: Array, out: Array | None) -> cache.Run:
@@ -102,13 +107,24 @@ class Call(NamedTuple):
             wanted = None if out is None else out.dtype
             return rules.checked_run(self.runner(orders, x.ndim), self.dtype, x.dtype, wanted)
         division_for(self.norm, inverse=self.inverse)
-        return rules.copy
+        if self.scale is None:
+            return rules.copy
+        # Along no axes, each value is a signal of its own.
+        alone = self._replace(axis=-1, n=None, block=None)
+        return lambda x, _axis, _n, _block, out, _workers: _scaled_copy(alone, x, out)
 
     def in_field_of(self, x: Any) -> Call:
         """A galois array brings its own ring, and keeps its dtype."""
         if field_of(x) is None:
             return self
         return self._replace(ring=domain_for(self.ring, x).ring, dtype=getattr(x, "dtype", None))
+
+
+def _scaled_copy(call: Call, x: Array, out: Array | None) -> Array:
+    if out is None:
+        return cast("Array", call.run(x[..., None])[..., 0])
+    call.run(x[..., None], out[..., None])
+    return out
 
 
 def _length_fault(matrix: Operator, axis: int, length: int) -> str:
@@ -152,7 +168,8 @@ def convert_and_run(*arguments: Any) -> Any:
     return result if out is None else out
 
 
-_routes: dict[type, Callable[..., Any]] = {
-    np.ndarray: _core.router(_resolve_and_run, convert_and_run)
-}
+route_arrays = _core.router(_resolve_and_run, convert_and_run)
+_routes: dict[type, Callable[..., Any]] = {np.ndarray: route_arrays}
 route_for: Callable[[type, Callable[..., Any]], Callable[..., Any]] = _routes.get
+add_route = _routes.setdefault
+"""Gives a type of array a route of its own, with the arguments of `convert_and_run`."""

@@ -13,10 +13,12 @@ import numpy as np
 from jacket import _core
 from jacket._checks import Array
 from jacket._types import HalfSpectrum
+from jacket.matrices.combinators import single_element
 from jacket.matrices.interface import domain_of, stored_bytes, structure_of
 from jacket.matrices.operator import Operator
 from jacket.planning import cache, dtypes, native, numpy_path
 from jacket.planning.dtypes import DType
+from jacket.planning.families import Scale
 from jacket.planning.lowering import lower, real_fourier_stage
 from jacket.planning.simplify import scale_stage, simplify
 from jacket.planning.stages import Stage
@@ -43,6 +45,7 @@ class Direction(NamedTuple):
     half: HalfSpectrum = None
     on_the_right: bool = False
     """Whether the entries multiply from the right, as in `x @ M`."""
+    scale: Scale | None = None
 
 
 def runner_for(matrices: tuple[Operator, ...], direction: Direction) -> Runner:
@@ -57,10 +60,11 @@ class Runner:
         self, matrices: tuple[Operator, ...], direction: Direction, on_growth: Callable[[], None]
     ) -> None:
         self._on_growth = on_growth
-        self._star, self._division, self.half, on_the_right = direction
+        self._star, self._division, self.half, on_the_right, scale = direction
         self._objects = OBJECTS.opposite if on_the_right else OBJECTS
         self.domain = domain_of(matrices[0])
         self._matrices = matrices
+        self._scale = scale and single_element(scale.value, self.domain, "scale").reshape(1)
         self._orders = [matrix.shape[1] for matrix in matrices]
         self._stages: dict[Domain, list[Stages]] = {}
         self._programs: dict[Hashable, native.Compiled] = {}
@@ -99,6 +103,10 @@ class Runner:
             if self._division and domain is not self._objects:
                 scale = scale_stage(domain.invert(self._divisor(domain)))
                 axes[-1] = simplify([*axes[-1], scale], domain, is_gbh=True)
+            if self._scale is not None:
+                factor = domain.array(self._scale)
+                axes[-1] = simplify([*axes[-1], scale_stage(factor)], domain, is_gbh=True)
+                self._is_complex |= factor.dtype.kind == "c"
             self._stages[domain] = axes
         return self._stages[domain]
 

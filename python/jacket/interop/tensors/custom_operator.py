@@ -22,7 +22,7 @@ from jacket import _core
 from jacket.interop.tensors import kernels
 from jacket.interop.tensors.encoding import SCHEMA, decoded, encoded, listed
 from jacket.planning.families import FROM_HALF, TO_HALF
-from jacket.planning.route import Call
+from jacket.planning.route import Call, add_route, convert_and_run, route_arrays
 
 _library = torch.library.Library("jacket", "DEF")
 _library.define(
@@ -149,6 +149,8 @@ def _require_dense(tensor: Any, name: str) -> None:
 
 
 def run(call: Call, x: Any, out: Any) -> Any:
+    if call.axis is None:
+        call = call._replace(axis=list(range(max(x.ndim, 1))))
     if out is not None:
         return _run_into(call, x, out)
     if not _is_unobserved(x):
@@ -156,7 +158,40 @@ def run(call: Call, x: Any, out: Any) -> Any:
         return _transform(x, *encoded(call), None)
     if x.requires_grad or forward_ad._current_level >= 0:
         return _Linear.apply(x, call, partial(kernels.on_cpu, call=call))
+    add_route(torch.Tensor, _route)
     return kernels.on_cpu(x, call)
+
+
+def _route(*arguments: Any) -> Any:
+    """Does what `run` would for a tensor that nothing follows, but makes no `Call` on the way."""
+    index, family, ring, dtype, parameter, inverse, norm, x, axis, n, block, out, workers = (
+        arguments
+    )
+    if (
+        out is not None
+        or not _is_unobserved(x)
+        or x.requires_grad
+        or forward_ad._current_level >= 0
+    ):
+        return convert_and_run(*arguments)
+    array = kernels.as_array(x)
+    return kernels.as_tensor(
+        route_arrays(
+            index,
+            family,
+            ring,
+            dtype,
+            parameter,
+            inverse,
+            norm,
+            array,
+            axis,
+            n,
+            block,
+            None,
+            workers,
+        )
+    )
 
 
 def _run_into(call: Call, x: Any, out: Any) -> Any:

@@ -23,6 +23,8 @@ from jacket.planning.families import (
     TO_HALF,
     WALSH,
     JacketParameter,
+    Scale,
+    ScaledWalsh,
 )
 from jacket.planning.route import Call
 from jacket.planning.runner import division_for
@@ -91,7 +93,9 @@ def encoded(call: Call) -> tuple[Any, ...]:
     elif name == "jacket":
         options = [call.parameter.weight, call.parameter.dft_order]
     elif name == "walsh":
-        options = [call.parameter]
+        options = (
+            [call.parameter] if call.scale is None else [call.parameter.ordering, call.scale.value]
+        )
     division_for(call.norm, inverse=call.inverse)
     if torch.compiler.is_compiling():  # A weight that has varied must still be a constant.
         guard_scalar = torch.fx.experimental.symbolic_shapes.guard_scalar
@@ -121,6 +125,8 @@ def _family(text: str) -> tuple[Call, bool]:
             call = call._replace(parameter=JacketParameter(weight, dft_order, type(weight)))
         case "walsh", ordering:
             call = call._replace(parameter=ordering)
+        case "walsh", ordering, scale:
+            call = call._replace(parameter=ScaledWalsh(ordering, Scale(scale, type(scale))))
     return call, exact
 
 

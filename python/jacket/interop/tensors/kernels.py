@@ -35,10 +35,18 @@ def _torch_dtype(dtype: DType) -> Any:
 def as_array(tensor: Any) -> Array:
     """A view of a CPU tensor's memory."""
     plain = tensor.detach() if tensor.requires_grad else tensor
-    if _numpy_dtype(plain.dtype) is RAW_BFLOAT16:
-        return np.asarray(plain.view(torch.int16).numpy().view(RAW_BFLOAT16))
+    if _DTYPES.get(plain.dtype, RAW_BFLOAT16) is RAW_BFLOAT16:
+        dtype = _numpy_dtype(plain.dtype)  # This refuses any other type that NumPy lacks.
+        return np.asarray(plain.view(torch.int16).numpy().view(dtype))
     array: Array = plain.numpy()
     return array
+
+
+def as_tensor(array: Array) -> Any:
+    if array.dtype.char in "VOgG":
+        dtype = _torch_dtype(array.dtype)  # This refuses all but bfloat16.
+        return torch.from_numpy(array.view(np.int16)).view(dtype)
+    return torch.from_numpy(array)
 
 
 def on_cpu(x: Any, call: Call, dtype: Any = None) -> Any:
@@ -47,12 +55,7 @@ def on_cpu(x: Any, call: Call, dtype: Any = None) -> Any:
         result = without_values(x, call, dtype)
         call.run(as_array(x), as_array(result))
         return result
-    array = call.run(as_array(x))
-    if array.dtype.kind == "V":
-        return torch.from_numpy(array.view(np.int16)).view(torch.bfloat16)
-    if array.dtype.char in "OgG":
-        _torch_dtype(array.dtype)
-    return torch.from_numpy(array)
+    return as_tensor(call.run(as_array(x)))
 
 
 def _example(size: Any) -> int:
