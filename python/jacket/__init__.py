@@ -9,7 +9,6 @@ import typing as _typing
 
 from jacket import interop as _interop
 from jacket.config import __version__, show_config
-from jacket.matrices.cocycles import back_circulant, cocyclic
 from jacket.matrices.combinators import compose, diagonal, identity, scaled, select
 from jacket.matrices.families import (
     bifore,
@@ -21,16 +20,11 @@ from jacket.matrices.families import (
     reverse_jacket,
     sylvester,
 )
-from jacket.matrices.hadamard import hadamard
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
-from jacket.matrices.primaries import b3, k1, k3, k4, k6
 from jacket.matrices.products import dagger, kron, randomised, rearranged
-from jacket.matrices.real import real_hadamard
 from jacket.matrices.tables import asmatrix
 from jacket.planning.cache import clear_cache
-from jacket.planning.plan import Plan, plan
-from jacket.planning.verification import VerificationError
 from jacket.rings import Zmod
 from jacket.transforms import dft, ght, idft, ight, irdft, irjt, iwht, rdft, rjt, wht
 
@@ -49,6 +43,12 @@ if _typing.TYPE_CHECKING:
     )
     from jacket.convolution.function import convolve
     from jacket.files.load import load_matrix
+    from jacket.matrices.cocycles import back_circulant, cocyclic
+    from jacket.matrices.hadamard import hadamard
+    from jacket.matrices.primaries import b3, k1, k3, k4, k6
+    from jacket.matrices.real import real_hadamard
+    from jacket.planning.plan import Plan, plan
+    from jacket.planning.verification import VerificationError
 
 # Transforms need none of these, so they are imported on first use.
 _DEFERRED = {
@@ -65,6 +65,12 @@ _DEFERRED = {
     ],
     "convolution.function": ["convolve"],
     "files.load": ["load_matrix"],
+    "matrices.cocycles": ["back_circulant", "cocyclic"],
+    "matrices.hadamard": ["hadamard"],
+    "matrices.primaries": ["b3", "k1", "k3", "k4", "k6"],
+    "matrices.real": ["real_hadamard"],
+    "planning.plan": ["Plan", "plan"],
+    "planning.verification": ["VerificationError"],
 }
 
 

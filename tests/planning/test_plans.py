@@ -1,5 +1,6 @@
 """Plans: their stages, verification and stored form."""
 
+import ast
 import pickle
 import sys
 from dataclasses import replace
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 
 import jacket as jk
-from helpers import FLOATS, run_python
+from helpers import FLOATS, ROOT, run_python
 from jacket.planning import runner
 
 
@@ -111,6 +112,13 @@ def test_an_array_of_more_than_two_to_the_31_elements():
 def test_importing_jacket_imports_no_optional_package():
     modules = run_python("import sys; print(*sys.modules)").split()
     assert not {"scipy", "torch", "dask", "galois", "sympy", "matplotlib"} & set(modules)
+
+
+def test_every_deferred_name_is_there_for_type_checkers_too():
+    source = (ROOT / "python/jacket/__init__.py").read_text("utf-8")
+    imported = [one for one in ast.walk(ast.parse(source)) if isinstance(one, ast.ImportFrom)]
+    assert set(jk.__all__) <= {name.name for one in imported for name in one.names}
+    assert run_python("print(all(hasattr(jk, name) for name in jk.__all__))").strip() == "True"
 
 
 @pytest.mark.parametrize("n", [64, 2**13])

@@ -6,7 +6,6 @@ import math
 import os
 import re
 import select
-import shutil
 import signal
 import stat
 import sys
@@ -117,6 +116,8 @@ def replace_contents(old: str, new: str) -> None:
     try:
         os.fchown(descriptor, status.st_uid, status.st_gid)
     except OSError:  # Only writing into the old file then keeps its owner.
+        import shutil  # It loads three libraries for compression, which nothing else needs.
+
         shutil.copyfile(new, old)
     else:
         os.fchmod(descriptor, stat.S_IMODE(status.st_mode))

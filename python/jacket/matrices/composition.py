@@ -56,7 +56,7 @@ def _times(left: Array, piece: Operator, domain: Domain) -> Array:
     return np.asarray(left @ right) if bound < 2**63 else domain.matmul(left, right)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Composition(Node):
     """The last piece acts first."""
 

@@ -11,7 +11,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -73,8 +73,10 @@ class Node:  # With ABC for a base, each `isinstance` would take several times a
         return self.submatrix(corner, corner, domain).reshape(1)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Sylvester(Node):
+    """Sylvester's matrix, with its rows in some order."""
+
     order: int
     ordering: str = "natural"
 
@@ -84,8 +86,10 @@ class Sylvester(Node):
         return domain.signs(parity(rows.astype(narrow)[:, None] & columns.astype(narrow)))
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class CentreWeighted(Node):
+    """K2(weight)."""
+
     weight: Any
     order: int = 4
 
@@ -99,8 +103,10 @@ class CentreWeighted(Node):
         return largest_of(self.submatrix(np.arange(2), np.arange(2), domain))
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Fourier(Node):
+    """Entry (j, k) is the root to the power jk."""
+
     order: int
     root: Root
 
@@ -108,7 +114,7 @@ class Fourier(Node):
         return domain.powers(self.root, product_mod(rows[:, None], columns, self.order))
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Generalised(Node):
     """(GT)_r, where the root has order 2^(r+1)."""
 
@@ -131,7 +137,7 @@ class Generalised(Node):
         return domain.powers(self.root, exponents % self.root.order)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Negacyclic(Node):
     """The root has twice the order."""
 
@@ -147,7 +153,7 @@ class Negacyclic(Node):
         )
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Quadriphase(Node):
     """K4(i), where the root is i."""
 
@@ -160,7 +166,7 @@ class Quadriphase(Node):
         return domain.powers(self.root, exponents[np.ix_(rows, columns)])
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Signs(Node):
     """A ±1 matrix with no tensor structure; `negative(rows, columns)` broadcasts."""
 
@@ -172,7 +178,7 @@ class Signs(Node):
         return domain.signs(self.negative(rows[:, None], columns))
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Table(Node):
     """Entries that a user gave, each good to a relative error of `tol`."""
 
@@ -197,7 +203,7 @@ class Table(Node):
         return largest_of(self.entries)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class BackCirculant(Node):
     """From a sequence that a user gave, with the `tol` of a table."""
 
@@ -214,8 +220,10 @@ class BackCirculant(Node):
         return adopted(largest_of(self.entries), domain)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Kronecker(Node):
+    """The tensor product of the factors."""
+
     factors: tuple[Node, ...]
     backwards: bool = False
     """Whether an entry is its last factor's times the one's before, as in an inverse."""
@@ -261,11 +269,10 @@ class Kronecker(Node):
         return self.submatrix(rows, columns, domain).take(column_places, 1).take(row_places, 0)
 
 
-@dataclass(frozen=True)
-class Side:
+class Side(NamedTuple):
     """What happens to the rows, or the columns: line i is line `index(i)` times `scale(i)`."""
 
-    index: IndexMap | None = None
+    index: IndexMap | None = None  # type: ignore[assignment]
     scale: Callable[[Array, Domain], Array] | None = None
     largest: int = 0
     """The line whose scale is the largest."""
@@ -275,7 +282,7 @@ class Side:
     """The seed, if the scales are the signs of `randomised`. The engine then makes them."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Diagonal(Node):
     """The identity, with its lines scaled by any elements."""
 
@@ -295,7 +302,7 @@ class Diagonal(Node):
         return largest_of(self.submatrix(line, line, domain))
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Selection(Node):
     """These rows of the identity of order `taken`."""
 
@@ -322,8 +329,10 @@ class Selection(Node):
         return domain.integers(1)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Rearranged(Node):
+    """The base, with its rows and columns permuted and scaled."""
+
     base: Node
     rows: Side
     columns: Side
@@ -351,7 +360,7 @@ class Rearranged(Node):
         return largest
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Transposed(Node):
     """The transpose, and with `inverted`, M*: the transpose of the entries' inverses."""
 
@@ -378,8 +387,10 @@ class Transposed(Node):
         return domain.invert(largest) if self.inverted else largest
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Conjugated(Node):
+    """The conjugates of the entries."""
+
     base: Node
 
     def __post_init__(self) -> None:

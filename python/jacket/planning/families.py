@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,13 +19,18 @@ from jacket.rings import Ring, domain_for
 _IMMUTABLE = {type(None), int, float, complex, np.int64, np.float32, np.float64, np.complex128}
 
 
-@dataclass(frozen=True, eq=False, slots=True)
 class Family:
-    name: str
-    """Exported PyTorch programs store this, so it never changes."""
-    member: Callable[[int, Ring, Any], Operator]
-    """Makes the matrix from its order, the call's ring and the call's parameter."""
-    half_spectrum: HalfSpectrum = None
+    """`member(order, ring, parameter)` makes a matrix. Exported PyTorch programs store the name."""
+
+    __slots__ = ("half_spectrum", "member", "name")
+
+    def __init__(
+        self,
+        name: str,
+        member: Callable[[int, Ring, Any], Operator],
+        half_spectrum: HalfSpectrum = None,
+    ) -> None:
+        self.name, self.member, self.half_spectrum = name, member, half_spectrum
 
 
 class JacketParameter(NamedTuple):

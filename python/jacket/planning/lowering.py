@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import repeat
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -16,10 +16,8 @@ from jacket import _core
 from jacket._checks import Array
 from jacket._limits import require_memory
 from jacket._types import HalfSpectrum
-from jacket.analysis.circulants import as_circulant
 from jacket.matrices import nodes
 from jacket.matrices.composition import Composition
-from jacket.matrices.cores import paley_sequence
 from jacket.matrices.interface import matrix_of, node_of
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
@@ -37,8 +35,7 @@ _Step = Stage | tuple["_Lowering", nodes.Node]
 """A stage, or a part of the expression with the way in which it is to be lowered."""
 
 
-@dataclass(frozen=True)
-class _Lowering:
+class _Lowering(NamedTuple):
     """Lowers M, or its transpose, with its entries as they are or inverted."""
 
     domain: Domain
@@ -96,6 +93,8 @@ class _Lowering:
             case nodes.Quadriphase():
                 return [Stage("quadriphase", 8, root=self._root(node.root))]
             case nodes.Signs(paley_field=int(size)):
+                from jacket.matrices.cores import paley_sequence  # deferred, as in the package
+
                 return [
                     Stage("paley", order, values=paley_sequence(size, transposed=self.transposed))
                 ]
@@ -106,7 +105,7 @@ class _Lowering:
                 return [self._signs(node)]
             case nodes.Table():
                 if node.search == "cut short" and not self.search_cut_short:
-                    return [(replace(self, search_cut_short=True), node)]
+                    return [(self._replace(search_cut_short=True), node)]
                 return self._table(node)
             case nodes.Kronecker():
                 return self._product(node)
@@ -120,11 +119,10 @@ class _Lowering:
                 pieces = node.pieces if self.transposed else reversed(node.pieces)
                 return [(self, node_of(piece)) for piece in pieces]
             case nodes.Conjugated():
-                inner = replace(self, reverses=not self.reverses, conjugated=not self.conjugated)
+                inner = self._replace(reverses=not self.reverses, conjugated=not self.conjugated)
                 return [(inner, node.base)]
             case nodes.Transposed():
-                inner = replace(
-                    self,
+                inner = self._replace(
                     transposed=not self.transposed,
                     inverted=self.inverted != node.inverted,
                     reverses=self.reverses != node.inverted,
@@ -197,6 +195,8 @@ class _Lowering:
         return node_of(found)
 
     def _table(self, node: nodes.Table) -> list[_Step]:
+        from jacket.analysis.circulants import as_circulant  # deferred, as in the package
+
         if factorisation := self._factorisation(node):
             return [(self, factorisation)]
         entries = self.domain.array(node.entries.T if self.transposed else node.entries)
@@ -226,7 +226,7 @@ class _Lowering:
         steps: list[_Step] = []
         for k in places if farthest_first else reversed(places):
             stride = self.stride * math.prod(lengths[k + 1 :])
-            steps.append((replace(self, stride=stride), node.factors[k]))
+            steps.append((self._replace(stride=stride), node.factors[k]))
             lengths[k] = shapes[k][1]
         return steps
 

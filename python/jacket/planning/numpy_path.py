@@ -12,7 +12,6 @@ from jacket import _core
 from jacket._checks import Array
 from jacket._limits import require_memory
 from jacket._types import HalfSpectrum
-from jacket.planning.array_library import ArrayLibrary, taken_shape
 from jacket.planning.cache import Run
 from jacket.planning.dtypes import DType
 from jacket.planning.stages import Stage
@@ -42,6 +41,8 @@ def function(
 
     With `backwards` the first axis goes first, as it must to undo entries that do not commute.
     """
+
+    from jacket.planning.array_library import ArrayLibrary, taken_shape  # Few programs need this.
 
     step = -1 if backwards else 1
 

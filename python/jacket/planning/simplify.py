@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
 from jacket._checks import Array
 from jacket.planning.stages import MOVES, Stage
 from jacket.rings import INTEGERS, Domain
+from jacket.rings.objects import is_rational
 
 _DIAGONALS = "diagonal", "sign_diagonal"
 
@@ -19,7 +19,7 @@ def scale_stage(scale: Array) -> Stage:
 
 
 def _commutes(scale: Array) -> bool:
-    return scale.dtype != object or isinstance(scale[0], (int, Fraction))
+    return scale.dtype != object or is_rational(scale[0])
 
 
 def _product(a: Array, b: Array, domain: Domain) -> Array | None:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +13,7 @@ Ring = Any
 """None, a `Zmod`, a `galois.GF` class, or `object`."""
 
 
-@dataclass(frozen=True)
-class Root:
+class Root(NamedTuple):
     """A primitive root of unity: `value` itself in a finite ring, else exp(-2πi·value/order)."""
 
     order: int

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
+import sys
 from collections.abc import Callable, Iterable
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -33,9 +33,16 @@ def _exact(value: Any) -> Any:
     return value
 
 
+def is_rational(value: Any) -> bool:
+    """Whether it is an int or a Fraction. Only a program that has one imports that class."""
+    return isinstance(value, (int, getattr(sys.modules.get("fractions"), "Fraction", int)))
+
+
 def _quotient(dividend: Any, divisor: Any) -> Any:
-    if isinstance(dividend, int) and isinstance(divisor, (int, Fraction)):
-        fraction = dividend / Fraction(divisor)
+    if isinstance(dividend, int) and is_rational(divisor):
+        import fractions  # It imports decimal, which is slow to load.
+
+        fraction = dividend / fractions.Fraction(divisor)
         return fraction.numerator if fraction.denominator == 1 else fraction
     return dividend / divisor
 
@@ -74,7 +81,7 @@ def _equal(a: Any, b: Any) -> bool:
 
 def _distinct(values: Array) -> list[Any]:
     """Without the rational numbers, which commute with everything."""
-    others = [value for value in values if not isinstance(value, (int, Fraction))]
+    others = [value for value in values if not is_rational(value)]
     try:
         return list(dict.fromkeys(others))
     except TypeError:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import operator
-import random
 import sys
 from functools import lru_cache, reduce
 from typing import Any
@@ -105,6 +104,8 @@ def _as_matrix(expression: Any, matrices: dict[Any, Any]) -> Any:
         return reduce(operator.add if expression.is_Add else operator.mul, parts)
     if expression.is_Pow and expression.exp.is_Integer:
         return _as_matrix(expression.base, matrices) ** expression.exp
+    import random  # Importing jacket should not wait for this.
+
     draw = random.Random(len(matrices))
     fresh = sympy.Matrix(_MATRIX_ORDER, _MATRIX_ORDER, lambda *_: draw.randint(-9999, 9999))
     return matrices.setdefault(expression, fresh)
