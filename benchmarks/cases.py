@@ -1,6 +1,7 @@
 """What is measured. A case builds jacket's call and its peers' calls, on the same data."""
 
 import importlib
+import itertools
 import tempfile
 from functools import partial
 
@@ -288,9 +289,40 @@ def hadamard(n, dtype):
     }
 
 
-def first_call(n):
-    x = signal((n,), "c16")
-    return {"jacket": lambda: (jk.clear_cache(), jk.dft(x)), "peer": partial(np.fft.fft, x)}
+def first_call(ours, peer, dtype, shortest):
+    """The lengths come round so seldom that neither library's cache still holds them."""
+    lengths = np.random.default_rng(0).permutation(np.arange(shortest, shortest + 600))
+    x = signal((shortest + 600,), dtype)
+    require_close(ours(x), peer(x))
+    turns = itertools.cycle(lengths.tolist()), itertools.cycle(lengths.tolist())
+
+    def some(transform, turn):
+        for n in itertools.islice(turn, 10):
+            transform(x[:n], workers=1)
+
+    return {"jacket": partial(some, ours, turns[0]), "peer": partial(some, peer, turns[1])}
+
+
+def new_seed(dtype, shape):
+    x, seeds, matrix = signal(shape, dtype), itertools.count(), jk.sylvester(shape[-1])
+
+    def by_hand():
+        signs = np.random.default_rng(next(seeds)).integers(0, 2, shape[-1], "i1") * 2 - 1
+        return jk.wht(x * signs, workers=1)
+
+    return {
+        "jacket": lambda: jk.ght(x, jk.randomised(matrix, next(seeds)), workers=1),
+        "peer": by_hand,
+    }
+
+
+def new_diagonal(dtype, shape):
+    x, steps, matrix = signal(shape, dtype), itertools.count(), jk.sylvester(shape[-1])
+    d = signal(shape[-1:], dtype)
+    return {
+        "jacket": lambda: jk.ght(x, jk.compose(matrix, jk.diagonal(d + next(steps))), workers=1),
+        "peer": lambda: jk.wht(x * (d + next(steps)), workers=1),
+    }
 
 
 def shuffled(matrix):

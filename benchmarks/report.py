@@ -38,6 +38,8 @@ PEER_TABLES = (
     "chains",
     "convolve",
     "polynomials",
+    "first",
+    "numbers",
     "others",
 )
 

@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+import scipy.fft
 import scipy.signal
 
 import jacket as jk
@@ -21,6 +22,8 @@ from cases import (
     grid,
     hadamard,
     integer_wht,
+    new_diagonal,
+    new_seed,
     ntt,
     other_wht,
     polynomials,
@@ -191,6 +194,16 @@ TABLES = {
         }.items()
         for n in (1024, 16384)
     },
+    "first": {
+        f"ten `{ours.__name__}` near {n}": partial(first_call, ours, peer, dtype, n - 300)
+        for ours, peer, dtype in [(jk.dft, scipy.fft.fft, "c16"), (jk.rdft, scipy.fft.rfft, "f8")]
+        for n in (330, 5000, 50000)
+    },
+    "numbers": {
+        f"{name}, {np.dtype(dtype)} {label(shape)}": partial(make, dtype, shape)
+        for name, make in [("seed", new_seed), ("diagonal", new_diagonal)]
+        for dtype, shape in [("f4", (64, 1024)), ("f8", (64, 4096)), ("f4", (2**20,))]
+    },
     "others": {
         "NTT mod 998244353, length 1024, against galois": partial(ntt, 998244353, 2**10),
         "NTT mod 998244353, length 2^16, against galois": partial(ntt, 998244353, 2**16),
@@ -201,7 +214,6 @@ TABLES = {
         "`dft` of a tensor of 256 floats, against `torch.fft.fft`": partial(eager_tensor, 256),
         "`hadamard(1024, float32)`, against SciPy": partial(hadamard, 1024, "f4"),
         "`load_matrix` of 9 MiB of CSV, against `np.loadtxt`": partial(table_file, 2048),
-        "planning and one DFT of 2^20, against one `numpy.fft.fft`": partial(first_call, 2**20),
         "64 × the plan of a shuffled order 1024, against the unshuffled and two `np.take`": partial(
             shuffled_plan, "c8", MIXED
         ),
