@@ -49,6 +49,8 @@ class ConvolutionGeometry {
     }
     const Layout given[] = {layout_of(call.a, "a"), layout_of(call.b, "b")};
     for (std::size_t k = 0; k < 2; ++k) {
+      if (given[k].count() > most_elements)
+        throw py::value_error("an operand may have up to 2^48 values");
       if (!given[k].shape.empty()) continue;
       throw py::value_error("ab"[k] +
                             std::string(" is a single value; it needs at least one axis"));
@@ -140,9 +142,6 @@ class ConvolutionGeometry {
     const std::ptrdiff_t longer = std::max(m, n);
     if (m == 0 || n == 0)
       throw py::value_error("an operand is empty along an axis that is convolved");
-    if (std::cmp_greater(longer, most_elements)) {
-      throw py::value_error("an operand may have up to 2^48 values along an axis");
-    }
     if (kind == ConvolutionKind::dyadic && !std::has_single_bit(static_cast<std::size_t>(longer))) {
       throw py::value_error("a dyadic convolution needs a length that is a power of two, not " +
                             text(longer));

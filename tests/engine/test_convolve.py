@@ -238,6 +238,7 @@ def test_types(first, second, result, taps):
     [
         (([1], [1], "full"), {}, ValueError, 'kind must be "linear".*not .full.'),
         (([1], [1]), {"method": "fast"}, ValueError, 'method must be "auto", "direct" or "fft"'),
+        ((np.broadcast_to(True, (2**30, 2**30)),) * 2, {"mode": "valid"}, ValueError, r"2\^48"),
         (([1], [1]), {"axis": ()}, ValueError, "at least one axis"),
         ((np.ones(2), np.ones(2)), {"ring": []}, TypeError, "ring must be"),
         ((np.ones((2**20, 1)), np.ones(2**20)[None]), {"axis": None}, ValueError, "GiB"),

@@ -64,7 +64,7 @@ class _Cache:
         self.numbers: dict[Hashable, int] = {}
         self.entries: dict[int, _Entry] = {}  # the most recent last
         self.kinds: dict[Hashable, dict[int, None]] = {}  # in the same order
-        self.unmeasured: list[int] = []
+        self.unmeasured: set[int] = set()
         self.size = self.turnover = 0
 
     def add(self, number: int, entry: _Entry) -> None:
@@ -122,7 +122,7 @@ def find(key: Hashable, kind: Hashable, make: Callable[[Callable[[], None]], _Ke
         else:
             entry = _cache.take(number)
         _cache.add(number, entry)
-        _cache.unmeasured.append(number)
+        _cache.unmeasured.add(number)
         return cast("_Kept", entry.runner)
 
 
@@ -132,7 +132,7 @@ def trim(*grown: int) -> None:
         if (scratch := _core.kept_scratch()) > MOST_BYTES // 2:
             _core.free_scratch()
             scratch = 0
-        numbers, _cache.unmeasured = (*_cache.unmeasured, *grown), []
+        numbers, _cache.unmeasured = (*_cache.unmeasured, *grown), set()
         for number in numbers:
             if number in _cache.entries:
                 _cache.make_room(number, MOST_BYTES - scratch)
