@@ -37,6 +37,8 @@ file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS
 add_library(engine OBJECT ${engine_sources})
 # Most of the time to compile these small files goes on the same standard headers.
 set_target_properties(engine PROPERTIES UNITY_BUILD ${JACKET_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+# The headers of Windows define common words as macros, which must not reach the other files.
+set_source_files_properties(cpp/base/system.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 find_package(Threads REQUIRED)
 target_link_libraries(engine PUBLIC Threads::Threads)
 
