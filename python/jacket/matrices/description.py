@@ -58,7 +58,8 @@ def identity_of(value: Any) -> Hashable:
         return Domain, value.ring
     if isinstance(value, tuple):
         return tuple(map(identity_of, value))
-    may_change = value is not None and type(value).__hash__ in (None, object.__hash__)
+    hashed_by: object = type(value).__hash__
+    may_change = value is not None and hashed_by in (None, object.__hash__)
     return object() if may_change else (type(value), value)
 
 
