@@ -119,6 +119,9 @@ if(JACKET_PYTHON)
   endif()
   if(JACKET_TARGET MATCHES linux)
     include(cmake/unwinder.cmake)
+  elseif(JACKET_TARGET MATCHES macos)
+    # Zig's linker crashes on a bundle, and Python loads a shared library just as well.
+    set(CMAKE_SHARED_MODULE_CREATE_CXX_FLAGS -shared)
   endif()
   if(JACKET_SANITIZE MATCHES undefined)
     # pybind11 catches the unwinding of a daemon thread by reference, and that has no object.
