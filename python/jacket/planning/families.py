@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -102,12 +103,21 @@ ON_THE_RIGHT = Family("given", lambda *arguments: for_right_products(_given(*arg
 """The same for `x @ M`."""
 
 
+# Making a named tuple takes a third as long as a short transform, so the latest are kept.
+_jacket_parameter = lru_cache(maxsize=64)(JacketParameter)
+
+
+@lru_cache(maxsize=64, typed=True)
+def _scaled_walsh(ordering: str, scale: Any) -> ScaledWalsh:
+    return ScaledWalsh(ordering, Scale(scale, type(scale)))
+
+
 def jacket_arguments(weight: Any, dft_order: Any, ring: Ring) -> tuple[Ring, JacketParameter]:
     """The ring and the parameter of a reverse jacket transform."""
     if dft_order is not None:
         dft_order = as_order(dft_order, "dft_order")
     if type(weight) in _IMMUTABLE:
-        return ring, JacketParameter(weight, dft_order, type(weight))
+        return ring, _jacket_parameter(weight, dft_order, type(weight))
     # A tensor or an array may change, so its value is taken now.
     domain = domain_for(ring, weight)
     weight = domain.scalar(weight, "the weight r")
@@ -117,8 +127,8 @@ def jacket_arguments(weight: Any, dft_order: Any, ring: Ring) -> tuple[Ring, Jac
 
 def scaled_arguments(ordering: Any, scale: Any, ring: Ring) -> tuple[Ring, ScaledWalsh]:
     """The ring and the parameter of a WHT with a scale."""
-    if type(scale) in _IMMUTABLE:
-        return ring, ScaledWalsh(ordering, Scale(scale, type(scale)))
+    if type(scale) in _IMMUTABLE and type(ordering) is str:
+        return ring, _scaled_walsh(ordering, scale)
     # A tensor or an array may change, so its value is taken now.
     domain = domain_for(ring, scale)
     value = single_element(scale, domain, "scale").item()
