@@ -104,7 +104,9 @@ ON_THE_RIGHT = Family("given", lambda *arguments: for_right_products(_given(*arg
 
 
 # Making a named tuple takes a third as long as a short transform, so the latest are kept.
-_jacket_parameter = lru_cache(maxsize=64)(JacketParameter)
+@lru_cache(maxsize=64, typed=True)
+def _jacket_parameter(weight: Any, dft_order: int | None) -> JacketParameter:
+    return JacketParameter(weight, dft_order, type(weight))
 
 
 @lru_cache(maxsize=64, typed=True)
@@ -117,7 +119,7 @@ def jacket_arguments(weight: Any, dft_order: Any, ring: Ring) -> tuple[Ring, Jac
     if dft_order is not None:
         dft_order = as_order(dft_order, "dft_order")
     if type(weight) in _IMMUTABLE:
-        return ring, _jacket_parameter(weight, dft_order, type(weight))
+        return ring, _jacket_parameter(weight, dft_order)
     # A tensor or an array may change, so its value is taken now.
     domain = domain_for(ring, weight)
     weight = domain.scalar(weight, "the weight r")
