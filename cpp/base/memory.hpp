@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstddef>
 #include <memory>
+#include <utility>
 #include <vector>
 
 namespace jacket {
@@ -19,6 +20,12 @@ constexpr std::size_t divide_down(std::size_t size, std::size_t unit) {
 
 constexpr std::size_t remainder_of(std::size_t size, std::size_t unit) {
   return size - divide_down(size, unit) * unit;
+}
+
+/// Takes the lowest digit off a number.
+constexpr std::size_t take_digit(std::size_t& number, std::size_t radix) {
+  const std::size_t rest = number < radix ? 0 : divide_down(number, radix);
+  return std::exchange(number, rest) - rest * radix;
 }
 
 constexpr std::size_t divide_up(std::size_t size, std::size_t unit) {

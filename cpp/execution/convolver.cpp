@@ -5,12 +5,10 @@
 namespace jacket {
 namespace {
 
-/// One convolved axis, with its strides.
+/// One convolved axis, with the strides of the arrays along it.
 struct StridedAxis {
   ConvolvedAxis lengths;
-  OperandStrides strides;
-
-  bool is_trivial() const { return lengths.signal == 1 || lengths.taps == 1; }
+  Dimension dimension;
 };
 
 /// Leaves out the values of one operand that reach no output which is wanted.
@@ -45,13 +43,13 @@ void arrange(std::span<const Window> windows, ConvolutionProblem& problem, Opera
   };
   if (volume(signal) < volume(taps)) std::swap(signal, taps);
 
-  const auto add_batch = [&](std::size_t length, OperandStrides strides) {
-    if (length == 1) return;
-    (strides.taps == 0 ? operands.signals : operands.filters)
-        .insert_sorted({length, strides}, [](const BatchAxis& a, const BatchAxis& b) {
-          return std::abs(a.strides.signal) < std::abs(b.strides.signal);
-        });
-    if (strides.taps == 0) problem.signals_a_filter *= length;
+  const auto add_batch = [&](Dimension batch) {
+    if (batch.length == 1) return;
+    operands.dimensions.insert_sorted(batch, [](const Dimension& a, const Dimension& b) {
+      return std::pair(a.filter_stride != 0, std::abs(a.source_stride)) >
+             std::pair(b.filter_stride != 0, std::abs(b.source_stride));
+    });
+    if (batch.filter_stride == 0) problem.signals_a_filter *= batch.length;
   };
   SmallList<StridedAxis> axes;
   for (std::size_t k = 0; k < operands.result.shape.size(); ++k) {
@@ -61,29 +59,36 @@ void arrange(std::span<const Window> windows, ConvolutionProblem& problem, Opera
     const auto stride = [k](const Array& array) {
       return array.shape[k] == 1 ? 0 : array.strides[k];
     };
-    const OperandStrides strides{stride(signal), stride(taps), operands.result.strides[k]};
+    const std::size_t count = length(operands.result);
+    const Dimension batch{
+        count, count, stride(signal), operands.result.strides[k], stride(taps), Dimension::batch,
+        1,     {}};
     if (axes.size() == windows.size() || windows[axes.size()].axis != k) {
-      add_batch(length(operands.result), strides);
+      add_batch(batch);
       continue;
     }
-    ConvolvedAxis axis{length(signal), length(taps), windows[axes.size()].first,
-                       length(operands.result)};
-    crop(axis, axis.taps, axis.signal, strides.taps, taps.data);
-    crop(axis, axis.signal, axis.taps, strides.signal, signal.data);
-    axes.push_back({axis, strides});
+    ConvolvedAxis axis{length(signal), length(taps), windows[axes.size()].first, count};
+    crop(axis, axis.taps, axis.signal, batch.filter_stride, taps.data);
+    crop(axis, axis.signal, axis.taps, batch.source_stride, signal.data);
+    axes.push_back({axis, batch});
   }
 
   // Where one operand has a single value, each output has one term, as along a batch.
   std::rotate(axes.begin() + row_axis(axes), axes.begin() + row_axis(axes) + 1, axes.end());
   for (std::size_t k = axes.size(); k-- > 0;) {
-    const auto [lengths, strides] = axes[k];
-    if (k + 1 != axes.size() && axes[k].is_trivial()) {
-      add_batch(lengths.count, {lengths.signal == 1 ? 0 : strides.signal,
-                                lengths.taps == 1 ? 0 : strides.taps, strides.result});
+    auto& [lengths, dimension] = axes[k];
+    if (lengths.signal == 1) dimension.source_stride = 0;
+    if (lengths.taps == 1) dimension.filter_stride = 0;
+    if (k + 1 != axes.size() && (lengths.signal == 1 || lengths.taps == 1)) {
+      add_batch(dimension);
     } else {
+      dimension.source_length = lengths.signal;
+      dimension.signal = problem.axes.size();
       problem.axes.push_back(lengths);
-      operands.strides.push_back(strides);
     }
+  }
+  for (const StridedAxis& axis : axes) {
+    if (!axis.dimension.is_batch()) operands.dimensions.push_back(axis.dimension);
   }
 }
 
@@ -99,7 +104,7 @@ bool Convolver::run(const Array& a, const Array& b, const Array& result,
   ConvolutionProblem problem;
   problem.kind = kind;
   problem.method = method;
-  Operands operands{a, b, result, {}, {}, {}};
+  Operands operands{a, b, result, {}};
   if (ring_.is_exact()) {
     problem.largest_signal = largest_centred(a);
     problem.largest_tap = largest_centred(b);

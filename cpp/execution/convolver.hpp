@@ -1,7 +1,7 @@
 // The engine's front door for convolutions in one ring, on arrays of any layout.
 #pragma once
 
-#include "execution/frame_loop.hpp"
+#include "execution/frame_walk.hpp"
 #include "execution/kept.hpp"
 
 namespace jacket {

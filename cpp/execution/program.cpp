@@ -180,7 +180,7 @@ bool Program::run_checked(const Array& source, const Array& target,
   SmallList<SignalAxis> signal_axes;
   for (std::size_t k = 0; k < axes.size(); ++k)
     signal_axes.push_back({axes[k], results_[k].length});
-  Walk walk(*target_ring_, source, target, signal_axes, intake_ ? &*intake_ : nullptr);
+  PassWalk walk(*target_ring_, source, target, signal_axes, intake_ ? &*intake_ : nullptr);
   if (guard.limit != Guard::none) {
     const Slice all{source.data, target.data, target.count() * target.item_size, 0};
     const Storage stored = source.format.storage;
@@ -234,16 +234,17 @@ std::size_t Program::square() const {
 /// it.
 void Program::run_apart(const Array& source, const Array& target, std::span<const SignalAxis> axes,
                         std::size_t workers) {
-  std::vector<Walk> walks;
+  std::vector<PassWalk> walks;
   walks.reserve(axes.size());
   ScratchSize scratch;
   for (std::size_t k = 0; k < axes.size(); ++k) {
-    Walk& walk = walks.emplace_back(*ring_, k == 0 ? source : target, target, axes.subspan(k, 1));
+    PassWalk& walk =
+        walks.emplace_back(*ring_, k == 0 ? source : target, target, axes.subspan(k, 1));
     walk.use(pass_for(k, walk.signal_strides()));
     scratch = larger_of(scratch, walk.scratch());
   }
   Executor(ring_->data(), scratch, workers, footprint(source, target)).run([&](const Team& team) {
-    for (const Walk& walk : walks) walk.run(team);
+    for (const PassWalk& walk : walks) walk.run(team);
   });
 }
 

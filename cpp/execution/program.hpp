@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "execution/kept.hpp"
-#include "execution/walk.hpp"
+#include "execution/pass_walk.hpp"
 
 namespace jacket {
 

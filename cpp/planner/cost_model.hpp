@@ -116,6 +116,8 @@ constexpr std::size_t longest_run = 16384;
 constexpr std::size_t most_granule_growth = 8;
 /// Contiguous pieces of an array that are smaller than this are gathered together. Timed.
 constexpr std::size_t smallest_direct_block = 2 * kibibyte;
+/// Rows up to this size are padded by clearing their whole block first, in one call. Chosen.
+constexpr std::size_t longest_cleared_row = kibibyte;
 /// A shorter row is not worth a call, so a copy runs along another dimension. Timed.
 constexpr std::size_t shortest_copied_row = 8;
 

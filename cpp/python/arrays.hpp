@@ -4,7 +4,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
-#include "execution/walk.hpp"
+#include "execution/array.hpp"
 
 namespace py = pybind11;
 
