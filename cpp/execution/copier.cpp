@@ -25,7 +25,8 @@ void move_values(const std::byte* source, std::byte* target, Loop row) {
   }
 }
 
-void move_values(Format format, const std::byte* source, std::byte* target, Loop row) {
+[[gnu::always_inline]] inline void move_values(Format format, const std::byte* source,
+                                               std::byte* target, Loop row) {
   if (row.source_stride == dense_stride(format) && row.target_stride == dense_stride(format)) {
     std::memcpy(target, source, row.count * format.size());
     return;
@@ -190,6 +191,11 @@ void Copier::copy_nested(const std::byte* source, std::byte* target, std::span<c
     moves_for(from_.size())
         ->transpose(source, loops[1].source_stride, loops[1].count, outer.count, target,
                     outer.target_stride);
+  } else if (loops.size() == 2 && only_moves()) {
+    for (std::size_t i = 0; i < outer.count; ++i) {
+      move_values(from_, source + offset(i, outer.source_stride),
+                  target + offset(i, outer.target_stride), loops[1]);
+    }
   } else {
     for (std::size_t i = 0; i < outer.count; ++i) {
       copy_nested(source + offset(i, outer.source_stride), target + offset(i, outer.target_stride),
@@ -228,7 +234,7 @@ void Copier::copy_row(const std::byte* source, std::byte* target, Loop row,
 
 std::uint64_t largest_magnitude(const Array& array) {
   const MagnitudeFinder find = chosen_instruction_set().magnitude_finder(array.format.storage);
-  if (find == nullptr) throw std::invalid_argument("the array must hold integers");
+  if (find == nullptr) throw std::invalid_argument("the array must hold integers or float64");
   if (array.count() == 0) return 0;
   SmallList<Loop> sorted;
   for (std::size_t axis = 0; axis < array.shape.size(); ++axis) {
