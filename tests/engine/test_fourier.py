@@ -61,3 +61,14 @@ def test_the_generalised_transform_at_every_r(m, dtype):
         want = matrix.dense() @ x
         assert_close(jk.ght(x, matrix, 1, out=offset_copy(x, 16)), want)
         assert_close(jk.ight(want.astype(dtype), matrix, 1), x)
+
+
+@pytest.mark.usefixtures("empty_cache")
+@pytest.mark.parametrize("dtype", [np.complex64, np.complex128])
+def test_a_padded_transform_outlasts_the_plan_that_it_shared_its_tables_with(dtype):
+    x = signal(2 * 509, dtype)
+    jk.dft(x[:1013])
+    held = jk.plan(jk.fourier(len(x)), dtype)
+    held.forward(x)
+    jk.clear_cache()
+    assert_close(held.forward(x), np.fft.fft(x))

@@ -16,14 +16,17 @@ class BluesteinPass final : public Pass {
     const std::size_t order = recipe.stages[0].order;
     const Roots roots(ring, order, recipe.stages[0].as<Fourier>().root);
     if (ring.is_complex()) {
-      // After `order` terms the chirp repeats, with the other sign if the order is even.
+      // After `order` terms the chirp repeats, and from term (order + 1)/2 on it runs backwards.
+      // Both times it has the other sign if the order is even.
       std::vector<std::complex<double>> chirp(recipe.fft_lengths[0]);
-      for (std::size_t j = 0, power = 0; j < order;
+      const double sign = order % 2 == 0 ? -1 : 1;
+      for (std::size_t j = 0, power = 0; 2 * j <= order + 1;
            power += j++, power -= power < order ? 0 : order) {
         const Scalar value = roots(power);
         chirp[j] = {value.real, value.imaginary};
-        if (j + 1 < order) chirp[order + j] = order % 2 == 0 ? -chirp[j] : chirp[j];
+        chirp[order + 1 - j] = sign * chirp[j];
       }
+      for (std::size_t j = 2; j + 1 < order; ++j) chirp[order + j] = sign * chirp[j];
       diagonal_ = ring.factors(
           order, [&](std::size_t j) { return Scalar{chirp[j].real(), -chirp[j].imag()}; });
       correlation_.emplace(ring, recipe, std::move(chirp), final_scale(recipe.stages));
