@@ -17,14 +17,27 @@ Buffer pack_signs(const Ring& ring, const Stage& stage, std::size_t blocks) {
   const bool is_plain = stage.stride == 1 && stage.order == blocks * held;
   Buffer packed = Buffer::uninitialised(blocks * kernels.vector_size);
   auto* target = reinterpret_cast<Word*>(packed.data());
+  const auto signs_of_vector = [&](std::size_t first) {
+    if (is_plain) return (*negative.words)[first / 64] >> first % 64;
+    std::uint64_t signs = 0;
+    for (std::size_t i = first + lanes; i-- > first;) {
+      signs = 2 * signs + negative[remainder_of(divide_down(i, stage.stride), stage.order)];
+    }
+    return signs;
+  };
+  // Four lanes are gathered at once, each in 16 bits. The product moves a sign to each of those.
+  const std::size_t together = std::min<std::size_t>(lanes, 4);
   for (std::size_t start = 0; start < blocks * held; start += held) {
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-      Word bits = 0;
-      for (std::size_t i = start + lane; i < start + held; i += lanes) {
-        bits = 2 * bits +
-               negative[is_plain ? i : remainder_of(divide_down(i, stage.stride), stage.order)];
+    for (std::size_t lane = 0; lane < lanes; lane += together) {
+      std::uint64_t bits = 0;
+      for (std::size_t first = start; first < start + held; first += lanes) {
+        bits =
+            2 * bits + ((signs_of_vector(first) >> lane & 15) * 0x200040008001 & 0x1000100010001);
       }
-      target = std::fill_n(target, words, bits << (8 * sizeof(Word) - kernels.held_vectors));
+      for (std::size_t k = 0; k < together; ++k, bits >>= 16) {
+        const auto own = static_cast<Word>(bits & 0xFFFF);
+        target = std::fill_n(target, words, own << (8 * sizeof(Word) - kernels.held_vectors));
+      }
     }
   }
   return packed;
