@@ -251,11 +251,6 @@ def irdft(
     return route(calls, FROM_HALF, None, None, None, INVERSE, norm, x, axis, n, None, out, workers)
 
 
-def _operator_for(x: Any, matrix: Any) -> Operator:
-    """A plain array of entries is read in the field of the input."""
-    return matrix if isinstance(matrix, Operator) else asmatrix(matrix, field_of(x))
-
-
 @public
 @array_to_array
 def ght(
@@ -269,12 +264,13 @@ def ght(
 ) -> Any:
     """The generalised Hadamard transform M x, for a `Matrix`, a GBH array or any `Operator`.
 
-    See `wht` for the other arguments.
+    An array is read in the field of the input, if that has one. See `wht` for the other arguments.
 
     >>> jk.ght(np.arange(12), jk.real_hadamard(12))[0]
     np.int64(66)
     """
-    matrix = _operator_for(x, matrix)
+    if not isinstance(matrix, Operator):
+        matrix = asmatrix(matrix, field_of(x))
     route = route_for(type(x), convert_and_run)
     return route(
         calls, GIVEN, matrix.ring, None, matrix, FORWARD, norm, x, axis, None, None, out, workers
@@ -297,7 +293,8 @@ def ight(
     >>> jk.ight([3, -1], jk.k1())
     array([1., 2.])
     """
-    matrix = _operator_for(x, matrix)
+    if not isinstance(matrix, Operator):
+        matrix = asmatrix(matrix, field_of(x))
     route = route_for(type(x), convert_and_run)
     return route(
         calls, GIVEN, matrix.ring, None, matrix, INVERSE, norm, x, axis, None, None, out, workers

@@ -21,6 +21,7 @@ from torch.autograd.function import _SingleLevelFunction
 from jacket import _core
 from jacket.interop.tensors import kernels
 from jacket.interop.tensors.encoding import SCHEMA, decoded, encoded, listed
+from jacket.interop.tensors.kernels import as_array, as_tensor
 from jacket.planning.families import FROM_HALF, TO_HALF
 from jacket.planning.route import Call, add_route, convert_and_run, route_arrays
 
@@ -130,14 +131,19 @@ _OTHER_KEYS = ~reduce(
 ).raw_repr()
 
 
+# Looking these up in their modules for each call would take as long as calling them.
+_is_compiling, _has_torch_function = torch.compiler.is_compiling, _C._has_torch_function_unary
+_keys_of, _keys_of_thread = _C._dispatch_keys, _C._dispatch_tls_local_include_set
+
+
 def _is_unobserved(x: Any) -> bool:
     """Whether the dispatcher would only take `x` to autograd and to the CPU's kernel.
 
     Those are then called directly, as the dispatcher takes many times as long as a short transform.
     """
-    if torch.compiler.is_compiling() or _C._has_torch_function_unary(x):
+    if _is_compiling() or _has_torch_function(x):
         return False
-    keys = _C._dispatch_keys(x).raw_repr() | _C._dispatch_tls_local_include_set().raw_repr()
+    keys = _keys_of(x).raw_repr() | _keys_of_thread().raw_repr()
     return not keys & _OTHER_KEYS
 
 
@@ -162,36 +168,18 @@ def run(call: Call, x: Any, out: Any) -> Any:
     return kernels.on_cpu(x, call)
 
 
-def _route(*arguments: Any) -> Any:
+def _route(
+    index: Any, family: Any, ring: Any, dtype: Any, parameter: Any, inverse: Any, norm: Any,
+    x: Any, axis: Any, n: Any, block: Any, out: Any, workers: Any,
+) -> Any:  # fmt: skip
     """Does what `run` would for a tensor that nothing follows, but makes no `Call` on the way."""
-    index, family, ring, dtype, parameter, inverse, norm, x, axis, n, block, out, workers = (
-        arguments
+    route = convert_and_run
+    if out is None and _is_unobserved(x) and not x.requires_grad and forward_ad._current_level < 0:
+        route, x = route_arrays, as_array(x)
+    result = route(
+        index, family, ring, dtype, parameter, inverse, norm, x, axis, n, block, out, workers
     )
-    if (
-        out is not None
-        or not _is_unobserved(x)
-        or x.requires_grad
-        or forward_ad._current_level >= 0
-    ):
-        return convert_and_run(*arguments)
-    array = kernels.as_array(x)
-    return kernels.as_tensor(
-        route_arrays(
-            index,
-            family,
-            ring,
-            dtype,
-            parameter,
-            inverse,
-            norm,
-            array,
-            axis,
-            n,
-            block,
-            None,
-            workers,
-        )
-    )
+    return result if route is convert_and_run else as_tensor(result)
 
 
 def _run_into(call: Call, x: Any, out: Any) -> Any:
@@ -205,7 +193,7 @@ def _run_into(call: Call, x: Any, out: Any) -> Any:
     if tracked or any(forward_ad.unpack_dual(one).tangent is not None for one in (x, out)):
         raise ValueError("autograd cannot follow out=; leave it unset, or use torch.no_grad()")
     if _is_unobserved(x) and _is_unobserved(out):
-        call.run(kernels.as_array(x), kernels.as_array(out))
+        call.run(as_array(x), as_array(out))
         torch.autograd.graph.increment_version(out)  # so that a stale use in a graph is caught
         return out
     result = _transform(x, *encoded(call), out.dtype)

@@ -20,6 +20,9 @@ _DTYPES: dict[Any, DType] = {
 } | {torch.bfloat16: RAW_BFLOAT16}
 
 
+_SHARED_DTYPES = frozenset(_DTYPES.values()) - {RAW_BFLOAT16}
+
+
 def _numpy_dtype(dtype: Any) -> DType:
     if dtype not in _DTYPES:
         raise TypeError(f"jacket does not compute in {dtype}; convert the tensor with .float()")
@@ -34,19 +37,18 @@ def _torch_dtype(dtype: DType) -> Any:
 
 def as_array(tensor: Any) -> Array:
     """A view of a CPU tensor's memory."""
-    plain = tensor.detach() if tensor.requires_grad else tensor
-    if _DTYPES.get(plain.dtype, RAW_BFLOAT16) is RAW_BFLOAT16:
-        dtype = _numpy_dtype(plain.dtype)  # This refuses any other type that NumPy lacks.
-        return np.asarray(plain.view(torch.int16).numpy().view(dtype))
-    array: Array = plain.numpy()
+    if _DTYPES.get(tensor.dtype, RAW_BFLOAT16) is RAW_BFLOAT16:
+        dtype = _numpy_dtype(tensor.dtype)  # This refuses any other type that NumPy lacks.
+        return np.asarray(tensor.detach().view(torch.int16).numpy().view(dtype))
+    array: Array = (tensor.detach() if tensor.requires_grad else tensor).numpy()
     return array
 
 
 def as_tensor(array: Array) -> Any:
-    if array.dtype.char in "VOgG":
-        dtype = _torch_dtype(array.dtype)  # This refuses all but bfloat16.
-        return torch.from_numpy(array.view(np.int16)).view(dtype)
-    return torch.from_numpy(array)
+    if array.dtype in _SHARED_DTYPES:
+        return torch.from_numpy(array)
+    dtype = _torch_dtype(array.dtype)  # This refuses all but bfloat16.
+    return torch.from_numpy(array.view(np.int16)).view(dtype)
 
 
 def on_cpu(x: Any, call: Call, dtype: Any = None) -> Any:
