@@ -49,7 +49,8 @@ bool holds_elements(Element element, Format format);
 Copier reader_of(Element element, Format format);
 Copier writer_of(Element element, Format format);
 
-/// The largest magnitude in an array of integers. Throws std::invalid_argument for any other.
+/// The largest magnitude in an array of integers, or the bits of that in an array of float64.
+/// Throws std::invalid_argument for any other array.
 std::uint64_t largest_magnitude(const Array& array);
 
 }  // namespace jacket

@@ -291,6 +291,7 @@ std::shared_ptr<const Pass> Program::pass_for(std::size_t first,
     return shared;
   };
   return passes_.find(key, [&] {
+    if (arguments_.empty()) return build(*arithmetic_, recipe(first, strides));
     Recipe own = *recipes_->find(key, make_shared_recipe);
     for_each_argument(own,
                       [this](Stage& stage) { stage.factor = arguments_[stage.argument]->factor; });

@@ -136,12 +136,15 @@ inline void widen_complex(const std::byte* source, std::byte* target, std::size_
   cast<float, double>(source, target, 2 * count, ring);
 }
 
-/// Of an integer or a vector of them. That of the lowest value fits only in an unsigned type.
+/// Of a value or a vector of them. That of the lowest integer fits only in an unsigned type. The
+/// bits of doubles are in the order of their magnitudes, with NaN above infinity.
 template <class Unsigned, class Value>
 Unsigned magnitude_of(Value value) {
   const auto bits = reinterpret<Unsigned>(value);
   if constexpr (std::is_same_v<Value, Unsigned>) {
     return bits;
+  } else if constexpr (std::is_same_v<Value, double> || std::is_same_v<Value, Pack<double>>) {
+    return bits << 1 >> 1;
 #if defined(__AVX2__) && !defined(__AVX512F__)
   } else if constexpr (std::is_same_v<Value, Pack<std::int32_t>>) {
     return reinterpret<Unsigned>(_mm256_abs_epi32(reinterpret<__m256i>(value)));
@@ -158,7 +161,8 @@ Unsigned magnitude_of(Value value) {
 
 template <class Stored>
 JACKET_KERNEL std::uint64_t largest_magnitude(const std::byte* values, std::size_t count) {
-  using Unsigned = std::make_unsigned_t<Stored>;
+  using Unsigned =
+      std::make_unsigned_t<std::conditional_t<sizeof(Stored) == 8, std::int64_t, Stored>>;
   using Vector = Pack<Unsigned>;
   const auto keep_larger = [](auto& largest, auto value) {
     const auto magnitude = magnitude_of<std::remove_cvref_t<decltype(largest)>>(value);
@@ -269,6 +273,7 @@ inline Converter writer(Element element, Storage storage) {
 }
 
 inline MagnitudeFinder magnitude_finder(Storage storage) {
+  if (storage == Storage::float64) return largest_magnitude<double>;
   if (storage == Storage::boolean) storage = Storage::uint8;
   return for_integers(
       storage, [](auto stored) -> MagnitudeFinder { return largest_magnitude<decltype(stored)>; });

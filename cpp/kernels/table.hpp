@@ -159,7 +159,7 @@ struct Moves {
 using Converter = void (*)(const std::byte* source, std::byte* target, std::size_t count,
                            const RingData&);
 
-/// The largest magnitude among `count` contiguous integers.
+/// The largest magnitude among `count` contiguous values. For float64 it is given as its bits.
 using MagnitudeFinder = std::uint64_t (*)(const std::byte* values, std::size_t count);
 
 /// All that is compiled for one instruction set. Each function gives null where it has nothing.

@@ -87,7 +87,7 @@ class ConvolutionChooser {
 
 }  // namespace
 
-ConvolutionRing::ConvolutionRing(std::unique_ptr<const Ring> ring, std::uint64_t even_modulus)
+ConvolutionRing::ConvolutionRing(std::shared_ptr<const Ring> ring, std::uint64_t even_modulus)
     : own(std::move(ring)), exact(own != nullptr ? ExactRing::of(*own) : ExactRing{even_modulus}) {
   if (own == nullptr || !own->is_modular()) return;
   const std::uint64_t modulus = exact.modulus;

@@ -14,11 +14,11 @@ enum class ConvolutionMethod : std::uint8_t { automatic, direct, transform };
 /// What a convolution's values are elements of.
 struct ConvolutionRing {
   /// With no ring, they are the residues of an even modulus, for which there are no kernels.
-  ConvolutionRing(std::unique_ptr<const Ring> ring, std::uint64_t even_modulus);
+  ConvolutionRing(std::shared_ptr<const Ring> ring, std::uint64_t even_modulus);
 
   bool is_exact() const { return own == nullptr || !own->is_floating(); }
 
-  std::unique_ptr<const Ring> own;
+  std::shared_ptr<const Ring> own;
   ExactRing exact;
   /// Residues have FFTs whose lengths divide `longest`, and `root` has that order.
   std::uint64_t longest = 1;

@@ -54,11 +54,18 @@ class CallKey {
 
   /// What `remember` needs, to store a function under this key later.
   py::tuple vacancy() const {
-    py::list key;
-    for (PyObject* object : objects_) key.append(py::handle(object));
-    for (const SignalAxis& axis : axes_) key.append(axis.order);
+    py::tuple key(objects_.size() + axes_.size());
+    std::size_t place = 0;
+    for (PyObject* object : objects_) key[place++] = py::handle(object);
+    for (const SignalAxis& axis : axes_) key[place++] = axis.order;
     return py::make_tuple(py::handle(index_), py::make_tuple(slot_by_identity(), slot_by_value()),
-                          py::tuple(key));
+                          key);
+  }
+
+  py::tuple orders() const {
+    py::tuple all(axes_.size());
+    for (std::size_t k = 0; k < axes_.size(); ++k) all[k] = axes_[k].order;
+    return all;
   }
 
   /// Each slot is a tuple of keys and their functions in turn, with the latest first.
@@ -66,8 +73,11 @@ class CallKey {
                        const py::function& run) {
     const auto& [index, slots, key] = vacancy;
     for (const py::handle slot : slots) {
-      const py::object earlier = index.attr("get")(slot, py::tuple());
-      index[slot] = py::make_tuple(key, run) + earlier[py::slice(0, 2 * (keys_in_a_slot - 1), 1)];
+      py::object pairs = py::make_tuple(key, run);
+      if (const py::handle earlier = PyDict_GetItem(index.ptr(), slot.ptr())) {
+        pairs = pairs + earlier[py::slice(0, 2 * (keys_in_a_slot - 1), 1)];
+      }
+      index[slot] = pairs;
     }
   }
 

@@ -74,10 +74,12 @@ struct Router {
 inline PyObject* resolve(const Router& router, const RouteArguments& call, const CallKey& key) {
   struct {
     PyObject* vacancy;
+    PyObject* orders;
     RouteArguments call;
-  } const arguments{key.vacancy().release().ptr(), call};
+  } const arguments{key.vacancy().release().ptr(), key.orders().release().ptr(), call};
   PyObject* const result = call_with(router.resolve, arguments);
   Py_DECREF(arguments.vacancy);
+  Py_DECREF(arguments.orders);
   return result;
 }
 
@@ -112,14 +114,16 @@ struct OneArray {
   PyObject* array;
 };
 
-inline PyObject* magnitude(PyObject* /*module*/, OneArray integers) {
-  const Array array = array_of(integers.array, "the input");
+inline PyObject* magnitude(PyObject* /*module*/, OneArray values) {
+  const Array array = array_of(values.array, "the input");
   std::uint64_t largest = 0;
   const std::exception_ptr failure =
       without_gil_if(array.count() * array.item_size >= smallest_released,
                      [&] { largest = largest_magnitude(array); });
   if (failure) std::rethrow_exception(failure);
-  return PyLong_FromUnsignedLongLong(largest);
+  return array.format.storage == Storage::float64
+             ? PyFloat_FromDouble(std::bit_cast<double>(largest))
+             : PyLong_FromUnsignedLongLong(largest);
 }
 
 }  // namespace jacket::python

@@ -5,7 +5,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
-#include <map>
+#include <string_view>
 
 #include "planner/radices.hpp"
 
@@ -23,20 +23,18 @@ SharedTable<Value> table_from(py::handle values) {
 }
 
 /// From `element` and `modulus`, or from the `powers` and `successors` of a Galois field.
-inline std::unique_ptr<const Ring> ring_from(const py::dict& fields) {
+inline std::shared_ptr<const Ring> ring_from(const py::dict& fields) {
   if (fields.contains("powers")) {
-    return std::make_unique<Ring>(*table_from<std::uint64_t>(fields["powers"]),
+    return std::make_shared<Ring>(*table_from<std::uint64_t>(fields["powers"]),
                                   *table_from<std::uint64_t>(fields["successors"]));
   }
-  const std::map<std::string, Element> elements{
-      {"float32", Element::float32},     {"float64", Element::float64},
-      {"complex64", Element::complex64}, {"complex128", Element::complex128},
-      {"int32", Element::int32},         {"int64", Element::int64},
-      {"modular32", Element::modular32}, {"modular64", Element::modular64}};
-  const auto found = elements.find(fields["element"].cast<std::string>());
-  if (found == elements.end()) throw py::value_error("no such element");
-  const auto modulus = fields.contains("modulus") ? fields["modulus"].cast<std::uint64_t>() : 0;
-  return std::make_unique<Ring>(found->second, modulus);
+  constexpr std::string_view names[] = {"float32", "float64", "complex64", "complex128",
+                                        "int32",   "int64",   "modular32", "modular64"};
+  const auto* const found = std::ranges::find(names, fields["element"].cast<std::string_view>());
+  if (found == std::end(names)) throw py::value_error("no such element");
+  const auto element = static_cast<Element>(found - names);
+  if (element < Element::modular32) return {std::shared_ptr<void>(), &Ring::of(element)};
+  return std::make_shared<Ring>(element, fields["modulus"].cast<std::uint64_t>());
 }
 
 inline Values values_from(py::handle values, const Ring& ring) {

@@ -33,7 +33,7 @@ def as_integer(value: Any, name: str) -> int:
 
 
 def as_order(value: Any, name: str = "the order") -> int:
-    order = as_integer(value, name)
+    order = value if type(value) is int else as_integer(value, name)
     if order < 1:
         raise ValueError(f"{name} must be at least 1, not {order}")
     if order > LARGEST_ORDER:

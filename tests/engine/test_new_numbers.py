@@ -1,6 +1,7 @@
 """New seeds, weights, scales and diagonals in a known structure."""
 
 import gc
+import weakref
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import jacket as jk
 from helpers import assert_close, dense_product, signal
 from jacket import _core
+from jacket.matrices.interface import node_of
 from jacket.planning import cache
 
 pytestmark = pytest.mark.usefixtures("empty_cache")
@@ -106,3 +108,33 @@ def test_a_loop_over_seeds_keeps_flat_memory_and_pushes_nothing_out(compilations
     for call in others:
         call()
     assert len(compilations) == len(others) + 1
+
+
+def test_a_loop_over_long_diagonals_keeps_only_the_first_and_the_last():
+    x, arrays = signal(2**17), []
+    for k in range(8):
+        A = jk.diagonal(x + k)
+        assert_close(A @ x, (x + k) * x)
+        arrays.append(weakref.ref(node_of(A).side.values))
+    gc.collect()
+    assert [one() is not None for one in arrays] == [True, *[False] * 6, True]
+
+
+def test_long_diagonals_that_come_back_are_kept(monkeypatch):
+    x = signal(2**17)
+    operators = [jk.diagonal(x + k) for k in range(5)]
+    for A in operators * 2:
+        A @ x
+    monkeypatch.setattr(_core, "with_numbers", None)
+    for k, A in enumerate(operators):
+        assert_close(A @ x, (x + k) * x)
+
+
+@pytest.mark.parametrize("bad", [np.nan, -np.nan, np.inf, -np.inf])
+@pytest.mark.parametrize("place", [0, 70, 100])
+def test_a_value_that_is_not_finite_is_found_anywhere_in_a_diagonal(bad, place):
+    values = np.full(202, -1e300)[::2]
+    values[place] = bad
+    for layout in values, values.copy():
+        with pytest.raises(ValueError, match=f"must be finite.* at index {place}"):
+            jk.diagonal(layout)

@@ -3,7 +3,6 @@
 import ast
 import pickle
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -45,7 +44,7 @@ def swap_two_outputs(stages):
     order = max(stage.order * stage.stride for stage in stages)
     sources = np.arange(order)
     sources[[5, 6]] = 6, 5
-    return (*stages, replace(stages[0], kind="permutation", order=order, stride=1, values=sources))
+    return (*stages, stages[0]._replace(kind="permutation", order=order, stride=1, values=sources))
 
 
 @pytest.mark.parametrize(
@@ -60,7 +59,7 @@ def swap_two_outputs(stages):
 @pytest.mark.parametrize("in_inverse", [False, True])
 @pytest.mark.parametrize(
     "corrupt",
-    [lambda s: s[1:], lambda s: (replace(s[0], values=s[0].values + 1), *s[1:]), swap_two_outputs],
+    [lambda s: s[1:], lambda s: (s[0]._replace(values=s[0].values + 1), *s[1:]), swap_two_outputs],
     ids=["lost stage", "wrong weight", "two outputs swapped"],
 )
 @pytest.mark.usefixtures("empty_cache")
@@ -132,7 +131,7 @@ def test_verify_finds_one_wrong_value_in_a_chain(monkeypatch, n, dtype):
     def corrupted(matrix, domain, star):
         stages = list(lower(matrix, domain, star=star).stages)
         if matrix == chain:
-            stages[2] = replace(stages[2], values=stages[2].values + (np.arange(n) == 7))
+            stages[2] = stages[2]._replace(values=stages[2].values + (np.arange(n) == 7))
         return tuple(stages), False
 
     jk.clear_cache()

@@ -34,8 +34,12 @@ def spread(a: Array, b: Array, options: Options) -> tuple[Array, Array, dict[int
 class _Convolver:
     """What the cache keeps for one ring. It holds the transforms of the frames that it has met."""
 
+    has_new_numbers = False
+
     def __init__(self, domain: Domain, dtype: DType, on_growth: Callable[[], None]) -> None:
-        self.engine = _core.convolver(native.ring_fields(domain, dtype), on_growth)
+        # Unlike a program, a convolver also takes an even modulus.
+        ring = native.arithmetic(domain, dtype).ring or native.modular_ring(domain.ring.modulus)
+        self.engine = _core.convolver(ring, on_growth)
 
     @property
     def nbytes(self) -> int:

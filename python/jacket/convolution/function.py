@@ -66,7 +66,7 @@ def _of_floats(a: Array, b: Array, options: Options, key: Any) -> Array:
 def _in_field(field: Field, a: Array, b: Array, options: Options) -> Array:
     if field.size == field.characteristic < 2**64:
         elements = engine.exactly(domain_for(Zmod(field.size)), a, b, options)
-    elif native.has_arithmetic(field, field.dtype):
+    elif native.arithmetic(field, field.dtype).ring:
         elements = engine.exactly(field, a, b, options)
     else:
         elements = numpy_path.in_large_field(field, a, b, options)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
 
+from jacket import _core
 from jacket._checks import Array, as_order, public
 from jacket.matrices.composition import Composition
 from jacket.matrices.description import Description
@@ -92,9 +94,8 @@ def identity(n: int, *, ring: Ring = None) -> Operator:
 
 def _finite_elements(values: Any, domain: Domain, name: str) -> Array:
     array = domain.array(values, name)
-    if not isinstance(domain, FiniteDomain) and not (
-        domain is NUMBERS and np.isfinite(array).all()
-    ):
+    is_finite = array.dtype.char == "d" and math.isfinite(_core.largest_magnitude(array))
+    if not is_finite and not isinstance(domain, FiniteDomain):
         flat = array.reshape(-1)
         usable = domain.is_unit(flat) | domain.equal(flat, domain.integers(0))
         if not usable.all():
@@ -229,7 +230,7 @@ def compose(*operators: Any) -> Operator:
         raise TypeError("compose needs at least one operator")
     pieces, domain = in_common_ring(operators)
     for place, (left, right) in enumerate(pairwise(pieces)):
-        if left.shape[1] != right.shape[0]:
+        if left._shape[1] != right._shape[0]:
             raise ValueError(
                 f"the shapes do not chain: piece {place}, {left!r}, takes {left.shape[1]} values, "
                 f"but piece {place + 1}, {right!r}, which acts before it, gives {right.shape[0]}"

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
+from operator import attrgetter
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from jacket.rings.numbers import largest_magnitude
 LARGEST_DENSE_PIECE = 2048
 """A row of a product depends on all of each later piece. Beyond this order that is too many
 entries to build, and the row is multiplied by the piece's own plan."""
+
+
+_NODE = attrgetter("_node")
 
 
 def _as_side(node: Node, *, of_rows: bool) -> Side | None:
@@ -63,15 +67,15 @@ class Composition(Node):
     pieces: tuple[Operator, ...]
 
     def __post_init__(self) -> None:
-        self.order = self.pieces[0].shape[0]
+        self.order = self.pieces[0]._shape[0]
 
     @property
     def width(self) -> int:
-        return self.pieces[-1].shape[1]
+        return self.pieces[-1]._shape[1]
 
     @property
     def parts(self) -> tuple[Node, ...]:
-        return tuple(piece._node for piece in self.pieces)
+        return tuple(map(_NODE, self.pieces))
 
     @property
     def terms(self) -> int:

@@ -23,7 +23,7 @@ class _Entries:
 
     def __init__(self, array: Array) -> None:
         self._array = array
-        sample = array.flat[:: array.size // 128 | 1]
+        sample = array.ravel()[:: array.size // 128 | 1]
         self._hash = hash((array.shape, sample.tobytes()))
 
     @cached_property

@@ -96,7 +96,7 @@ def fourier(n: int | tuple[int, ...], root: Any = None, *, ring: Ring = None) ->
         return _character_table(tuple(n), root, ring)
     order, domain = as_order(n), domain_for(ring, root)
     chosen = domain.root(order, root)
-    stated = named_root(domain, chosen, domain.root(order))
+    stated = None if root is None else named_root(domain, chosen, domain.root(order))
     return Matrix(
         Fourier(order, chosen), domain, Description(fourier, order, root=stated, ring=domain)
     )

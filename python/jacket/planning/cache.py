@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any, Protocol, TypeVar, cast
@@ -23,6 +24,9 @@ Index = dict[Hashable, Any]
 
 
 class _Sized(Protocol):
+    has_new_numbers: bool
+    """Whether it took the plan of another runner, and so cost only a copy of its numbers."""
+
     @property
     def nbytes(self) -> int: ...
 
@@ -51,10 +55,11 @@ _TURNOVER = 2**20
 
 
 class _Entry:
-    __slots__ = ("key", "kind", "runner", "size")
+    __slots__ = ("is_reused", "key", "kind", "runner", "size")
 
     def __init__(self, key: Hashable, kind: Hashable, runner: _Sized) -> None:
         self.key, self.kind, self.runner, self.size = key, kind, runner, 0
+        self.is_reused = False
 
 
 class _Cache:
@@ -65,6 +70,7 @@ class _Cache:
         self.entries: dict[int, _Entry] = {}  # the most recent last
         self.kinds: dict[Hashable, dict[int, None]] = {}  # in the same order
         self.unmeasured: set[int] = set()
+        self.passed_over: deque[int] = deque(maxlen=MOST_RUNNERS)  # the hashes of some keys
         self.size = self.turnover = 0
 
     def add(self, number: int, entry: _Entry) -> None:
@@ -85,6 +91,18 @@ class _Cache:
         del self.numbers[entry.key]
         self.turnover += entry.size
 
+    def pass_over(self, kind: Hashable) -> None:
+        """Drops the last but one of a kind, if it has new numbers that were only used once.
+
+        A loop over long diagonals then reuses the same memory, which is far quicker than filling
+        the cache with fresh pages. Numbers that come back after all are kept the second time.
+        """
+        for number in list(self.kinds[kind])[-2:-1]:
+            entry, seen = self.entries[number], hash(self.entries[number].key)
+            if entry.runner.has_new_numbers and not (entry.is_reused or seen in self.passed_over):
+                self.passed_over.append(seen)
+                self.drop(number)
+
     def make_room(self, number: int, room: int) -> None:
         """Measures an entry again. A kind that has over a quarter of the cache makes the room."""
         entry = self.entries[number]
@@ -94,6 +112,8 @@ class _Cache:
         self.turnover += abs(growth)
         if entry.size > room:
             self.drop(number)
+        elif entry.size >= _TURNOVER and entry.runner.has_new_numbers:
+            self.pass_over(entry.kind)
         while len(self.entries) > MOST_RUNNERS or self.size > room:
             alike = self.kinds.get(entry.kind, {})
             is_large = len(alike) * max(entry.size / (room + 1), 1 / MOST_RUNNERS) > 1 / 4
@@ -121,6 +141,7 @@ def find(key: Hashable, kind: Hashable, make: Callable[[Callable[[], None]], _Ke
             _cache.turnover += _TURNOVER // 64
         else:
             entry = _cache.take(number)
+            entry.is_reused = True
         _cache.add(number, entry)
         _cache.unmeasured.add(number)
         return cast("_Kept", entry.runner)
@@ -128,11 +149,13 @@ def find(key: Hashable, kind: Hashable, make: Callable[[Callable[[], None]], _Ke
 
 def trim(*grown: int) -> None:
     """Drops any runner that is too large alone, and then old ones until the rest fit."""
+    if not (grown or _cache.unmeasured):
+        return
     with _lock:
         if (scratch := _core.kept_scratch()) > MOST_BYTES // 2:
             _core.free_scratch()
             scratch = 0
-        numbers, _cache.unmeasured = (*_cache.unmeasured, *grown), set()
+        numbers, _cache.unmeasured = _cache.unmeasured.union(grown), set()
         for number in numbers:
             if number in _cache.entries:
                 _cache.make_room(number, MOST_BYTES - scratch)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from jacket import _core
 from jacket._checks import Array
 from jacket.rings import Domain
 from jacket.rings.finite import FiniteDomain
@@ -105,17 +106,23 @@ def dtype_for_out(result: DType, wanted: DType) -> DType:
     )
 
 
+@lru_cache(maxsize=4)
+def _normal_range(dtype: DType) -> tuple[float, float]:
+    return float(np.finfo(dtype).smallest_normal), float(np.finfo(dtype).max)
+
+
 def require_constants_fit(constants: Array, dtype: DType, *, may_vanish: bool) -> None:
     """A unit that became infinite or zero, or lost its digits, would spoil every result."""
-    limits = np.finfo(dtype)
-    if may_vanish and constants.dtype.kind == "f":  # A long diagonal needs no temporary array.
-        extremes = [max(constants.max(), -constants.min())]
+    smallest, largest = _normal_range(dtype)
+    if may_vanish and constants.dtype.char == "d":  # A long diagonal needs no temporary array.
+        extremes = [_core.largest_magnitude(constants)]
     else:
         sizes = np.maximum(np.abs(constants.real), np.abs(constants.imag))
         extremes = [sizes.max()] if may_vanish else [sizes.max(), sizes.min()]
-    for size in map(np.longdouble, extremes):
-        if (size or not may_vanish) and not limits.smallest_normal <= size <= limits.max:
+    for size in extremes:
+        if (size or not may_vanish) and not smallest <= size <= largest:
             raise ValueError(
-                f"this transform multiplies by about {size:.3g}, which {limits.dtype} cannot hold; "
-                "convert the input to a wider dtype, or use a weight or a scale nearer to 1"
+                f"this transform multiplies by about {size:.3g}, which {np.finfo(dtype).dtype} "
+                "cannot hold; convert the input to a wider dtype, or use a weight or a scale "
+                "nearer to 1"
             )

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
-from dataclasses import replace
-from itertools import repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -24,7 +22,7 @@ from jacket.matrices.operator import Operator
 from jacket.matrices.tables import allowed_move
 from jacket.planning.selections import selection_stages
 from jacket.planning.simplify import scale_stage, simplify
-from jacket.planning.stages import Kind, Stage
+from jacket.planning.stages import WITH_ROOT, Kind, Stage
 from jacket.rings import INTEGERS, NUMBERS, OBJECTS, Domain, Root
 from jacket.rings.finite import FiniteDomain
 
@@ -53,15 +51,19 @@ class _Lowering(NamedTuple):
         This keeps its own stack, because an expression that was built in a loop is deep.
         """
         stages, has_roots = [], False
-        pending: list[tuple[_Lowering, _Step]] = [(self, (self, node))]
+        pending: list[tuple[_Lowering, Iterator[_Step]]] = [(self, iter([(self, node)]))]
         while pending:
-            lowering, step = pending.pop()
-            if isinstance(step, Stage):
-                stages.append(lowering.placed(step))
-            else:
+            lowering, steps = pending[-1]
+            for step in steps:
+                if isinstance(step, Stage):
+                    stages.append(step if lowering is self else lowering.placed(step))
+                    continue
                 inner, part = step
                 has_roots = has_roots or hasattr(part, "root")
-                pending += zip(repeat(inner), reversed(inner.steps(part)))
+                pending.append((inner, iter(_STEPS[type(part)](inner, part))))
+                break
+            else:
+                pending.pop()
         return stages, has_roots
 
     def placed(self, stage: Stage) -> Stage:
@@ -70,65 +72,7 @@ class _Lowering(NamedTuple):
         if self.stride == 1 and not self.search_cut_short:
             return stage
         stride = stage.stride * self.stride
-        return replace(stage, stride=stride, search_cut_short=self.search_cut_short)
-
-    def steps(self, node: nodes.Node) -> Sequence[_Step]:
-        order = node.order
-        match node:
-            case nodes.Sylvester(ordering="sequency" | "dyadic" as ordering) if order > 2:
-                # The matrix is symmetric, so its permutation can come first, where it is a copy.
-                return [Stage(ordering, order), Stage("walsh", order)]
-            case nodes.Sylvester():
-                return [Stage("walsh", order)] if order > 1 else []
-            case nodes.CentreWeighted():
-                return [
-                    Stage(
-                        "centre_weighted", 4, values=self._entries(self.domain.array([node.weight]))
-                    )
-                ]
-            case nodes.Fourier() | nodes.Generalised():
-                return self._with_root(node)
-            case nodes.Negacyclic():
-                return self._negacyclic(node)
-            case nodes.Quadriphase():
-                return [Stage("quadriphase", 8, root=self._root(node.root))]
-            case nodes.Signs(paley_field=int(size)):
-                from jacket.matrices.cores import paley_sequence  # deferred, as in the package
-
-                return [
-                    Stage("paley", order, values=paley_sequence(size, transposed=self.transposed))
-                ]
-            case nodes.BackCirculant():
-                terms = self._entries(self.domain.array(node.entries))
-                return [Stage("back_circulant", order, values=terms)]
-            case nodes.Signs():
-                return [self._signs(node)]
-            case nodes.Table():
-                if node.search == "cut short" and not self.search_cut_short:
-                    return [(self._replace(search_cut_short=True), node)]
-                return self._table(node)
-            case nodes.Kronecker():
-                return self._product(node)
-            case nodes.Rearranged():
-                return self._rearranged(node)
-            case nodes.Diagonal():
-                return self._diagonal(node.side, order, may_vanish=True)
-            case nodes.Selection():
-                return selection_stages(node.indices, node.taken, transposed=self.transposed)
-            case Composition():
-                pieces = node.pieces if self.transposed else reversed(node.pieces)
-                return [(self, node_of(piece)) for piece in pieces]
-            case nodes.Conjugated():
-                inner = self._replace(reverses=not self.reverses, conjugated=not self.conjugated)
-                return [(inner, node.base)]
-            case nodes.Transposed():
-                inner = self._replace(
-                    transposed=not self.transposed,
-                    inverted=self.inverted != node.inverted,
-                    reverses=self.reverses != node.inverted,
-                )
-                return [(inner, node.base)]
-        raise NotImplementedError(type(node).__name__)
+        return stage._replace(stride=stride, search_cut_short=self.search_cut_short)
 
     def _entries(self, values: Array) -> Array:
         return self.domain.invert(values) if self.inverted else values
@@ -138,12 +82,53 @@ class _Lowering(NamedTuple):
 
     def _conjugated(self, stage: Stage) -> Stage:
         if stage.has_root and not isinstance(self.domain, FiniteDomain):
-            return replace(stage, root=self.domain.root_power(stage.root, -1))
+            return stage._replace(root=self.domain.root_power(stage.root, -1))
         if stage.has_constants:
-            return replace(stage, values=self.domain.conjugate(stage.values))
+            return stage._replace(values=self.domain.conjugate(stage.values))
         return stage
 
-    def _with_root(self, node: nodes.Fourier | nodes.Generalised) -> list[Stage]:
+    # Each public method from here on gives the steps of one kind of node.
+
+    def sylvester(self, node: nodes.Sylvester) -> list[Stage]:
+        walsh = [Stage("walsh", node.order)] if node.order > 1 else []
+        if node.ordering == "natural" or node.order <= 2:
+            return walsh
+        # The matrix is symmetric, so its permutation can come first, where it is a copy.
+        return [Stage("sequency" if node.ordering == "sequency" else "dyadic", node.order), *walsh]
+
+    def centre_weighted(self, node: nodes.CentreWeighted) -> list[Stage]:
+        weight = self._entries(self.domain.array([node.weight]))
+        return [Stage("centre_weighted", 4, values=weight)]
+
+    def quadriphase(self, node: nodes.Quadriphase) -> list[Stage]:
+        return [Stage("quadriphase", 8, root=self._root(node.root))]
+
+    def back_circulant(self, node: nodes.BackCirculant) -> list[Stage]:
+        terms = self._entries(self.domain.array(node.entries))
+        return [Stage("back_circulant", node.order, values=terms)]
+
+    def diagonal(self, node: nodes.Diagonal) -> list[Stage]:
+        return self._scales(node.side, node.order, may_vanish=True)
+
+    def selection(self, node: nodes.Selection) -> list[Stage]:
+        return selection_stages(node.indices, node.taken, transposed=self.transposed)
+
+    def composition(self, node: Composition) -> list[_Step]:
+        return [(self, part) for part in node.parts[:: 1 if self.transposed else -1]]
+
+    def conjugate(self, node: nodes.Conjugated) -> list[_Step]:
+        inner = self._replace(reverses=not self.reverses, conjugated=not self.conjugated)
+        return [(inner, node.base)]
+
+    def transpose(self, node: nodes.Transposed) -> list[_Step]:
+        inner = self._replace(
+            transposed=not self.transposed,
+            inverted=self.inverted != node.inverted,
+            reverses=self.reverses != node.inverted,
+        )
+        return [(inner, node.base)]
+
+    def with_root(self, node: nodes.Fourier | nodes.Generalised) -> list[Stage]:
         if node.root.order <= 2:
             return [Stage("walsh", node.order)] if node.order > 1 else []
         if isinstance(node, nodes.Fourier):
@@ -152,7 +137,7 @@ class _Lowering(NamedTuple):
             Stage("twisted", node.order, root=self._root(node.root), transposed=self.transposed)
         ]
 
-    def _negacyclic(self, node: nodes.Negacyclic) -> list[Stage]:
+    def negacyclic(self, node: nodes.Negacyclic) -> list[Stage]:
         order, root = node.order, self._root(node.root)
         if order == 1:
             return []
@@ -162,13 +147,18 @@ class _Lowering(NamedTuple):
         twist = Stage(
             "diagonal", order, values=self.domain.powers(root, np.arange(order)), is_twist=True
         )
-        fourier = self._with_root(nodes.Fourier(order, self.domain.root_power(node.root, 2)))
+        fourier = self.with_root(nodes.Fourier(order, self.domain.root_power(node.root, 2)))
         return [*fourier, twist] if self.transposed else [twist, *fourier]
 
-    def _signs(self, node: nodes.Signs) -> Stage:
+    def signs(self, node: nodes.Signs) -> list[Stage]:
         order = node.order
+        if node.paley_field is not None:
+            from jacket.matrices.cores import paley_sequence  # deferred, as in the package
+
+            sequence = paley_sequence(node.paley_field, transposed=self.transposed)
+            return [Stage("paley", order, values=sequence)]
         negative = node.negative(np.arange(order)[:, None], np.arange(order))
-        return Stage("signs", order, values=negative.T if self.transposed else negative)
+        return [Stage("signs", order, values=negative.T if self.transposed else negative)]
 
     def _search(self, node: nodes.Table) -> Matrix | None:
         if node.entries.dtype == object and OBJECTS.noncentral(node.entries) is not None:
@@ -194,9 +184,11 @@ class _Lowering(NamedTuple):
             return node_of(found) if exact else None
         return node_of(found)
 
-    def _table(self, node: nodes.Table) -> list[_Step]:
+    def table(self, node: nodes.Table) -> list[_Step]:
         from jacket.analysis.circulants import as_circulant  # deferred, as in the package
 
+        if node.search == "cut short" and not self.search_cut_short:
+            return [(self._replace(search_cut_short=True), node)]
         if factorisation := self._factorisation(node):
             return [(self, factorisation)]
         entries = self.domain.array(node.entries.T if self.transposed else node.entries)
@@ -216,7 +208,7 @@ class _Lowering(NamedTuple):
             kind, values = "dense", self._entries(entries)
         return [Stage(kind, order, values=values, is_circulant=bool(circulant))]
 
-    def _product(self, node: nodes.Kronecker) -> list[_Step]:
+    def product(self, node: nodes.Kronecker) -> list[_Step]:
         """The nearest elements go first, while they are in cache, unless the entries forbid it."""
         shapes = [
             (f.order, f.width) if self.transposed else (f.width, f.order) for f in node.factors
@@ -230,7 +222,7 @@ class _Lowering(NamedTuple):
             lengths[k] = shapes[k][1]
         return steps
 
-    def _rearranged(self, node: nodes.Rearranged) -> list[_Step]:
+    def rearranged(self, node: nodes.Rearranged) -> list[_Step]:
         order = node.order
         require_memory(
             32 * order, f"a plan that rearranges {order} elements", "use a smaller order"
@@ -238,7 +230,7 @@ class _Lowering(NamedTuple):
         outputs, inputs = (
             (node.columns, node.rows) if self.transposed else (node.rows, node.columns)
         )
-        steps: list[_Step] = [*self._diagonal(inputs, order)]
+        steps: list[_Step] = [*self._scales(inputs, order)]
         if inputs.index:
             picks = np.empty(order, np.int64)
             picks[inputs.index(np.arange(order))] = np.arange(order)
@@ -246,9 +238,9 @@ class _Lowering(NamedTuple):
         steps.append((self, node.base))
         if outputs.index:
             steps.append(Stage("permutation", order, values=outputs.index(np.arange(order))))
-        return [*steps, *self._diagonal(outputs, order)]
+        return [*steps, *self._scales(outputs, order)]
 
-    def _diagonal(self, side: nodes.Side, order: int, *, may_vanish: bool = False) -> list[Stage]:
+    def _scales(self, side: nodes.Side, order: int, *, may_vanish: bool = False) -> list[Stage]:
         if side.scale is None:
             return []
         if order > 2**16:
@@ -258,23 +250,48 @@ class _Lowering(NamedTuple):
         if side.seed is not None and order > 64:  # So many signs are never all alike.
             negative = _core.random_signs(side.seed, order)
             return [Stage("sign_diagonal", order, values=negative, may_vanish=may_vanish)]
-        values = (
-            side.values if side.values is not None else side.scale(np.arange(order), self.domain)
-        )
-        values = self.domain.array(values)
+        if side.values is not None:
+            values = nodes.adopted(side.values, self.domain)
+        else:
+            values = self.domain.array(side.scale(np.arange(order), self.domain))
+        first = values.item(0)
         # One look at a long diagonal's ends usually shows that it is neither a scale nor signs.
-        if values[0] == values[-1] and (values == values[0]).all():
+        if first == values.item(-1) and (values == values[0]).all():
             return [scale_stage(self._entries(values[:1]))]
-        if (self.domain.exact or values[0] in (1, -1)) and self.domain.is_sign(values).all():
+        if (self.domain.exact or first in (1, -1)) and self.domain.is_sign(values).all():
             negative = ~self.domain.is_one(values)
             return [Stage("sign_diagonal", order, values=negative, may_vanish=may_vanish)]
         return [Stage("diagonal", order, values=self._entries(values), may_vanish=may_vanish)]
+
+
+_STEPS: dict[type[nodes.Node], Callable[[_Lowering, Any], Sequence[_Step]]] = {
+    nodes.Sylvester: _Lowering.sylvester,
+    nodes.CentreWeighted: _Lowering.centre_weighted,
+    nodes.Fourier: _Lowering.with_root,
+    nodes.Generalised: _Lowering.with_root,
+    nodes.Negacyclic: _Lowering.negacyclic,
+    nodes.Quadriphase: _Lowering.quadriphase,
+    nodes.Signs: _Lowering.signs,
+    nodes.BackCirculant: _Lowering.back_circulant,
+    nodes.Table: _Lowering.table,
+    nodes.Kronecker: _Lowering.product,
+    nodes.Rearranged: _Lowering.rearranged,
+    nodes.Diagonal: _Lowering.diagonal,
+    nodes.Selection: _Lowering.selection,
+    Composition: _Lowering.composition,
+    nodes.Conjugated: _Lowering.conjugate,
+    nodes.Transposed: _Lowering.transpose,
+}
 
 
 def real_fourier_stage(order: int, half: HalfSpectrum, *, star: bool) -> Stage:
     """The DFT along the axis that is halved."""
     root = Root(order, (-1 if star else 1) % order)
     return Stage("from_half_spectrum" if half == "input" else "to_half_spectrum", order, root=root)
+
+
+def _is_too_large(stage: Stage) -> bool:
+    return stage.kind != "walsh" and max(stage.order, stage.taken) >= 2**32
 
 
 class Lowered(NamedTuple):
@@ -290,11 +307,9 @@ def lower(matrix: Operator, domain: Domain, *, star: bool) -> Lowered:
     on_the_right = domain is OBJECTS.opposite
     stages, has_roots = _Lowering(domain, star, star, star != on_the_right).lower(node_of(matrix))
     is_complex, order = has_roots and matrix.ring is None, max(matrix.shape)
-    largest = 0
     for stage in stages:
-        is_complex = is_complex or stage.has_root or stage.values.dtype.kind == "c"
-        largest = largest if stage.kind == "walsh" else max(largest, stage.order, stage.taken)
-    if order > 2**48 or largest >= 2**32:
+        is_complex = is_complex or stage.kind in WITH_ROOT or stage.values.dtype.kind == "c"
+    if order >= 2**32 and (order > 2**48 or any(map(_is_too_large, stages))):
         raise ValueError(
             f"order {order} is too large to plan: the limit is 2^48, and below 2^32 for "
             "each factor but Sylvester's in natural order"

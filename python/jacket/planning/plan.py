@@ -36,11 +36,12 @@ class Plan:
         self._dtype = dtypes.plan_dtype(dtype, domain_of(self._matrix))
         self._ring = self._matrix.ring
         self._index: cache.Index = {}
-        (self._stages,) = self._runner().stages(domain_of(self._matrix))
+        (stages,) = self._runner().stages(domain_of(self._matrix))
+        self._stages = tuple(stage.read_only() for stage in stages)
         cache.trim()
 
     def _runner(self) -> Runner:
-        return runner_for((self._matrix,), Direction())
+        return runner_for((self._matrix,), self._matrix.shape[1:], Direction())
 
     @property
     def matrix(self) -> Operator:

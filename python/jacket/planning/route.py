@@ -69,18 +69,21 @@ class Call(NamedTuple):
 
     def matrices(self, orders: Sequence[int], rank: int) -> tuple[Operator, ...]:
         """One for each axis: any that is halved, and then the last first."""
-        try:
-            matrices = tuple(self.family.member(n, self.ring, self.parameter) for n in orders)
-        except ValueError as error:
-            if self.block is None:
-                raise
-            raise ValueError(f"with block={self.block}, {str(error).partition(';')[0]}") from None
-        axes = sorted(_core.checked_axes(self.axis, rank), reverse=True)
-        for matrix, axis, length in zip(matrices, axes, orders, strict=True):
-            if not isinstance(matrix, Matrix):
+        matrices: tuple[Operator, ...] = ()
+        for order in orders:
+            try:
+                matrix = self.family.member(order, self.ring, self.parameter)
+            except ValueError as error:
+                if self.block is None:
+                    raise
+                fault = str(error).partition(";")[0]
+                raise ValueError(f"with block={self.block}, {fault}") from None
+            if (self.inverse or self.norm is not None) and not isinstance(matrix, Matrix):
                 self._check_operator(matrix)
-            if length != matrix.shape[1]:
-                raise ValueError(_length_fault(matrix, axis, length))
+            if order != matrix.shape[1]:
+                axes = sorted(_core.checked_axes(self.axis, rank), reverse=True)
+                raise ValueError(_length_fault(matrix, axes[len(matrices)], order))
+            matrices += (matrix,)
         return matrices
 
     def _check_operator(self, operator: Operator) -> None:
@@ -88,8 +91,7 @@ class Call(NamedTuple):
             raise ValueError(
                 f"norm is for a Matrix, whose inverse is M*/n; for {operator!r}, use jk.scaled"
             )
-        if self.inverse:
-            _ = operator.inverse
+        _ = operator.inverse
 
     def runner(self, orders: Sequence[int], rank: int) -> Runner:
         division = division_for(self.norm, inverse=self.inverse)
@@ -98,12 +100,13 @@ class Call(NamedTuple):
             division = 0
         return runner_for(
             matrices,
+            orders,
             Direction(self.inverse, division, half, self.family is ON_THE_RIGHT, self.scale),
         )
 
-    def resolve(self, x: Array, out: Array | None) -> cache.Run:
+    def resolve(self, orders: Sequence[int], x: Array, out: Array | None) -> cache.Run:
         """The function that runs this call on arrays of these dtypes and lengths."""
-        if orders := [order for _, order in self.geometry(x.shape)[0]]:
+        if orders:
             wanted = None if out is None else out.dtype
             return rules.checked_run(self.runner(orders, x.ndim), self.dtype, x.dtype, wanted)
         division_for(self.norm, inverse=self.inverse)
@@ -146,14 +149,14 @@ def _split(arguments: tuple[Any, ...]) -> tuple[cache.Index, Call, Any, Any]:
     return index, call, x, out
 
 
-def _resolve_and_run(vacancy: Any, *arguments: Any) -> Any:
+def _resolve_and_run(vacancy: Any, orders: Sequence[int], *arguments: Any) -> Any:
     _, call, x, out = _split(arguments)
     try:
-        run = call.resolve(x, out)
+        run = call.resolve(orders, x, out)
         _core.remember(vacancy, run)
+        return run(x, call.axis, call.n, call.block, out, call.workers)
     finally:
         cache.trim()
-    return run(x, call.axis, call.n, call.block, out, call.workers)
 
 
 def convert_and_run(*arguments: Any) -> Any:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property, partial, reduce
 from typing import Any, NamedTuple
 
@@ -16,13 +15,13 @@ from jacket._types import HalfSpectrum
 from jacket.matrices.combinators import single_element
 from jacket.matrices.interface import domain_of, stored_bytes, structure_of
 from jacket.matrices.operator import Operator
-from jacket.planning import cache, dtypes, native, numpy_path
+from jacket.planning import cache, native, numpy_path
 from jacket.planning.dtypes import DType
 from jacket.planning.families import Scale
 from jacket.planning.lowering import lower, real_fourier_stage
 from jacket.planning.simplify import scale_stage, simplify
 from jacket.planning.stages import Stage
-from jacket.rings import INTEGERS, LONG_NUMBERS, NUMBERS, OBJECTS, Domain, Zmod, domain_for
+from jacket.rings import INTEGERS, NUMBERS, OBJECTS, Domain, Zmod, domain_for
 from jacket.rings.finite import FiniteDomain
 
 Stages = tuple[Stage, ...]
@@ -48,8 +47,11 @@ class Direction(NamedTuple):
     scale: Scale | None = None
 
 
-def runner_for(matrices: tuple[Operator, ...], direction: Direction) -> Runner:
-    make = partial(Runner, matrices, direction)
+def runner_for(
+    matrices: tuple[Operator, ...], orders: Sequence[int], direction: Direction
+) -> Runner:
+    """`orders` has the number of columns of each matrix."""
+    make = partial(Runner, matrices, orders, direction)
     return cache.find((matrices, direction), structure_of(matrices[0]), make)
 
 
@@ -57,19 +59,24 @@ class Runner:
     """Matrices in one direction, along each of some axes."""
 
     def __init__(
-        self, matrices: tuple[Operator, ...], direction: Direction, on_growth: Callable[[], None]
+        self,
+        matrices: tuple[Operator, ...],
+        orders: Sequence[int],
+        direction: Direction,
+        on_growth: Callable[[], None],
     ) -> None:
         self._on_growth = on_growth
         self._star, self._division, self.half, on_the_right, scale = direction
         self._objects = OBJECTS.opposite if on_the_right else OBJECTS
         self.domain = domain_of(matrices[0])
+        self._is_finite = isinstance(self.domain, FiniteDomain)
         self._matrices = matrices
         self._scale = scale and single_element(scale.value, self.domain, "scale").reshape(1)
-        self._orders = [matrix.shape[1] for matrix in matrices]
+        self._orders = orders
         self._stages: dict[Domain, list[Stages]] = {}
         self._programs: dict[Hashable, native.Compiled] = {}
         self._python_bytes = max(map(stored_bytes, matrices))
-        self._is_complex = False
+        self._is_complex = self.has_new_numbers = False
 
     @property
     def nbytes(self) -> int:
@@ -137,46 +144,41 @@ class Runner:
             return None
         return math.prod(stage.gain() for stage in stages)
 
-    def _domain_for(self, dtype: DType) -> Domain:
-        if isinstance(self.domain, FiniteDomain):
-            return self.domain
-        if dtype.kind in "iO":
-            return INTEGERS if dtype.kind == "i" else self._objects
-        return LONG_NUMBERS if dtypes.is_long(dtype) else NUMBERS
+    def _arithmetic(self, dtype: DType) -> native.Arithmetic:
+        return native.arithmetic(self.domain if self._is_finite else self._objects, dtype)
 
     def runs_natively(self, dtype: DType) -> bool:
-        return native.has_arithmetic(self._domain_for(dtype), dtype)
+        return bool(self._arithmetic(dtype).ring)
 
-    def _compile(self, key: Hashable, stages: list[Stages], domain: Domain, dtype: DType) -> None:
-        axes = list(zip(self._orders, stages, strict=True))
-        self._programs[key] = native.compile_stages(axes, domain, dtype, self._on_growth)
-
-    def _program(self, dtype: DType) -> _core.Program:
-        working = np.dtype(np.float32) if dtypes.is_half_precision(dtype) else dtype
-        if working not in self._programs:
-            domain = self._domain_for(working)
-            self._compile(working, self.stages(domain), domain, working)
-        return self._programs[working].program
+    def _program(
+        self, arithmetic: native.Arithmetic, stages: list[Stages] | None = None
+    ) -> _core.Program:
+        key = arithmetic.domain, arithmetic.dtype
+        if (compiled := self._programs.get(key)) is None:
+            axes = list(zip(self._orders, stages or self.stages(arithmetic.domain), strict=True))
+            compiled = native.compile_stages(axes, arithmetic, self._on_growth)
+            self._programs[key] = compiled
+            self.has_new_numbers = compiled.has_new_numbers
+        return compiled.program
 
     def modulo(self, modulus: int) -> cache.Run:
         """For integer entries: the same transform modulo an odd number below 2^63."""
-        domain, dtype = domain_for(Zmod(modulus)), np.dtype(np.int64)
-        if domain not in self._programs:
-            stages = [
-                tuple(
-                    replace(one, values=one.values % modulus) if one.has_constants else one
-                    for one in own
-                )
-                for own in self.stages(INTEGERS)
-            ]
-            self._compile(domain, stages, domain, dtype)
-        return _core.bind(self._programs[domain].program, dtype, None)
+        arithmetic = native.arithmetic(domain_for(Zmod(modulus)), np.dtype(np.int64))
+        stages = [
+            tuple(
+                one._replace(values=one.values % modulus) if one.has_constants else one
+                for one in own
+            )
+            for own in self.stages(INTEGERS)
+        ]
+        return _core.bind(self._program(arithmetic, stages), arithmetic.dtype, None)
 
     def function(self, dtype: DType, result: DType) -> cache.Run:
         """Computes in `dtype`, whatever the input's, and makes new results of dtype `result`."""
-        if self.runs_natively(dtype):
-            return _core.bind(self._program(dtype), result, None)
-        domain = self._domain_for(dtype)
+        arithmetic = self._arithmetic(dtype)
+        if arithmetic.ring:
+            return _core.bind(self._program(arithmetic), result, None)
+        domain = arithmetic.domain
         divisor = self._divisor(domain) if self._division and domain is self._objects else None
         return numpy_path.function(
             self.stages(domain),
@@ -193,7 +195,7 @@ class Runner:
     ) -> Callable[..., Array | None]:
         """The same for integers, which gives None and writes nothing if one is above `limit`."""
         if self.runs_natively(dtype):
-            return _core.bind(self._program(dtype), result, limit)
+            return _core.bind(self._program(self._arithmetic(dtype)), result, limit)
         run = self.function(dtype, result)
         return lambda x, *rest: None if _core.largest_magnitude(x) > limit else run(x, *rest)
 
@@ -201,7 +203,7 @@ class Runner:
         """What the engine does with one contiguous signal, for a runner of one axis."""
         if not self.runs_natively(dtype):
             return ["runs with NumPy"]
-        program = self._program(dtype)
+        program = self._program(self._arithmetic(dtype))
         additions, products = map(round, _core.operations(program))
         return [
             f"operations: about {additions:,} additions and {products:,} multiplications",

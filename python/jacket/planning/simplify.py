@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from jacket._checks import Array
@@ -38,14 +36,14 @@ def _product(a: Array, b: Array, domain: Domain) -> Array | None:
 
 def _merge(earlier: Stage, later: Stage, domain: Domain) -> list[Stage] | None:
     if earlier.kind == later.kind == "walsh" and later.stride == earlier.stride * earlier.order:
-        return [replace(earlier, order=earlier.order * later.order)]
+        return [earlier._replace(order=earlier.order * later.order)]
     if (earlier.order, earlier.stride) != (later.order, later.stride):
         return None
     if earlier.kind == later.kind == "permutation":
         indices = earlier.values[later.values]
-        return [replace(earlier, values=indices)] if (np.diff(indices) != 1).any() else []
+        return [earlier._replace(values=indices)] if (np.diff(indices) != 1).any() else []
     if earlier.kind == later.kind == "sign_diagonal":
-        return [replace(earlier, values=earlier.values != later.values)]
+        return [earlier._replace(values=earlier.values != later.values)]
     if earlier.kind in _DIAGONALS and later.kind in _DIAGONALS:
         first, second = (
             stage.values if stage.has_constants else domain.signs(stage.values)
@@ -55,7 +53,7 @@ def _merge(earlier: Stage, later: Stage, domain: Domain) -> list[Stage] | None:
         if (values := _product(second, first, domain)) is None:
             return None
         return [
-            replace(earlier, kind="diagonal", values=values, may_vanish=may_vanish, is_twist=False)
+            earlier._replace(kind="diagonal", values=values, may_vanish=may_vanish, is_twist=False)
         ]
     return None
 
@@ -75,7 +73,7 @@ def _add_scale(stages: list[Stage], scale: Array, domain: Domain) -> None:
     last = stages[place - 1] if place else None
     absorbs = last is not None and last.may_vanish and last.has_constants
     if last and absorbs and (values := _product(scale, last.values, domain)) is not None:
-        stages[place - 1] = replace(last, values=values)
+        stages[place - 1] = last._replace(values=values)
     else:
         stages.insert(place, scale_stage(scale))
 

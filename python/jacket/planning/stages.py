@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -32,7 +31,13 @@ Kind = Literal[
 
 MOVES: tuple[Kind, ...] = ("permutation", "selection", "dyadic", "sequency")
 
-REAL_FOURIER: tuple[Kind, ...] = ("to_half_spectrum", "from_half_spectrum")
+WITH_ROOT: frozenset[Kind] = frozenset(
+    ("quadriphase", "fourier", "twisted", "to_half_spectrum", "from_half_spectrum")
+)
+
+WITH_CONSTANTS: frozenset[Kind] = frozenset(
+    ("centre_weighted", "dense", "back_circulant", "diagonal")
+)
 
 _NAMES: dict[Kind, str] = {
     "walsh": "Walsh butterflies",
@@ -55,11 +60,7 @@ _NAMES: dict[Kind, str] = {
 }
 
 
-_NO_VALUES = np.frombuffer(b"", np.int64)
-
-
-@dataclass(frozen=True, eq=False)
-class Stage:
+class Stage(NamedTuple):
     """A matrix of `order` applied to the elements that lie `stride` apart.
 
     `values` holds K2's weight, the entries of a dense factor, a sequence or a diagonal, where a
@@ -71,23 +72,30 @@ class Stage:
     kind: Kind
     order: int
     stride: int = 1
-    values: Array = field(default_factory=lambda: _NO_VALUES, repr=False)
-    root: Root = field(default=Root(1, 0), repr=False)
-    transposed: bool = field(default=False, repr=False)
-    taken: int = field(default=0, repr=False)
-    is_twist: bool = field(default=False, repr=False)
+    values: Array = np.frombuffer(b"", np.int64)
+    root: Root = Root(1, 0)
+    transposed: bool = False
+    taken: int = 0
+    is_twist: bool = False
     """Whether a diagonal is the powers of one element, which an FFT can take into its twiddles."""
-    may_vanish: bool = field(default=False, repr=False)
+    may_vanish: bool = False
     """Whether values may be 0, or be too small to matter beside the largest."""
-    is_circulant: bool = field(default=False, repr=False)
-    search_cut_short: bool = field(default=False, repr=False)
+    is_circulant: bool = False
+    search_cut_short: bool = False
     """Whether it is of a table that may have more structure than was found."""
 
-    def __post_init__(self) -> None:
-        if self.values.flags.writeable:
-            frozen = self.values.view()
-            frozen.setflags(write=False)
-            object.__setattr__(self, "values", frozen)
+    def __eq__(self, other: object) -> bool:
+        """Arrays cannot be compared as items of a tuple, so a stage is equal only to itself."""
+        return self is other
+
+    def __ne__(self, other: object) -> bool:
+        return self is not other
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    def __repr__(self) -> str:
+        return f"Stage(kind={self.kind!r}, order={self.order}, stride={self.stride})"
 
     def __str__(self) -> str:
         if self.is_scale:
@@ -121,7 +129,7 @@ class Stage:
 
     @property
     def has_constants(self) -> bool:
-        return self.kind in ("centre_weighted", "dense", "back_circulant", "diagonal")
+        return self.kind in WITH_CONSTANTS
 
     @property
     def has_free_numbers(self) -> bool:
@@ -130,11 +138,17 @@ class Stage:
 
     @property
     def has_root(self) -> bool:
-        return self.kind in ("quadriphase", "fourier", "twisted") or self.kind in REAL_FOURIER
+        return self.kind in WITH_ROOT
 
     @property
     def has_sums(self) -> bool:
         return self.kind not in (*MOVES, "diagonal", "sign_diagonal")
+
+    def read_only(self) -> Stage:
+        """The stage as a user may see it. Its values may be those of an operator or a program."""
+        values = self.values.view()
+        values.setflags(write=False)
+        return self._replace(values=values)
 
     def gain(self) -> int:
         """For integer entries: the most that the stage can multiply the largest magnitude by."""

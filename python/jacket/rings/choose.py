@@ -57,9 +57,13 @@ def _needs_objects(values: Any) -> bool:
 
 def domain_for(ring: Ring, *values: Any) -> Domain:
     """The domain of `ring`, or with None, of the values. Values of None are passed over."""
+    for value in values:
+        if value is not None and (type(value) is not np.ndarray or value.dtype.kind not in "ifc"):
+            break
+    else:
+        if ring is None:
+            return NUMBERS  # This is the common case, so it is settled first.
     given = [value for value in values if value is not None]
-    if ring is None and not given:
-        return NUMBERS
     if not (ring is None or ring is object or isinstance(ring, Zmod) or _is_field(ring)):
         raise TypeError(f"ring must be None, jk.Zmod(m), a galois.GF class or object, not {ring!r}")
     if (field := field_of(*given)) is not None:

@@ -79,8 +79,8 @@ class Numbers(RootsOnCircle):
             if array.imag.any():
                 return array.astype(np.result_type(array.dtype, self._complex), copy=False)
             array = array.real
-        array = array.astype(np.result_type(array.dtype, self._real), copy=False)
-        if array.size and not array.flat[0].is_integer():
+        array = array.astype(np.promote_types(array.dtype, self._real), copy=False)
+        if array.size and not array.item(0).is_integer():
             return array
         whole = np.abs(array).max(initial=0) <= 2**53 and (array == np.rint(array)).all()
         return array.astype(np.int64) if whole else array
