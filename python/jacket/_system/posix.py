@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 import os
 import re
-import select
-import signal
 import stat
 import sys
 import threading
@@ -14,10 +12,10 @@ from collections.abc import Iterator
 
 assert sys.platform != "win32"
 
-ENDING_SIGNALS = signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT, signal.SIGXCPU
+ENDING_SIGNALS = "SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU"
 """These end a process at once, unless it handles them."""
 
-INTERRUPTED_STATUS = 128 + signal.SIGINT
+INTERRUPTED_STATUS = 130
 """The exit status by which a shell knows that Ctrl-C ended a command."""
 
 TEXT_ENCODING: str | None = None
@@ -26,8 +24,8 @@ TEXT_ENCODING: str | None = None
 
 def _words(path: str) -> list[str]:
     try:
-        with open(path, encoding="ascii", errors="replace") as file:
-            return file.read().split()
+        with open(path, "rb") as file:
+            return os.fsdecode(file.read()).split()
     except OSError:
         return []
 
@@ -64,13 +62,19 @@ def hold_across_forks(lock: threading.RLock) -> None:
     )
 
 
+def _wait_for(readable: list[int], writable: list[int]) -> None:
+    import select  # Only the command needs it.
+
+    select.select(readable, writable, [])
+
+
 def read_some(descriptor: int, size: int) -> bytes:
     """Waits for at least one byte or the end, even on a descriptor that would not block."""
     while True:
         try:
             return os.read(descriptor, size)
         except BlockingIOError:
-            select.select([descriptor], [], [])
+            _wait_for([descriptor], [])
 
 
 def write_some(descriptor: int, data: memoryview) -> int:
@@ -79,7 +83,7 @@ def write_some(descriptor: int, data: memoryview) -> int:
         try:
             return os.write(descriptor, data)
         except BlockingIOError:
-            select.select([], [descriptor], [])
+            _wait_for([], [descriptor])
 
 
 def is_closed_pipe(error: BaseException) -> bool:

@@ -11,13 +11,12 @@ import errno
 import math
 import msvcrt
 import os
-import signal
 import stat
 import threading
 import time
 from ctypes import wintypes
 
-ENDING_SIGNALS = signal.SIGTERM, signal.SIGBREAK
+ENDING_SIGNALS = "SIGTERM", "SIGBREAK"
 
 INTERRUPTED_STATUS = 0xC000013A - 2**32
 """This is STATUS_CONTROL_C_EXIT, after which cmd offers to end a batch file."""

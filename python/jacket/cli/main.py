@@ -195,7 +195,7 @@ def _discard_stdout() -> None:
 
 
 def _prepare_process() -> None:
-    for ending in system.ENDING_SIGNALS:
+    for ending in (signal.Signals[name] for name in system.ENDING_SIGNALS):
         if signal.getsignal(ending) != signal.SIG_IGN:  # as under nohup
             # An exception unwinds, which removes a half-written file.
             signal.signal(ending, lambda number, _: sys.exit(128 + number))

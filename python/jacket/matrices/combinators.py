@@ -230,7 +230,7 @@ def compose(*operators: Any) -> Operator:
         raise TypeError("compose needs at least one operator")
     pieces, domain = in_common_ring(operators)
     for place, (left, right) in enumerate(pairwise(pieces)):
-        if left._shape[1] != right._shape[0]:
+        if left._node.width != right._node.order:
             raise ValueError(
                 f"the shapes do not chain: piece {place}, {left!r}, takes {left.shape[1]} values, "
                 f"but piece {place + 1}, {right!r}, which acts before it, gives {right.shape[0]}"

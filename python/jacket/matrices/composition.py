@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import reduce
 from operator import attrgetter
 
@@ -60,18 +59,12 @@ def _times(left: Array, piece: Operator, domain: Domain) -> Array:
     return np.asarray(left @ right) if bound < 2**63 else domain.matmul(left, right)
 
 
-@dataclass(eq=False, repr=False)
 class Composition(Node):
     """The last piece acts first."""
 
-    pieces: tuple[Operator, ...]
-
-    def __post_init__(self) -> None:
-        self.order = self.pieces[0]._shape[0]
-
-    @property
-    def width(self) -> int:
-        return self.pieces[-1]._shape[1]
+    def __init__(self, pieces: tuple[Operator, ...]) -> None:
+        super().__init__(pieces[0]._node.order, pieces[-1]._node.width)
+        self.pieces = pieces
 
     @property
     def parts(self) -> tuple[Node, ...]:

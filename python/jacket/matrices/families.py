@@ -159,7 +159,7 @@ def negacyclic(
         ordering=None if ordering == "natural" else ordering,
         ring=domain,
     )
-    return Matrix(Negacyclic(order, chosen, ordering != "natural"), domain, call)
+    return Matrix(Negacyclic(order, chosen, bit_reversed=ordering != "natural"), domain, call)
 
 
 def jacket_fourier_node(root: Root) -> Node:

@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -39,14 +38,12 @@ def largest_of(values: Array) -> Array:
     return np.abs(flat).max(keepdims=True) if flat.dtype.kind == "i" else flat[:1]
 
 
-class Node:  # With ABC for a base, each `isinstance` would take several times as long.
-    order: int
-    """The number of rows."""
+class Node:
+    """Nodes are plain classes. Dataclasses would be slow to import, and an ABC to check for."""
 
-    @property
-    def width(self) -> int:
-        """The number of columns."""
-        return self.order
+    def __init__(self, order: int, width: int | None = None) -> None:
+        """These are the numbers of its rows and of its columns."""
+        self.order, self.width = order, width or order
 
     @property
     def terms(self) -> int:
@@ -73,12 +70,12 @@ class Node:  # With ABC for a base, each `isinstance` would take several times a
         return self.submatrix(corner, corner, domain).reshape(1)
 
 
-@dataclass(eq=False, repr=False)
 class Sylvester(Node):
     """Sylvester's matrix, with its rows in some order."""
 
-    order: int
-    ordering: str = "natural"
+    def __init__(self, order: int, ordering: str = "natural") -> None:
+        super().__init__(order)
+        self.ordering = ordering
 
     def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         narrow = np.min_scalar_type(self.order - 1)
@@ -86,12 +83,12 @@ class Sylvester(Node):
         return domain.signs(parity(rows.astype(narrow)[:, None] & columns.astype(narrow)))
 
 
-@dataclass(eq=False, repr=False)
 class CentreWeighted(Node):
     """K2(weight)."""
 
-    weight: Any
-    order: int = 4
+    def __init__(self, weight: Any) -> None:
+        super().__init__(4)
+        self.weight = weight
 
     def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         signs = domain.integers([[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]])
@@ -103,23 +100,23 @@ class CentreWeighted(Node):
         return largest_of(self.submatrix(np.arange(2), np.arange(2), domain))
 
 
-@dataclass(eq=False, repr=False)
 class Fourier(Node):
     """Entry (j, k) is the root to the power jk."""
 
-    order: int
-    root: Root
+    def __init__(self, order: int, root: Root) -> None:
+        super().__init__(order)
+        self.root = root
 
     def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         return domain.powers(self.root, product_mod(rows[:, None], columns, self.order))
 
 
-@dataclass(eq=False, repr=False)
 class Generalised(Node):
     """(GT)_r, where the root has order 2^(r+1)."""
 
-    order: int
-    root: Root
+    def __init__(self, order: int, root: Root) -> None:
+        super().__init__(order)
+        self.root = root
 
     @property
     def r(self) -> int:
@@ -137,13 +134,12 @@ class Generalised(Node):
         return domain.powers(self.root, exponents % self.root.order)
 
 
-@dataclass(eq=False, repr=False)
 class Negacyclic(Node):
     """The root has twice the order."""
 
-    order: int
-    root: Root
-    bit_reversed: bool
+    def __init__(self, order: int, root: Root, *, bit_reversed: bool) -> None:
+        super().__init__(order)
+        self.root, self.bit_reversed = root, bit_reversed
 
     def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         if self.bit_reversed:
@@ -153,12 +149,12 @@ class Negacyclic(Node):
         )
 
 
-@dataclass(eq=False, repr=False)
 class Quadriphase(Node):
     """K4(i), where the root is i."""
 
-    root: Root
-    order: int = 8
+    def __init__(self, root: Root) -> None:
+        super().__init__(8)
+        self.root = root
 
     def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         printed = "00000000 01302132 03211230 00113322 02131302 01233210 03320112 02022020"
@@ -166,31 +162,35 @@ class Quadriphase(Node):
         return domain.powers(self.root, exponents[np.ix_(rows, columns)])
 
 
-@dataclass(eq=False, repr=False)
 class Signs(Node):
     """A ±1 matrix with no tensor structure; `negative(rows, columns)` broadcasts."""
 
-    order: int
-    negative: Callable[[Array, Array], Array]
-    paley_field: int | None = None
+    def __init__(
+        self, order: int, negative: Callable[[Array, Array], Array], paley_field: int | None = None
+    ) -> None:
+        super().__init__(order)
+        self.negative, self.paley_field = negative, paley_field
 
     def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         return domain.signs(self.negative(rows[:, None], columns))
 
 
-@dataclass(eq=False, repr=False)
 class Table(Node):
-    """Entries that a user gave, each good to a relative error of `tol`."""
+    """Entries that a user gave, each good to a relative error of `tol`.
 
-    entries: Array
-    tol: float
-    search: Literal["due", "finished", "cut short"] = "due"
-    """Of the search for structure, which has found no tensor factors unless it is due."""
-    faster: Operator | None = None
-    """What the search found instead: an equal chain, whose M* is that of its pieces."""
+    Unless the `search` for structure is due, it has found no tensor factors. What it found instead
+    is `faster`: an equal chain, whose M* is that of its pieces.
+    """
 
-    def __post_init__(self) -> None:
-        self.order = len(self.entries)
+    def __init__(
+        self,
+        entries: Array,
+        tol: float,
+        search: Literal["due", "finished", "cut short"] = "due",
+        faster: Operator | None = None,
+    ) -> None:
+        super().__init__(len(entries))
+        self.entries, self.tol, self.search, self.faster = entries, tol, search, faster
 
     def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         return adopted(self.entries[np.ix_(rows, columns)], domain)
@@ -203,15 +203,12 @@ class Table(Node):
         return largest_of(self.entries)
 
 
-@dataclass(eq=False, repr=False)
 class BackCirculant(Node):
     """From a sequence that a user gave, with the `tol` of a table."""
 
-    entries: Array
-    tol: float
-
-    def __post_init__(self) -> None:
-        self.order = len(self.entries)
+    def __init__(self, entries: Array, tol: float) -> None:
+        super().__init__(len(entries))
+        self.entries, self.tol = entries, tol
 
     def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         return adopted(self.entries[(rows[:, None] + columns) % self.order], domain)
@@ -220,24 +217,21 @@ class BackCirculant(Node):
         return adopted(largest_of(self.entries), domain)
 
 
-@dataclass(eq=False, repr=False)
 class Kronecker(Node):
-    """The tensor product of the factors."""
+    """The tensor product of the factors.
 
-    factors: tuple[Node, ...]
-    backwards: bool = False
-    """Whether an entry is its last factor's times the one's before, as in an inverse."""
+    With `backwards`, an entry is its last factor's times the one's before, as in an inverse.
+    """
+
+    def __init__(self, factors: tuple[Node, ...], *, backwards: bool = False) -> None:
+        super().__init__(
+            math.prod(one.order for one in factors), math.prod(one.width for one in factors)
+        )
+        self.factors, self.backwards = factors, backwards
 
     @property
     def parts(self) -> tuple[Node, ...]:
         return self.factors
-
-    def __post_init__(self) -> None:
-        self.order = math.prod(factor.order for factor in self.factors)
-
-    @cached_property
-    def width(self) -> int:
-        return math.prod(factor.width for factor in self.factors)
 
     @property
     def terms(self) -> int:
@@ -249,7 +243,7 @@ class Kronecker(Node):
         # Halving keeps all but the last product small.
         middle = len(self.factors) // 2
         left, right = (
-            Kronecker(half, self.backwards)
+            Kronecker(half, backwards=self.backwards)
             for half in (self.factors[:middle], self.factors[middle:])
         )
         return (domain.opposite if self.backwards else domain).multiply(
@@ -282,12 +276,12 @@ class Side(NamedTuple):
     """The seed, if the scales are the signs of `randomised`. The engine then makes them."""
 
 
-@dataclass(eq=False, repr=False)
 class Diagonal(Node):
     """The identity, with its lines scaled by any elements."""
 
-    order: int
-    side: Side
+    def __init__(self, order: int, side: Side) -> None:
+        super().__init__(order)
+        self.side = side
 
     @property
     def terms(self) -> int:
@@ -302,19 +296,12 @@ class Diagonal(Node):
         return largest_of(self.submatrix(line, line, domain))
 
 
-@dataclass(eq=False, repr=False)
 class Selection(Node):
     """These rows of the identity of order `taken`."""
 
-    indices: Array
-    taken: int
-
-    def __post_init__(self) -> None:
-        self.order = len(self.indices)
-
-    @property
-    def width(self) -> int:
-        return self.taken
+    def __init__(self, indices: Array, taken: int) -> None:
+        super().__init__(len(indices), taken)
+        self.indices = indices
 
     @cached_property
     def terms(self) -> int:
@@ -329,16 +316,12 @@ class Selection(Node):
         return domain.integers(1)
 
 
-@dataclass(eq=False, repr=False)
 class Rearranged(Node):
     """The base, with its rows and columns permuted and scaled."""
 
-    base: Node
-    rows: Side
-    columns: Side
-
-    def __post_init__(self) -> None:
-        self.order = self.base.order
+    def __init__(self, base: Node, rows: Side, columns: Side) -> None:
+        super().__init__(base.order)
+        self.base, self.rows, self.columns = base, rows, columns
 
     def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
         entries = self.base.submatrix(
@@ -360,19 +343,12 @@ class Rearranged(Node):
         return largest
 
 
-@dataclass(eq=False, repr=False)
 class Transposed(Node):
     """The transpose, and with `inverted`, M*: the transpose of the entries' inverses."""
 
-    base: Node
-    inverted: bool
-
-    def __post_init__(self) -> None:
-        self.order = self.base.width
-
-    @property
-    def width(self) -> int:
-        return self.base.order
+    def __init__(self, base: Node, *, inverted: bool) -> None:
+        super().__init__(base.width, base.order)
+        self.base, self.inverted = base, inverted
 
     @property
     def terms(self) -> int:
@@ -387,18 +363,12 @@ class Transposed(Node):
         return domain.invert(largest) if self.inverted else largest
 
 
-@dataclass(eq=False, repr=False)
 class Conjugated(Node):
     """The conjugates of the entries."""
 
-    base: Node
-
-    def __post_init__(self) -> None:
-        self.order = self.base.order
-
-    @property
-    def width(self) -> int:
-        return self.base.width
+    def __init__(self, base: Node) -> None:
+        super().__init__(base.order, base.width)
+        self.base = base
 
     @property
     def terms(self) -> int:

@@ -34,16 +34,7 @@ class Operator:
     array([6, 0])
     """
 
-    __slots__ = (
-        "__weakref__",
-        "_description",
-        "_domain",
-        "_factors",
-        "_hash",
-        "_invert",
-        "_node",
-        "_shape",
-    )
+    __slots__ = ("__weakref__", "_description", "_domain", "_factors", "_hash", "_invert", "_node")
     __array_priority__ = 100.0  # makes NumPy leave `x @ A` to __rmatmul__
     _product: ClassVar[Callable[[Operator, Any, bool], Any]]  # from the layer above
 
@@ -59,7 +50,6 @@ class Operator:
             kind = type(self).__name__
             raise TypeError(f"make a {kind} with a constructor, such as jk.asmatrix(array)")
         self._node = node
-        self._shape = node.order, node.width
         self._domain = domain
         self._description = description
         self._factors = factors
@@ -69,7 +59,7 @@ class Operator:
     @property
     def shape(self) -> tuple[int, int]:
         """The number of rows, and of columns."""
-        return self._shape
+        return self._node.order, self._node.width
 
     @property
     def ring(self) -> Ring:

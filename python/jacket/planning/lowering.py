@@ -111,7 +111,7 @@ class _Lowering(NamedTuple):
         return self._scales(node.side, node.order, may_vanish=True)
 
     def selection(self, node: nodes.Selection) -> list[Stage]:
-        return selection_stages(node.indices, node.taken, transposed=self.transposed)
+        return selection_stages(node.indices, node.width, transposed=self.transposed)
 
     def composition(self, node: Composition) -> list[_Step]:
         return [(self, part) for part in node.parts[:: 1 if self.transposed else -1]]
