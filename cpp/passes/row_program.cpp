@@ -265,12 +265,14 @@ class RowProgrammer {
 
 Buffer fourier_constants(const Ring& ring, const Roots& roots, std::size_t radix) {
   const std::size_t step = roots.order() / radix;
+  std::vector<Scalar> powers(radix);
+  for (std::size_t k = 1; k < radix; ++k) powers[k] = roots(k * step);
   return ring.constants(3 * radix, [&](std::size_t i) {
-    const Scalar power = roots(i % radix * step);
+    const std::size_t k = i < radix ? i : i < 2 * radix ? i - radix : i - 2 * radix;
     // A field's kernels use no halves, and a quarter turn is its own odd part.
-    if (i < radix || ring.element() == Element::galois) return power;
-    const Scalar inverse = roots((radix - i % radix) * step);
-    return ring.mean(power, i < 2 * radix ? inverse : ring.negate(inverse));
+    if (i < radix || ring.element() == Element::galois) return powers[k];
+    const Scalar& inverse = powers[k == 0 ? 0 : radix - k];
+    return ring.mean(powers[k], i < 2 * radix ? inverse : ring.negate(inverse));
   });
 }
 

@@ -110,16 +110,16 @@ class Ring {
     Buffer buffer = Buffer::uninitialised((count + kernels_.lanes) * size);
     std::byte* target = buffer.data();
     for (std::size_t i = 0; i < count; ++i, target += size) {
-      const Scalar one = value(i);
+      const auto [real, imaginary, integer] = value(i);
       // The commonest elements are written in line, as a call would take longer than the rest.
       if (element_ == Element::complex128) {
-        write_words<double>(target, one.real, one.imaginary);
+        write_words<double>(target, real, imaginary);
       } else if (element_ == Element::complex64) {
-        write_words<float>(target, one.real, one.imaginary);
+        write_words<float>(target, real, imaginary);
       } else if (element_ == Element::float32) {
-        write_words<float>(target, one.real);
+        write_words<float>(target, real);
       } else {
-        (this->*write)(one, target);
+        (this->*write)({real, imaginary, integer}, target);
       }
     }
     for (std::size_t i = 0; i < kernels_.lanes; ++i) (this->*write)({}, target + i * size);

@@ -78,18 +78,17 @@ RootName Roots::of_order(std::size_t order) const {
   return ring_.is_finite() ? (*this)(order_ / order).integer : turns_ % order;
 }
 
-Scalar Roots::operator()(std::size_t exponent) const {
+std::uint64_t Roots::residue(std::size_t exponent) const {
   if (exponent >= order_) exponent %= order_;
-  // The usual root and its inverse need no division.
-  if (turns_ != 1 && exponent != 0) {
-    exponent = turns_ + 1 == order_ ? order_ - exponent : multiply_mod(exponent, turns_, order_);
-  }
-  if (!ring_.is_finite()) return clockwise(exponent);
-  return Scalar::of_integer(
-      ring_.product(high_[exponent >> low_bits_], low_[exponent & (low_.size() - 1)]));
+  return ring_.product(high_[exponent >> low_bits_], low_[exponent & (low_.size() - 1)]);
 }
 
-Scalar Roots::clockwise(std::size_t steps) const {
+std::complex<double> Roots::number(std::size_t exponent) const {
+  std::size_t steps = exponent < order_ ? exponent : exponent % order_;
+  // The usual root and its inverse need no division.
+  if (turns_ != 1 && steps != 0) {
+    steps = turns_ + 1 == order_ ? order_ - steps : multiply_mod(steps, turns_, order_);
+  }
   // Conversions between doubles and signed integers are single instructions.
   const auto half_marks =
       static_cast<double>(static_cast<std::int64_t>(2 * steps * mark_count)) * step_;

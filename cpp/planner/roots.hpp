@@ -1,6 +1,7 @@
 // The powers of a root of unity, which are the twiddles of every FFT.
 #pragma once
 
+#include <complex>
 #include <vector>
 
 #include "planner/ring.hpp"
@@ -17,7 +18,12 @@ class Roots {
   Roots(const Ring& ring, std::size_t order, RootName root);
 
   std::size_t order() const { return order_; }
-  Scalar operator()(std::size_t exponent) const;
+  /// A Scalar would be returned through memory, where reading it back stalls a table's loop.
+  [[gnu::always_inline]] Scalar operator()(std::size_t exponent) const {
+    if (ring_.is_finite()) return Scalar::of_integer(residue(exponent));
+    const std::complex<double> power = number(exponent);
+    return {power.real(), power.imag()};
+  }
   /// The power j(j - 1)/2, which makes the chirp of Bluestein's FFT.
   std::size_t triangular(std::size_t j) const {
     return multiply_mod(j / 2, j % 2 == 0 ? j + order_ - 1 : j, order_);
@@ -26,7 +32,8 @@ class Roots {
   RootName of_order(std::size_t order) const;
 
  private:
-  Scalar clockwise(std::size_t steps) const;
+  std::uint64_t residue(std::size_t exponent) const;
+  std::complex<double> number(std::size_t exponent) const;
 
   const Ring& ring_;
   std::size_t order_;

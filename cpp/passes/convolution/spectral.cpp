@@ -50,10 +50,13 @@ Correlation::Correlation(const Ring& ring, const Recipe& recipe,
   } else {
     transform_table(*build(precise, choose(precise, fourier_stages(recipe.fft_lengths))), c);
   }
-  const Scalar factor = ring.multiply(scale, {1 / static_cast<double>(c.size())});
+  const double real = scale.real / static_cast<double>(c.size());
+  const double imaginary = scale.imaginary / static_cast<double>(c.size());
   one_ = ring.constants(1, [](std::size_t) { return Scalar{}; });
-  spectrum_ = ring.factors(
-      c.size(), [&](std::size_t k) { return ring.multiply(factor, {c[k].real(), -c[k].imag()}); });
+  spectrum_ = ring.factors(c.size(), [=, values = c.data()](std::size_t k) {
+    return Scalar{real * values[k].real() + imaginary * values[k].imag(),
+                  imaginary * values[k].real() - real * values[k].imag()};
+  });
 }
 
 void Correlation::run(std::byte* sequences, std::size_t count, const Team& team) const {
