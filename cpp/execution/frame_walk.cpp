@@ -44,8 +44,12 @@ class FrameWalk : Walk {
     const Element element = ring_.element();
     from_source_ = !limbs_ && holds_elements(element, source_format_) &&
                    is_contiguous(&Dimension::source_stride, source_format_.size());
-    sums_in_target_ = recipe.is_direct && !limbs_ && holds_elements(element, target_format_) &&
-                      std::cmp_equal(dimensions_.back().target_stride, size_of(element));
+    const Dimension& row = dimensions_.back();
+    joins_rows_ = dimensions_.size() > filter_rank_ + 1 && row.holding.taken <= 2 * row.tile &&
+                  row.tile < fewest_summed_vectors * ring_.kernels().lanes;
+    sums_in_target_ = recipe.is_direct && !limbs_ && !joins_rows_ &&
+                      holds_elements(element, target_format_) &&
+                      std::cmp_equal(row.target_stride, size_of(element));
     for (const ConvolvedAxis& axis : problem.axes) tap_count_ *= axis.taps;
     filter_size_ =
         recipe.is_direct ? tap_count_ * ring_.kernels().constant_size : spectral.spectrum_size;
@@ -246,22 +250,22 @@ class FrameWalk : Walk {
     }
   }
 
-  /// Calls `visit(at, target, team)` for each row of results that is kept. The row lies `at` bytes
-  /// into the block, and belongs at `target`.
+  /// Calls `visit(at, target, team)` for each place along the first `rank` dimensions that is kept.
+  /// Its results start `at` bytes into the block, and belong at `target`.
   template <class Visit>
-  void for_each_row(const Block& block, const Sizes& sizes, const Team& team,
+  void for_each_row(const Block& block, const Sizes& sizes, std::size_t rank, const Team& team,
                     const Visit& visit) const {
     std::size_t rows = 1;
     std::size_t skipped = 0;
     for (std::size_t k = 0; k < dimensions_.size(); ++k) {
-      rows *= k + 1 < dimensions_.size() ? block.along[k].written : 1;
+      rows *= k < rank ? block.along[k].written : 1;
       skipped += dimensions_[k].holding.skipped * sizes[k + 1];
     }
     team.share(rows, [&](std::size_t first, std::size_t last, const Team& own) {
       for (std::size_t row = first; row < last; ++row) {
         std::size_t at = skipped;
         std::byte* target = block.target;
-        for (std::size_t k = dimensions_.size() - 1, rest = row; rest != 0; --k) {
+        for (std::size_t k = rank, rest = row; rest != 0; --k) {
           const std::size_t digit = take_digit(rest, block.along[k - 1].written);
           at += digit * sizes[k];
           target += offset(digit, dimensions_[k - 1].target_stride);
@@ -324,7 +328,7 @@ class FrameWalk : Walk {
     write(block, sums.wrapped, team);
     if (!recipe_.may_overflow) return;
     const std::size_t row_size = block.along[dimensions_.size() - 1].written * sizeof(double);
-    for_each_row(block, sizes, team,
+    for_each_row(block, sizes, dimensions_.size() - 1, team,
                  [&](std::size_t at, std::byte* /*target*/, const Team& /*own*/) {
                    if (!Limbs::fit({sums.wrapped + at, sums.rough + at}, row_size))
                      succeeds_ = false;
@@ -345,14 +349,17 @@ class FrameWalk : Walk {
           [&](std::size_t frame) { return filter_at(frame * frame_size_); }, results, team);
       return;
     }
-    pairs.size = block.along[dimensions_.size() - 1].written * size_of(ring_.element());
-    for_each_row(block, sizes, team, [&](std::size_t at, std::byte* target, const Team& own) {
-      TapSums row{pairs, rows_, tap_rows_, problem_.axes[0].taps};
-      row.pairs.signal += at;
-      row.pairs.filter = filter_at(at);
-      row.pairs.target = sums_in_target_ ? target : results + at;
-      ring_.kernels().sum_taps(row, own.context());
-    });
+    const std::size_t last = dimensions_.size() - 1;
+    pairs.size = block.along[last].written * sizes[last + 1];
+    if (joins_rows_) pairs.size += (block.along[last - 1].written - 1) * sizes[last];
+    for_each_row(block, sizes, last - (joins_rows_ ? 1 : 0), team,
+                 [&](std::size_t at, std::byte* target, const Team& own) {
+                   TapSums row{pairs, rows_, tap_rows_, problem_.axes[0].taps};
+                   row.pairs.signal += at;
+                   row.pairs.filter = filter_at(at);
+                   row.pairs.target = sums_in_target_ ? target : results + at;
+                   ring_.kernels().sum_taps(row, own.context());
+                 });
   }
 
   const ConvolutionRing& convolved_;
@@ -364,6 +371,8 @@ class FrameWalk : Walk {
   std::optional<Limbs> limbs_;
   bool from_source_ = false;
   bool sums_in_target_ = false;
+  /// The definition sums short rows as one long row, and drops the sums that fall between them.
+  bool joins_rows_ = false;
   std::size_t frame_size_ = 0;
   std::size_t prepared_size_ = 0;  ///< of one limb of a block
   std::size_t filter_size_ = 0;    ///< of one limb of one filter, as it is prepared

@@ -101,6 +101,8 @@ constexpr std::size_t frame_group = 4 * kibibyte;
 constexpr std::size_t direct_row = 8 * kibibyte;
 constexpr std::size_t direct_frame = level2_block / 4;
 
+/// In a row of fewer vectors, the definition would spend too long on the ragged end. Timed.
+constexpr std::size_t fewest_summed_vectors = 24;
 /// A convolution takes another axis for its rows if the last gives fewer outputs than this. Chosen.
 constexpr std::size_t shortest_convolved_row = 16;
 /// A shorter real signal is quicker widened to complex numbers, if its whole spectrum is wanted.
