@@ -58,14 +58,13 @@ def recipe(case):
     dtype, _, axes = case.partition(": ")
     transforms, strides, stride = [], [], 1
     for one in reversed(eval(f"[{axes}]", {name: getattr(jk, name) for name in jk.__all__})):
-        if isinstance(one, jk.Matrix):
-            transforms.append((one.order, jk.plan(one).stages))
+        if isinstance(one, jk.Operator):
+            transforms.append((one.shape[1], jk.plan(one).stages))
             strides.append(stride)
             domain = domain_of(one)
-        stride *= getattr(one, "order", one)
-    return _core.recipe(
-        native.compile_stages(transforms, domain, np.dtype(dtype), print).program, strides
-    )
+        stride *= one if isinstance(one, int) else one.shape[1]
+    arithmetic = native.arithmetic(domain, np.dtype(dtype))
+    return _core.recipe(native.compile_stages(transforms, arithmetic, print).program, strides)
 
 
 def recipes():
