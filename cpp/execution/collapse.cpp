@@ -50,7 +50,7 @@ bool collapse(Transform& transform, const Ring& ring) {
   const bool single = ring.element() == Element::complex64;
   if (!std::ranges::all_of(*entries, single ? is_normal_in<float> : is_normal_in<double>))
     return false;
-  transform.stages = {{Dense{{entries, {}}}, order}};
+  transform.stages = {{Dense(ring, {entries, {}}, order), order}};
   return true;
 }
 

@@ -103,7 +103,7 @@ Program::Program(std::shared_ptr<const Ring> ring, std::vector<Transform> transf
         arguments_.push_back(&stage);
       }
       is_real = is_real && stage.is_real();
-      if (stage.is<Dense>()) effort_ += stage.order / dense_inputs_a_transform;
+      if (stage.is<Dense>()) effort_ += stage.as<Dense>().columns / dense_inputs_a_transform;
     }
   }
   if (std::ranges::any_of(transforms_, &Transform::resizes)) {

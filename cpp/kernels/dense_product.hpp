@@ -1,4 +1,4 @@
-// The product of two matrices of floats, a tile of registers at a time.
+// The product of two matrices, a tile of registers at a time.
 #pragma once
 
 #include "kernels/step.hpp"
@@ -11,8 +11,9 @@ JACKET_BEGIN_INLINE
 template <class Arithmetic>
 class DenseProductKernel {
  public:
-  JACKET_KERNEL static void run(const DenseProduct& product) {
-    take_rows<most_sums / 2 / words>(product, 0);
+  JACKET_KERNEL static void run(const DenseProduct& product, const RingData& ring) {
+    // Exact products need so many registers of their own that larger tiles would gain nothing.
+    take_rows<is_floating<Arithmetic> ? most_sums / 2 / words : 1>(product, ring, 0);
   }
 
   JACKET_KERNEL static void pack(const std::byte* source, std::size_t pitch, std::size_t terms,
@@ -35,26 +36,28 @@ class DenseProductKernel {
 
   /// Fewer rows need more vectors of each, to hide each other's latency.
   template <int Height>
-  static void take_rows(const DenseProduct& product, std::size_t row) {
-    constexpr int fitting = held_vectors / (Height * words);
+  static void take_rows(const DenseProduct& product, const RingData& ring, std::size_t row) {
+    constexpr int fitting = is_floating<Arithmetic> ? held_vectors / (Height * words) : 4;
     constexpr int width = fitting >= 8 ? 8 : fitting >= 4 ? 4 : 2;
     for (; row + Height <= product.rows; row += Height) {
-      take_vectors<Height, width>(product, row, 0);
+      take_vectors<Height, width>(product, ring, row, 0);
     }
-    if constexpr (Height > 1) take_rows<Height / 2>(product, row);
+    if constexpr (Height > 1) take_rows<Height / 2>(product, ring, row);
   }
 
   template <int Height, int Width>
-  static void take_vectors(const DenseProduct& product, std::size_t first, std::size_t at) {
+  static void take_vectors(const DenseProduct& product, const RingData& ring, std::size_t first,
+                           std::size_t at) {
     for (; at + (Width - 1) * sizeof(Vector) < product.size; at += Width * sizeof(Vector)) {
-      tile<Height, Width>(product, first, at);
+      tile<Height, Width>(product, ring, first, at);
     }
-    if constexpr (Width > 1) take_vectors<Height, Width / 2>(product, first, at);
+    if constexpr (Width > 1) take_vectors<Height, Width / 2>(product, ring, first, at);
   }
 
   template <int Height, int Width>
-  JACKET_SHARED_KERNEL static void tile(const DenseProduct& product, std::size_t first,
-                                        std::size_t at) {
+  JACKET_SHARED_KERNEL static void tile(const DenseProduct& product, const RingData& ring,
+                                        std::size_t first, std::size_t at) {
+    const Arithmetic math(ring);
     const std::size_t pitch = product.broadcast_pitch;
     const std::size_t target_pitch = product.target_pitch;
     const std::size_t column_size = product.terms * sizeof(Vector);
@@ -69,7 +72,7 @@ class DenseProductKernel {
     }
     Vector sums[Height * words][Width];
     JACKET_UNROLL
-    for (int k = 0; k < Height * words * Width; ++k) sums[k / Width][k % Width] = Vector{};
+    for (int k = 0; k < Height * words * Width; ++k) sums[k / Width][k % Width] = math.zero();
     do {
       JACKET_UNROLL
       for (int part = 0; part < Height * words; ++part) {
@@ -77,7 +80,9 @@ class DenseProductKernel {
             splat<Vector>(load<Word>(x + part / words * pitch + part % words * sizeof(Word)));
         JACKET_UNROLL
         for (int k = 0; k < Width; ++k) {
-          sums[part][k] += input * load<Vector>(packed + k * column_size);
+          const auto other = load<Vector>(packed + k * column_size);
+          sums[part][k] =
+              math.add(sums[part][k], words == 2 ? input * other : math.times_lanes(input, other));
         }
       }
       x += words * sizeof(Word);
@@ -95,10 +100,10 @@ class DenseProductKernel {
         }
         std::byte* const place = y + k * sizeof(Vector);
         if (k + 1 < Width || room >= Width * sizeof(Vector)) {
-          store(place, adds ? sum + load<Vector>(place) : sum);
+          store(place, adds ? math.add(sum, load<Vector>(place)) : sum);
         } else {
           const Part<Vector> ragged(0, room % sizeof(Vector));
-          ragged.store(place, adds ? sum + ragged.load(place, Vector{}) : sum);
+          ragged.store(place, adds ? math.add(sum, ragged.load(place, Vector{})) : sum);
         }
       }
     }

@@ -1,6 +1,8 @@
 // Butterflies for small factors: K2, K4 and any dense matrix.
 #pragma once
 
+#include <bit>
+
 #include "kernels/step.hpp"
 
 namespace jacket::JACKET_ISA {
@@ -49,6 +51,72 @@ struct QuadriphaseButterfly {
     fourier(x[0], x[1], x[2], x[3], 0, 5, 7, 2);
     fourier(differences[0], differences[1], differences[2], differences[3], 3, 1, 4, 6);
   }
+};
+
+/// A factor whose inputs and outputs fit the registers. The constants are its entries, row by row.
+template <class Arithmetic, int Order>
+class SmallDenseButterfly {
+ public:
+  using Vector = typename Arithmetic::Vector;
+  using Constant = typename Arithmetic::Constant;
+
+  SmallDenseButterfly() = default;
+  /// No store can change a copy of the entries, so they are spread over vectors only once.
+  explicit SmallDenseButterfly(const Constant* entries) {
+    JACKET_UNROLL
+    for (int k = 0; k < Order * Order; ++k) entries_[k] = entries[k];
+  }
+
+  void apply(const Arithmetic& math, Vector (&x)[Order]) const {
+    Vector y[Order];
+    JACKET_UNROLL
+    for (int k = 0; k < Order * Order; ++k) {
+      const Vector term = math.times(x[k / Order], entries_[k % Order * Order + k / Order]);
+      y[k % Order] = k < Order ? term : math.add(y[k % Order], term);
+    }
+    JACKET_UNROLL
+    for (int k = 0; k < Order; ++k) x[k] = y[k];
+  }
+
+ private:
+  Constant entries_[Order * Order];
+};
+
+/// A factor of order 2 for each bit of the row's number, from the lowest up. With a `Sign`, each
+/// only adds or subtracts its first input. Otherwise the constants are the entries of each in turn.
+template <class Arithmetic, int Radix, int Sign>
+class LevelsButterfly {
+ public:
+  using Vector = typename Arithmetic::Vector;
+
+  explicit LevelsButterfly(const typename Arithmetic::Constant* entries) {
+    JACKET_UNROLL
+    for (int level = 0; level < levels; ++level) factors_[level] = Factor(entries + 4 * level);
+  }
+
+  void apply(const Arithmetic& math, Vector (&x)[Radix]) const {
+    JACKET_UNROLL
+    for (int k = 0; k < levels * Radix; ++k) {
+      const int level = k / Radix;
+      const int low = k % Radix;
+      const int high = low | 1 << level;
+      if (low == high) continue;
+      if constexpr (Sign != 0) {
+        x[high] = Sign > 0 ? math.add(x[high], x[low]) : math.subtract(x[high], x[low]);
+      } else {
+        Vector pair[] = {x[low], x[high]};
+        factors_[level].apply(math, pair);
+        x[low] = pair[0];
+        x[high] = pair[1];
+      }
+    }
+  }
+
+ private:
+  using Factor = SmallDenseButterfly<Arithmetic, 2>;
+  static constexpr int levels = std::countr_zero(unsigned{Radix});
+
+  Factor factors_[levels];
 };
 
 /// The constants are the entries, column by column, of each band of two dense blocks of rows.

@@ -41,6 +41,7 @@ void add_sizes_and_moves(Kernels& table) {
   table.held_vectors = held_by<Arithmetic>;
   add_line_moves<size, size * Arithmetic::lanes>(table.lines);
   table.store_edge = Move::store_edge;
+  table.copy_pieces = copy_pieces;
   table.copy_rows = Move::copy_rows;
 }
 

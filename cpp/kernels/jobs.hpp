@@ -58,6 +58,23 @@ constexpr std::size_t dense_block = 4;       ///< outputs that are accumulated t
   return (groups + chunks - 1) / chunks * sign_group;
 }
 
+constexpr std::size_t sparse_columns = 4;  ///< vectors of a row that share a reading of its terms
+
+/// A sparse factor lists its terms row by row: first so many inputs to add, then those to
+/// subtract, and then those to multiply. The constants for the last kind are in a list of their
+/// own.
+struct SparseRow {
+  std::uint32_t added;
+  std::uint32_t subtracted;
+  std::uint32_t multiplied;
+};
+
+/// The constants of a sparse step start with this, which says where its other two lists begin.
+struct SparseLists {
+  std::size_t inputs;  ///< each a std::uint32_t
+  std::size_t constants;
+};
+
 constexpr std::size_t step_scratch_vectors(std::size_t radix) {
   return 2 * (radix + 2 * dense_block + (sign_groups_held << sign_group));
 }

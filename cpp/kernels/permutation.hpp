@@ -174,5 +174,22 @@ struct Mover {
   }
 };
 
+/// The last vector of a piece steps back. A piece is whole words of 32 bits.
+JACKET_KERNEL inline void copy_pieces(const std::byte* source, std::size_t source_pitch,
+                                      std::byte* target, std::size_t target_pitch, std::size_t size,
+                                      std::size_t count) {
+  const auto copy_by = [&]<class Unit>(Unit /*type*/) {
+    const std::size_t last = size - sizeof(Unit);
+    for (; count != 0; --count, source += source_pitch, target += target_pitch) {
+      for (std::size_t at = 0; at < last; at = opaque(at + sizeof(Unit))) {
+        store(target + at, load<Unit>(source + at));
+      }
+      store(target + last, load<Unit>(source + last));
+    }
+  };
+  if (size >= vector_bytes) return copy_by(Pack<std::uint32_t>{});
+  size >= 16 ? copy_by(Pack<std::uint32_t, 16>{}) : copy_by(std::uint32_t{});
+}
+
 JACKET_END_INLINE
 }  // namespace jacket::JACKET_ISA

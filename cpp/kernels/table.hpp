@@ -10,6 +10,8 @@ namespace jacket {
 constexpr int widest_item = 3;  ///< as a power of two
 constexpr std::size_t largest_fixed_radix = 32;
 constexpr std::size_t largest_gray_radix = 16;
+constexpr std::size_t largest_small_factor = 6;
+constexpr std::size_t largest_levels_radix = 8;
 
 using StepKernel = void (*)(const Step&, const Tile&, Context&);
 /// Meanwhile it brings as much as it reads from `wanted` into the first cache, unless that is null.
@@ -88,6 +90,13 @@ struct Kernels {
   StepKernel quadriphase = nullptr;
   StepKernel paley[largest_fixed_radix + 1] = {};  ///< by order, where there is a kernel
   StepKernel dense = nullptr;
+  StepKernel small_dense[largest_small_factor + 1] = {};  ///< by order, where there is a kernel
+  StepKernel sparse = nullptr;
+  /// Several factors of order 2 at once, by radix. They may have any entries, or may all be
+  /// [[1, 0], [1, 1]], or all [[1, 0], [-1, 1]].
+  StepKernel dense_levels[largest_levels_radix + 1] = {};
+  StepKernel adding_levels[largest_levels_radix + 1] = {};
+  StepKernel subtracting_levels[largest_levels_radix + 1] = {};
   StepKernel signs = nullptr;
   StepKernel paired_signs = nullptr;  ///< Paley's second kind, from a matrix of half its order
   StepKernel fourier[largest_fixed_radix + 1] = {};  ///< by radix, where there is a kernel
@@ -108,7 +117,7 @@ struct Kernels {
   GeneralisedKernels generalised;
   GeneralisedKernels generalised_transposed;
 
-  void (*dense_product)(const DenseProduct&) = nullptr;  ///< for floats
+  void (*dense_product)(const DenseProduct&, const RingData&) = nullptr;
   void (*pack)(const std::byte* source, std::size_t pitch, std::size_t terms, std::size_t size,
                std::byte* packed) = nullptr;
   void (*multiply)(Slice, const std::byte* factors, Context&) = nullptr;
@@ -140,6 +149,9 @@ struct Kernels {
   void (*store_edge)(const std::byte* panel, const std::ptrdiff_t* slots, std::size_t rows,
                      std::byte* target, std::size_t pitch, std::size_t first,
                      std::size_t last) = nullptr;
+  /// Copies `count` pieces of `size` bytes, which are evenly spaced and do not overlap.
+  void (*copy_pieces)(const std::byte* source, std::size_t source_pitch, std::byte* target,
+                      std::size_t target_pitch, std::size_t size, std::size_t count) = nullptr;
   /// Copies `size` bytes, in whole vectors, of each of `count` rows.
   void (*copy_rows)(Rows<const std::byte> from, Rows<std::byte> to, std::size_t count,
                     std::size_t size, bool backwards) = nullptr;

@@ -34,6 +34,7 @@ PassPointer build(const Ring& ring, const Recipe& recipe) {
     case Method::columns: return build_columns(ring, recipe);
     case Method::lanes: return build_lanes(ring, recipe);
     case Method::dense_product: return build_dense_product(ring, recipe);
+    case Method::direct_sum: return build_direct_sum(ring, recipe);
     case Method::transposed: return build_transposed(ring, recipe);
     case Method::generalised_columns:
     case Method::generalised_registers:

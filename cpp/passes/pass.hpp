@@ -59,6 +59,7 @@ PassPointer build_ordered(const Ring& ring, const Recipe& recipe);
 PassPointer build_columns(const Ring& ring, const Recipe& recipe);
 PassPointer build_lanes(const Ring& ring, const Recipe& recipe);
 PassPointer build_dense_product(const Ring& ring, const Recipe& recipe);
+PassPointer build_direct_sum(const Ring& ring, const Recipe& recipe);
 PassPointer build_transposed(const Ring& ring, const Recipe& recipe);
 PassPointer build_generalised(const Ring& ring, const Recipe& recipe);
 PassPointer build_diagonal(const Ring& ring, const Recipe& recipe);

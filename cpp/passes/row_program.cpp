@@ -1,11 +1,14 @@
 #include "passes/row_program.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <numeric>
 #include <utility>
 
 #include "kernels/paley.hpp"
+#include "passes/dense_steps.hpp"
+#include "planner/radices.hpp"
 
 namespace jacket {
 namespace {
@@ -26,16 +29,6 @@ bool is_paley(const Stage& stage, const std::vector<std::uint32_t>& lines) {
       return false;
   }
   return true;
-}
-
-/// In the order that `DenseButterfly` reads them.
-Buffer dense_constants(const Ring& ring, const Stage& stage) {
-  constexpr std::size_t band = 2 * dense_block;
-  const std::size_t order = stage.order;
-  return ring.constants(round_up(order, band) * order, [&](std::size_t i) {
-    const std::size_t row = i / (band * order) * band + i % band;
-    return row < order ? stage.as<Dense>().entries[row * order + i / band % order] : Scalar{};
-  });
 }
 
 /// In the order that `SignStep` reads them.
@@ -75,6 +68,10 @@ class RowProgrammer {
 
   RowProgram write(Stages stages) && {
     while (!stages.empty()) {
+      if (adjacent_dense_levels(ring_, stages) != 0) {
+        stages = stages.subspan(add_dense_levels(stages));
+        continue;
+      }
       const std::size_t count = std::max<std::size_t>(adjacent_levels(stages), 1);
       Stage stage = stages[0];
       stage.order = stages[count - 1].span() / stage.stride;
@@ -106,10 +103,7 @@ class RowProgrammer {
               [&](const Quadriphase& k4) {
                 add_step(kernels_.quadriphase, 8, stage.stride, constant(Roots(ring_, 4, k4.i)(1)));
               },
-              [&](const Dense&) {
-                add_general_step(kernels_.dense, stage.order, stage.stride,
-                                 dense_constants(ring_, stage));
-              },
+              [&](const Dense&) { add_step(dense_step(ring_, stage), stage.stride); },
               [&](const Signs&) { add_signs(stage); }, [&](const Paley&) { add_signs(stage); },
               [&](const Fourier&) { add_fourier(stage, radices); },
               [&](const Generalised&) {
@@ -129,7 +123,11 @@ class RowProgrammer {
 
   RowStep& add_step(StepKernel kernel, std::size_t radix, std::size_t stride,
                     Buffer constants = {}) {
-    RowStep step{kernel, radix, 0, std::move(constants), {}, {}};
+    return add_step({kernel, radix, 0, std::move(constants), {}, {}}, stride);
+  }
+
+  RowStep& add_step(RowStep step, std::size_t stride) {
+    const std::size_t radix = step.radix;
     const auto& current = program_.results;
     step.rows.reserve(current.size());
     for (std::size_t start = 0; start < current.size(); start += radix * stride) {
@@ -138,12 +136,6 @@ class RowProgrammer {
       }
     }
     return program_.steps.emplace_back(std::move(step));
-  }
-
-  void add_general_step(StepKernel kernel, std::size_t radix, std::size_t stride,
-                        Buffer constants) {
-    add_step(kernel, radix, stride, std::move(constants)).scratch =
-        step_scratch_vectors(radix) * kernels_.vector_size;
   }
 
   /// A copy stands in where there is no step yet.
@@ -176,6 +168,24 @@ class RowProgrammer {
     }
   }
 
+  /// Adds one step for the first few of the stages, and returns how many those are.
+  std::size_t add_dense_levels(Stages stages) {
+    const std::size_t radix = std::exchange(radices_, radices_.subspan(1))[0];
+    const Stages levels = stages.first(std::countr_zero(radix));
+    // The transpose of a shear is the same shear with its two rows exchanged.
+    const auto exchange_rows = [&] {
+      for (const Stage& level : levels) {
+        const Dense& dense = level.as<Dense>();
+        if (dense.shear == 0 || dense.term(ring_, 1) == Dense::Term::absent) continue;
+        rename(std::array<std::uint32_t, 2>{1, 0}, level.stride);
+      }
+    };
+    exchange_rows();
+    add_step(dense_levels_step(ring_, levels), levels[0].stride);
+    exchange_rows();
+    return levels.size();
+  }
+
   void add_signs(const Stage& stage) {
     const StepKernel paley =
         stage.order <= largest_fixed_radix ? kernels_.paley[stage.order] : nullptr;
@@ -191,8 +201,9 @@ class RowProgrammer {
     const auto is_negative = [&](std::size_t row, std::size_t column) {
       return (each == 2 && row == column) || stage.is_negative(each * row, each * column);
     };
-    add_general_step(each == 2 ? kernels_.paired_signs : kernels_.signs, stage.order, stage.stride,
-                     sign_offsets(stage.order / each, kernels_.vector_size, is_negative));
+    add_step(each == 2 ? kernels_.paired_signs : kernels_.signs, stage.order, stage.stride,
+             sign_offsets(stage.order / each, kernels_.vector_size, is_negative))
+        .scratch = step_scratch_vectors(stage.order) * kernels_.vector_size;
   }
 
   /// Decimation in frequency, which leaves the outputs in digit-reversed order.
@@ -202,9 +213,7 @@ class RowProgrammer {
     std::size_t length = stage.order;
     for (const std::size_t radix : radices) {
       const std::size_t rest = length / radix;
-      RowStep step = fourier_step(ring_, roots, radix);
-      add_step(step.kernel, radix, rest * stage.stride, std::move(step.constants)).scratch =
-          step.scratch;
+      add_step(fourier_step(ring_, roots, radix), rest * stage.stride);
       const std::size_t done = indices.size();
       if (rest > 1) {
         weigh(length, stage.stride,

@@ -61,6 +61,21 @@ void for_each_block(const Slice& slice, std::size_t block, const Team& team, con
                  [&](std::size_t i, const Team& own) { visit(place(i), own); });
 }
 
+/// The same with `visit(signals, count, team)`, where each signal takes and gives so many bytes. A
+/// group of them works on `block` bytes.
+template <class Visit>
+void for_each_group(const Slice& slice, std::size_t taken, std::size_t given, std::size_t group,
+                    std::size_t block, const Team& team, const Visit& visit) {
+  const std::size_t all = divide_down(slice.size, given);
+  const auto count = [&](std::size_t k) { return std::min(group, all - k * group); };
+  const auto place = [&](std::size_t k) {
+    return Slice{slice.source + k * group * taken, slice.target + k * group * given,
+                 count(k) * taken, 0};
+  };
+  for_each_index(divide_up(all, group), block, team, place,
+                 [&](std::size_t k, const Team& own) { visit(place(k), count(k), own); });
+}
+
 /// Calls `visit(slice, team)` on the slice, or on a copy if it must be padded to `size`.
 template <class Visit>
 void padded_to(const Slice& slice, std::size_t size, Team team, const Visit& visit) {

@@ -40,7 +40,7 @@ Proposal cheapest(const Ring& ring, Stages stages) {
       {propose_registers, propose_walsh_columns, propose_ordered, propose_columns, propose_lanes,
        propose_dense_product, propose_generalised, propose_diagonal, propose_permutation,
        propose_short_fourier, propose_register_fourier, propose_mixed_radix, propose_four_step,
-       propose_bluestein, propose_circulant, propose_transposed});
+       propose_bluestein, propose_circulant, propose_direct_sum, propose_transposed});
 }
 
 Proposal cheapest(const Ring& ring, Stages stages, std::initializer_list<Proposer> proposers) {

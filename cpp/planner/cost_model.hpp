@@ -112,12 +112,16 @@ constexpr std::size_t shortest_mirrored = 128;
 constexpr std::size_t largest_twiddle_table = level2_block / 2;
 /// A permutation is copied in runs if they have this many elements on average. Timed.
 constexpr std::size_t shortest_mean_run = 16;
+/// Short signals are permuted in groups of up to this size. Chosen.
+constexpr std::size_t moved_group = 4 * kibibyte;
 /// Runs are cut at this many items, so that threads can share them. Chosen.
 constexpr std::size_t longest_run = 16384;
 /// A block may outgrow its budget this many times to be whole granules of all its passes. Chosen.
 constexpr std::size_t most_granule_growth = 8;
 /// Contiguous pieces of an array that are smaller than this are gathered together. Timed.
 constexpr std::size_t smallest_direct_block = 2 * kibibyte;
+/// The same for the pieces of a direct sum. Timed.
+constexpr std::size_t smallest_direct_piece = kibibyte;
 /// Rows up to this size are padded by clearing their whole block first, in one call. Chosen.
 constexpr std::size_t longest_cleared_row = kibibyte;
 /// A shorter row is not worth a call, so a copy runs along another dimension. Timed.
@@ -163,6 +167,9 @@ constexpr double dense_step_slowness = 1.5;
 constexpr double odd_fourier_slowness = 0.5;
 constexpr std::size_t largest_unrolled_prime = 13;
 constexpr std::size_t largest_collapsed_order = 64;
+
+/// Up to this order, a factor of only 0 and ±1 is never run as a product. Chosen.
+constexpr std::size_t largest_unmultiplied_order = 16;
 
 /// The Walsh levels that one step takes at any distance.
 constexpr std::size_t most_distant_levels = std::countr_zero(distant_rows);
@@ -211,8 +218,10 @@ class CostModel {
   double generalised(std::size_t levels) const { return real(levels) * (sum() + product()); }
   double dense_product(std::size_t order, std::size_t stride) const {
     const double own = step + real(order) * product() / 3;
-    // Columns are packed first, and are taken two vectors at a time.
-    return stride == 1 ? own * idle_lanes(order) : (own + step) * idle_lanes(divide_up(stride, 2));
+    if (stride == 1) return own * idle_lanes(order);
+    // Columns are packed first, and are taken two vectors at a time, in a call for each tile.
+    const double tiles = 12 * words_ / real(order);
+    return (own + step + tiles) * idle_lanes(divide_up(stride, 2));
   }
   double diagonal() const { return 1.5 + product(); }
 
@@ -224,6 +233,14 @@ class CostModel {
   double centre_weighted_step() const { return step + (sum() + product()) / 2; }
   double quadriphase_step() const { return step + sum() + product(); }
   double dense_step(std::size_t order) const { return step + 1 + real(order) * product() / 2; }
+  double small_dense_step(std::size_t order) const { return step + real(order) * whole_product(); }
+  /// The factor has so many entries that are not 0, of which so many are not ±1.
+  double sparse_step(std::size_t order, std::size_t terms, std::size_t products) const {
+    return step + 2 + (0.75 * real(terms) * sum() + real(products) * whole_product()) / real(order);
+  }
+  double dense_levels_step(std::size_t levels, bool multiplies) const {
+    return multiplies ? step + 2 * real(levels) * whole_product() : walsh_step(levels);
+  }
   double sign_step(std::size_t order) const { return step + (2 + real(order) / 4) * sum(); }
   double generalised_step() const { return step + sum() + product(); }
   double odd_fourier_step(std::size_t prime) const { return 6 + 0.7 * real(prime) * product(); }
@@ -361,6 +378,8 @@ class CostModel {
   static double real(std::size_t count) { return static_cast<double>(count); }
   double sum() const { return arithmetic_.sum; }
   double product() const { return arithmetic_.product; }
+  /// A product by any constant and its sum, of which floats do two a cycle.
+  double whole_product() const { return is_floating_ ? words_ / 2 : product(); }
   double walsh_levels(std::size_t levels) const { return 0.25 * real(levels) * sum(); }
   double calls(double cycles, std::size_t elements) const {
     return cycles * lanes_ / real(elements);

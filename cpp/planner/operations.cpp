@@ -2,6 +2,7 @@
 #include <cmath>
 #include <utility>
 
+#include "planner/radices.hpp"
 #include "planner/recipe.hpp"
 
 namespace jacket {
@@ -17,13 +18,20 @@ void add(Operations& total, const Operations& more, double times = 1) {
 }
 
 /// For a stage that runs as butterflies, or entry by entry.
-Operations direct_operations(const Stage& stage) {
+Operations direct_operations(const Stage& stage, Method method, const Ring& ring) {
   const auto order = static_cast<double>(stage.order);
   const double levels = std::log2(order);
   if (stage.is<Walsh>()) return {levels, 0};
   if (stage.is<CentreWeighted>()) return {2, 0.25};
   if (stage.is<Quadriphase>()) return {3, 0.5};
-  if (stage.is<Dense>()) return {order - 1, order};
+  if (stage.is<Dense>()) {
+    const Dense& dense = stage.as<Dense>();
+    const auto columns = static_cast<double>(dense.columns);
+    if (method == Method::dense_product || !runs_as_sparse(ring, stage))
+      return {columns - 1, columns};
+    return {std::max(ratio_of(dense.terms, stage.order) - 1, 0.0),
+            ratio_of(dense.products, stage.order)};
+  }
   if (stage.is<Signs, Paley>()) return {order / sign_group + sign_group, 0};
   if (stage.is<Fourier, RealFourier>()) return {levels, levels / 2};
   if (stage.is<Generalised>()) {
@@ -42,6 +50,12 @@ Operations operations_of(const Recipe& recipe, const Ring& ring) {
     const double padding = ratio_of(fourier_stages(recipe.fft_lengths).back().span(), terms);
     add(total, operations_of(recipe.parts[0], ring), 2 * padding);
     add(total, {0, padding + 2});
+  } else if (recipe.method == Method::direct_sum) {
+    const Stage& stage = recipe.stages[0];
+    for (std::size_t k = 0; k < recipe.parts.size(); ++k) {
+      const std::size_t given = (*stage.as<DirectSum>().blocks)[k].gives(ring).length;
+      add(total, operations_of(recipe.parts[k], ring), ratio_of(given, stage.order));
+    }
   } else if (recipe.stages.empty() || recipe.method == Method::transposed ||
              recipe.method == Method::exact_circulant || recipe.method == Method::bluestein) {
     for (const Recipe& part : recipe.parts) {
@@ -58,7 +72,7 @@ Operations operations_of(const Recipe& recipe, const Ring& ring) {
       const bool is_partial =
           stage.is<Generalised>() && (recipe.method == Method::generalised_columns ||
                                       recipe.method == Method::generalised_registers);
-      add(total, direct_operations(stage),
+      add(total, direct_operations(stage, recipe.method, ring),
           is_partial ? ratio_of(std::countr_zero(recipe.radices[0]), std::countr_zero(stage.order))
                      : 1);
     }

@@ -6,7 +6,7 @@ namespace jacket {
 namespace {
 
 bool has_steps(const Ring& ring, const Stage& stage) {
-  return !needs_bluestein(ring, stage) && !stage.is<BackCirculant>() &&
+  return !needs_bluestein(ring, stage) && !stage.is<BackCirculant, DirectSum>() &&
          !(stage.is<Paley>() && stage.order > largest_tabulated_core);
 }
 
@@ -58,7 +58,7 @@ Offer propose_transposed(const Ring& ring, Stages stages) {
   const Stage& stage = stages[0];
   const bool is_short =
       stage.order < shortest_transposed && has_steps(ring, stage) && !stage.is<Dense>();
-  if (stage.stride == 1 || is_short || !is_one_stage(stages)) return {};
+  if (stage.stride == 1 || is_short || stage.is<DirectSum>() || !is_one_stage(stages)) return {};
   Proposal contiguous = cheapest(ring, restride(stages, 1, stage.stride));
   Recipe recipe = recipe_for(Method::transposed, ring, stages);
   recipe.parts.push_back(in_blocks(std::move(contiguous.recipes)));

@@ -29,6 +29,7 @@ Offer propose_lanes(const Ring& ring, Stages stages);
 Offer propose_transposed(const Ring& ring, Stages stages);
 
 Offer propose_dense_product(const Ring& ring, Stages stages);
+Offer propose_direct_sum(const Ring& ring, Stages stages);
 Offer propose_diagonal(const Ring& ring, Stages stages);
 Offer propose_permutation(const Ring& ring, Stages stages);
 
@@ -47,6 +48,10 @@ Proposal cheapest(const Ring& ring, Stages stages, std::initializer_list<Propose
 
 /// The recipe for stages of which some resize. The runs between those are chosen as usual.
 Recipe choose_resizing(const Ring& ring, Stages stages);
+
+/// These two also serve for a stage that resizes.
+Recipe dense_product_recipe(const Ring& ring, Stages stages);
+Recipe direct_sum_recipe(const Ring& ring, Stages stages);
 
 /// The recipes in turn, with runs of them blocked for each level of cache.
 Recipe in_blocks(std::vector<Recipe> recipes);

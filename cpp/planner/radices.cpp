@@ -7,6 +7,25 @@
 namespace jacket {
 namespace {
 
+/// The costs of a dense factor as a step, with all its entries and with only its terms.
+std::pair<double, double> dense_costs(const Ring& ring, const Stage& stage) {
+  const CostModel costs(ring);
+  const std::size_t order = stage.order;
+  const bool is_small =
+      order == 2 || (order <= largest_small_factor && ring.kernels().small_dense[order] != nullptr);
+  return {is_small ? costs.small_dense_step(order) : costs.dense_step(order),
+          costs.sparse_step(order, stage.as<Dense>().terms, stage.as<Dense>().products)};
+}
+
+Radices dense_level_radices(const Ring& ring, const Dense& first, std::size_t levels) {
+  const bool is_joined = level_kernels(ring, first)[largest_levels_radix] != nullptr;
+  Radices steps{even_radices(levels, is_joined ? std::countr_zero(largest_levels_radix) : 1)};
+  for (const std::size_t radix : steps.list) {
+    steps.cost += CostModel(ring).dense_levels_step(std::countr_zero(radix), first.shear == 0);
+  }
+  return steps;
+}
+
 Radices stage_radices(const Ring& ring, const Stage& stage) {
   const CostModel costs(ring);
   const std::size_t order = stage.order;
@@ -14,7 +33,10 @@ Radices stage_radices(const Ring& ring, const Stage& stage) {
   return std::visit(
       Cases{[&](const CentreWeighted&) { return one_step(costs.centre_weighted_step()); },
             [&](const Quadriphase&) { return one_step(costs.quadriphase_step()); },
-            [&](const Dense&) { return one_step(costs.dense_step(order)); },
+            [&](const Dense&) {
+              const auto [whole, sparse] = dense_costs(ring, stage);
+              return one_step(runs_as_sparse(ring, stage) ? sparse : whole);
+            },
             [&](const Signs&) { return one_step(costs.sign_step(order)); },
             [&](const Paley&) { return one_step(costs.sign_step(stage.terms())); },
             [&](const Fourier&) { return RadixSearch(ring).radices(order); },
@@ -111,15 +133,44 @@ std::size_t correlation_length(const Ring& ring, std::size_t least) {
   return best;
 }
 
+bool runs_as_sparse(const Ring& ring, const Stage& dense) {
+  const auto [whole, sparse] = dense_costs(ring, dense);
+  return dense.as<Dense>().products == 0 || sparse < whole;
+}
+
+std::size_t adjacent_dense_levels(const Ring& ring, Stages stages) {
+  const auto is_level = [&](const Stage& stage) {
+    if (!stage.is<Dense>() || stage.order != 2 || stage.resizes()) return false;
+    const Dense& own = stage.as<Dense>();
+    return (own.shear != 0 || !runs_as_sparse(ring, stage)) &&
+           own.shear == stages[0].as<Dense>().shear;
+  };
+  std::size_t count = 0;
+  while (count < stages.size() && is_level(stages[count]) &&
+         (count == 0 || stages[count].stride == stages[count - 1].span())) {
+    ++count;
+  }
+  return count;
+}
+
+std::span<const StepKernel> level_kernels(const Ring& ring, const Dense& level) {
+  const Kernels& kernels = ring.kernels();
+  if (level.shear == 0) return kernels.dense_levels;
+  return level.shear > 0 ? kernels.adding_levels : kernels.subtracting_levels;
+}
+
 Radices chain_radices(const Ring& ring, Stages stages) {
   // Weights ride on the step before them, so a first diagonal needs a step that copies.
   Radices all{{}, stages[0].is_diagonal() ? CostModel::copy_step() : 0};
   while (!stages.empty()) {
-    const std::size_t levels = adjacent_levels(stages);
-    const Radices own = levels != 0 ? walsh_radices(ring, levels) : stage_radices(ring, stages[0]);
+    const std::size_t walsh = adjacent_levels(stages);
+    const std::size_t dense = adjacent_dense_levels(ring, stages);
+    const Radices own = walsh != 0   ? walsh_radices(ring, walsh)
+                        : dense != 0 ? dense_level_radices(ring, stages[0].as<Dense>(), dense)
+                                     : stage_radices(ring, stages[0]);
     all.list.insert(all.list.end(), own.list.begin(), own.list.end());
     all.cost += own.cost;
-    stages = stages.subspan(std::max<std::size_t>(levels, 1));
+    stages = stages.subspan(std::max<std::size_t>(walsh + dense, 1));
   }
   all.cost = std::max(all.cost, CostModel::copy_step());
   return all;

@@ -46,6 +46,16 @@ class RadixSearch {
   std::unordered_map<std::size_t, Choice> known_;
 };
 
+/// Whether a dense factor is quicker as a list of its terms.
+bool runs_as_sparse(const Ring& ring, const Stage& dense);
+
+/// How many stages at the front are dense factors of order 2 that have one kind of kernel, and
+/// each lie just above the one before.
+std::size_t adjacent_dense_levels(const Ring& ring, Stages stages);
+
+/// The kernels, by radix, for factors of order 2 that are like this one.
+std::span<const StepKernel> level_kernels(const Ring& ring, const Dense& level);
+
 /// The steps of a chain that carries out the stages.
 Radices chain_radices(const Ring& ring, Stages stages);
 

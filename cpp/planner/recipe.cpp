@@ -15,6 +15,7 @@ const char* name_of(Method method) {
     case Method::columns: return "columns";
     case Method::lanes: return "lanes";
     case Method::dense_product: return "product";
+    case Method::direct_sum: return "direct sum";
     case Method::transposed: return "transposed";
     case Method::generalised_columns: return "generalised columns";
     case Method::generalised_registers: return "generalised registers";

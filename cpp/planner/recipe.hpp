@@ -39,7 +39,8 @@ enum class Method : std::uint8_t {
   columns,        ///< any stages whose stride is a vector or more, as a chain
   lanes,          ///< any stages of a small stride, with another signal in each lane
   transposed,     ///< the one part, on copies in which its stage is contiguous
-  dense_product,  ///< a dense matrix of floats
+  dense_product,  ///< a dense matrix that is large or rectangular
+  direct_sum,     ///< a part for each block
   diagonal,
   gather,  ///< any permutation
   runs,    ///< a permutation that keeps neighbours together

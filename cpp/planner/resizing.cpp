@@ -25,13 +25,15 @@ std::vector<Recipe> real_fourier_parts(const Ring& ring, Stages stages) {
   return {down_columns(rows), down_columns(order / rows)};
 }
 
-/// For one stage that resizes. A real DFT may have a scale after it.
+/// For one stage that resizes. A real DFT or a dense matrix may have a scale after it.
 Recipe resizing_part(const Ring& ring, Stages stages) {
   const Stage& stage = stages[0];
-  Recipe recipe{.method = stage.is<Mirror>() ? Method::mirror : Method::selection,
-                .stages = {stages.begin(), stages.end()},
-                .span = stage.gives(ring).size() * stage.stride,
-                .source_span = stage.takes(ring).size() * stage.stride};
+  Recipe recipe = stage.is<Dense>()       ? dense_product_recipe(ring, stages)
+                  : stage.is<DirectSum>() ? direct_sum_recipe(ring, stages)
+                                          : recipe_for(Method::selection, ring, stages);
+  recipe.span = stage.gives(ring).size() * stage.stride;
+  recipe.source_span = stage.takes(ring).size() * stage.stride;
+  if (stage.is<Mirror>()) recipe.method = Method::mirror;
   if (stage.is<RealFourier>()) {
     recipe.method = Method::real_fourier;
     recipe.parts = real_fourier_parts(ring, stages);
@@ -76,8 +78,9 @@ Recipe choose_resizing(const Ring& ring, Stages stages) {
     if (count != 0) {
       recipe.parts.push_back(choose(ring, stages.first(count)));
     } else {
-      const bool scales = stages[0].is<RealFourier>() && stages.size() > 1 &&
-                          stages[1].is<Scale>() && stages[1].is_real();
+      const bool scales =
+          stages.size() > 1 && stages[1].is<Scale>() &&
+          (stages[0].is<Dense>() || (stages[0].is<RealFourier>() && stages[1].is_real()));
       count = scales ? 2 : 1;
       const Recipe& part = recipe.parts.emplace_back(resizing_part(ring, stages.first(count)));
       size = size / part.source_span * part.span;

@@ -12,6 +12,31 @@ Scalar Values::operator[](std::size_t index) const {
   return {(*numbers)[index].real(), (*numbers)[index].imag()};
 }
 
+Dense::Dense(const Ring& ring, Values entries, std::size_t columns)
+    : entries(std::move(entries)), columns(columns) {
+  using enum Term;
+  const std::size_t count = this->entries.size();
+  for (std::size_t index = 0; index < count; ++index) {
+    const Term own = term(ring, index);
+    terms += own != absent ? 1 : 0;
+    products += own == multiplied ? 1 : 0;
+  }
+  if (count == 4 && columns == 2 && terms == 3 && products == 0 && term(ring, 0) == added &&
+      term(ring, 3) == added) {
+    shear = term(ring, 1) == added || term(ring, 2) == added ? 1 : -1;
+  }
+}
+
+Dense::Term Dense::term(const Ring& ring, std::size_t index) const {
+  const Scalar entry = entries[index];
+  if (entry.imaginary != 0) return Term::multiplied;
+  if (entry.is_one()) return Term::added;
+  if (entry.real == 0 || entry.integer == 0) return Term::absent;
+  const bool is_minus_one =
+      ring.is_floating() ? entry.real == -1 : entry.integer == ring.negate({}).integer;
+  return is_minus_one ? Term::subtracted : Term::multiplied;
+}
+
 bool Paley::is_negative(std::size_t order, std::size_t row, std::size_t column) const {
   const auto in_core = [this](std::size_t i, std::size_t j) {
     if (i-- == 0 || j-- == 0) return false;
@@ -36,6 +61,8 @@ bool Stage::is_negative(std::size_t row, std::size_t column) const {
 
 Side Stage::takes(const Ring& ring) const {
   if (is<Selection>()) return {as<Selection>().taken, ring.element()};
+  if (is<Dense>()) return {as<Dense>().columns, ring.element()};
+  if (is<DirectSum>()) return {as<DirectSum>().taken, ring.element()};
   if (is<Mirror>()) {
     const std::size_t halved = as<Mirror>().lengths[0];
     return {order / halved * (halved / 2 + 1), ring.element()};
@@ -64,6 +91,11 @@ bool Stage::is_real() const {
             [&](const Dense& dense) { return all_real(dense.entries); },
             [&](const BackCirculant& matrix) { return all_real(matrix.sequence); },
             [&](const Diagonal& diagonal) { return all_real(diagonal.entries); },
+            [](const DirectSum& sum) {
+              return std::ranges::all_of(*sum.blocks, [](const Transform& block) {
+                return std::ranges::all_of(block.stages, &Stage::is_real);
+              });
+            },
             [this](const auto&) { return !is<Quadriphase, Fourier, RealFourier, Generalised>(); }},
       factor);
 }

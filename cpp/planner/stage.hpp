@@ -55,8 +55,29 @@ struct Quadriphase {
   RootName i = 0;
 };
 
+/// Any matrix. It has as many rows as its stage's order.
 struct Dense {
+  /// What an entry does to the input that it meets.
+  enum class Term : std::uint8_t { added, subtracted, multiplied, absent };
+
+  Dense(const Ring& ring, Values entries, std::size_t columns);
+  Term term(const Ring& ring, std::size_t index) const;
+
   Values entries;  ///< row by row
+  std::size_t columns;
+  std::size_t terms = 0;     ///< how many entries are not 0
+  std::size_t products = 0;  ///< how many of those are not ±1
+  /// If it is [[1, 0], [s, 1]] or its transpose, for s = ±1, this is s. Otherwise it is 0.
+  int shear = 0;
+};
+
+struct Transform;
+
+/// Each block acts on its own run of the inputs, and gives the next run of the outputs.
+struct DirectSum {
+  std::shared_ptr<const std::vector<Transform>> blocks;
+  std::size_t taken = 1;
+  bool resizes = false;  ///< whether any block does, if only on the way
 };
 
 /// A matrix of ±1.
@@ -138,7 +159,7 @@ struct BitReversal {
 
 using Factor = std::variant<Walsh, CentreWeighted, Quadriphase, Dense, Signs, Paley, BackCirculant,
                             Fourier, RealFourier, Mirror, Generalised, Scale, Diagonal,
-                            SignDiagonal, Permutation, Selection, BitReversal>;
+                            SignDiagonal, Permutation, Selection, BitReversal, DirectSum>;
 
 /// The elements that go into a stage or a transform along its axis, or those that come out.
 struct Side {
@@ -179,7 +200,10 @@ struct Stage {
   Side takes(const Ring& ring) const;
   Side gives(const Ring& ring) const;
   /// Whether the two sides may differ, so that the stage cannot run in place.
-  bool resizes() const { return is<RealFourier, Mirror, Selection>(); }
+  bool resizes() const {
+    if (is<Dense>()) return as<Dense>().columns != order;
+    return is<DirectSum>() ? as<DirectSum>().resizes : is<RealFourier, Mirror, Selection>();
+  }
   /// Whether a recipe serves for any other numbers in this stage, if they are real when these are.
   bool has_free_numbers() const { return (is_diagonal() && !is_twist()) || is<CentreWeighted>(); }
   bool is_diagonal() const { return is<Scale, Diagonal, SignDiagonal>(); }

@@ -14,13 +14,17 @@ void require_stage(bool condition, const char* what) {
   if (!condition) throw std::invalid_argument(std::string("invalid stage: ") + what);
 }
 
+std::size_t checked_length(const Stage& stage, const Ring& ring, std::size_t length);
+
 struct Validator {
   const Ring& ring;
   std::size_t order;
 
   void operator()(const Walsh& /*walsh*/) const { require_power_of_two(); }
   void operator()(const BitReversal& /*reversal*/) const { require_power_of_two(); }
-  void operator()(const Dense& dense) const { require_values(dense.entries, order * order); }
+  void operator()(const Dense& dense) const {
+    require_values(dense.entries, order * dense.columns);
+  }
   void operator()(const Diagonal& diagonal) const { require_values(diagonal.entries, order); }
   void operator()(const Signs& signs) const { require_bits(signs.negative, order * order); }
   void operator()(const SignDiagonal& signs) const { require_bits(signs.negative, order); }
@@ -78,6 +82,24 @@ struct Validator {
     require_stage(selection.indices->size() == order, "wrong number of indices");
     require_stage(std::ranges::max(*selection.indices) <= selection.taken,
                   "an index is out of range");
+  }
+
+  void operator()(const DirectSum& sum) const {
+    std::size_t taken = 0;
+    std::size_t given = 0;
+    for (const Transform& block : *sum.blocks) {
+      require_stage(block.order != 0 && block.order <= sum.taken - taken,
+                    "its blocks do not take its inputs");
+      std::size_t length = block.order;
+      for (const Stage& stage : block.stages) {
+        require_stage(!stage.is<RealFourier>(), "a block may not be a real DFT");
+        length = checked_length(stage, ring, length);
+      }
+      require_stage(length <= order - given, "its blocks do not give its outputs");
+      taken += block.order;
+      given += length;
+    }
+    require_stage(taken == sum.taken && given == order, "its blocks do not fill it");
   }
 
   void require_power_of_two() const {

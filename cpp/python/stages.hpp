@@ -68,6 +68,8 @@ inline Bits bits_from(py::handle values) {
   return {words};
 }
 
+inline std::vector<Transform> transforms_from(py::handle axes, const Ring& ring);
+
 /// From a `Stage` of planning/stages.py.
 inline Factor factor_from(py::handle stage, const Ring& ring) {
   const py::object values = stage.attr("values");
@@ -77,11 +79,17 @@ inline Factor factor_from(py::handle stage, const Ring& ring) {
     return all[0];
   };
   const auto root = [&] { return stage.attr("root").attr("value").cast<RootName>(); };
+  const auto takes = [&] { return stage.attr("takes").cast<std::size_t>(); };
   const auto kind = stage.attr("kind").cast<std::string>();
   if (kind == "walsh") return Walsh{};
   if (kind == "centre_weighted") return CentreWeighted{scalar()};
   if (kind == "quadriphase") return Quadriphase{root()};
-  if (kind == "dense") return Dense{values_from(values, ring)};
+  if (kind == "dense") return Dense(ring, values_from(values, ring), takes());
+  if (kind == "direct_sum") {
+    const auto blocks =
+        std::make_shared<std::vector<Transform>>(transforms_from(stage.attr("blocks"), ring));
+    return DirectSum{blocks, takes(), std::ranges::any_of(*blocks, &Transform::resizes)};
+  }
   if (kind == "signs") return Signs{bits_from(values)};
   if (kind == "paley") {
     return Paley{bits_from(values), py::len(values), largest_prime_factor(py::len(values))};
@@ -109,8 +117,8 @@ inline Factor factor_from(py::handle stage, const Ring& ring) {
   throw py::value_error("invalid stage: unknown kind");
 }
 
-/// From an order and a sequence of stages for each axis.
-inline std::vector<Transform> transforms_from(const py::list& axes, const Ring& ring) {
+/// From an order and a sequence of stages for each axis, or for each block.
+inline std::vector<Transform> transforms_from(py::handle axes, const Ring& ring) {
   std::vector<Transform> transforms;
   for (const py::handle axis : axes) {
     const auto [order, stages] = axis.cast<std::pair<std::size_t, py::sequence>>();

@@ -43,6 +43,7 @@ if _typing.TYPE_CHECKING:
     )
     from jacket.convolution.function import convolve
     from jacket.files.load import load_matrix
+    from jacket.matrices.blocks import asoperator, block_diagonal
     from jacket.matrices.cocycles import back_circulant, cocyclic
     from jacket.matrices.hadamard import hadamard
     from jacket.matrices.primaries import b3, k1, k3, k4, k6
@@ -65,6 +66,7 @@ _DEFERRED = {
     ],
     "convolution.function": ["convolve"],
     "files.load": ["load_matrix"],
+    "matrices.blocks": ["asoperator", "block_diagonal"],
     "matrices.cocycles": ["back_circulant", "cocyclic"],
     "matrices.hadamard": ["hadamard"],
     "matrices.primaries": ["b3", "k1", "k3", "k4", "k6"],
@@ -100,9 +102,11 @@ __all__ = [
     "Zmod",
     "__version__",
     "asmatrix",
+    "asoperator",
     "b3",
     "back_circulant",
     "bifore",
+    "block_diagonal",
     "butson_order",
     "clear_cache",
     "cocyclic",

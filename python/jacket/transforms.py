@@ -8,9 +8,9 @@ import numpy as np
 
 from jacket._checks import public
 from jacket._types import Integers, Norm, Ordering, array_to_array
+from jacket.matrices.combinators import as_operator
 from jacket.matrices.interface import multiply_with
 from jacket.matrices.operator import Operator
-from jacket.matrices.tables import asmatrix
 from jacket.planning.cache import calls
 from jacket.planning.families import (
     FOURIER,
@@ -270,7 +270,7 @@ def ght(
     np.int64(66)
     """
     if not isinstance(matrix, Operator):
-        matrix = asmatrix(matrix, field_of(x))
+        matrix = as_operator(matrix, field_of(x))
     route = route_for(type(x), convert_and_run)
     return route(
         calls, GIVEN, matrix.ring, None, matrix, FORWARD, norm, x, axis, None, None, out, workers
@@ -294,7 +294,7 @@ def ight(
     array([1., 2.])
     """
     if not isinstance(matrix, Operator):
-        matrix = asmatrix(matrix, field_of(x))
+        matrix = as_operator(matrix, field_of(x))
     route = route_for(type(x), convert_and_run)
     return route(
         calls, GIVEN, matrix.ring, None, matrix, INVERSE, norm, x, axis, None, None, out, workers

@@ -34,6 +34,13 @@ def runner(ring, length, stages, dtype=float):
         stage("centre_weighted", 2, values=[2]),
         stage("centre_weighted", 4, values=[]),
         stage("dense", 2, values=[1, 1, 1]),
+        stage("dense", 2, values=[1] * 4, taken=3),
+        stage("direct_sum", 4, taken=4, blocks=((2, ()), (3, ()))),
+        stage("direct_sum", 4, taken=4, blocks=((2, ()),)),
+        stage("direct_sum", 4, taken=4, blocks=((4, (stage("walsh", 8),)),)),
+        stage(
+            "direct_sum", 4, taken=4, blocks=((4, (stage("dense", 3, values=[1] * 6, taken=2),)),)
+        ),
         stage("signs", 4, values=[]),
         stage("diagonal", 2, values=[1, 1j]),
         stage("diagonal", 1, values=[1, 2]),
@@ -160,6 +167,15 @@ def stages(draw, kind, length):
     if kind == "selection":
         values = rng.integers(order + 1, size=rng.integers(1, order + 3))
         return stage(kind, len(values), stride, values, taken=order)
+    if kind == "dense" and flag == 3:
+        return stage(kind, 1 + r, stride, rng.integers(4, size=(1 + r) * order), taken=order)
+    if kind == "direct_sum":
+        blocks, given = [], 0
+        for taken in filter(None, [order // 3, order - order // 3]):
+            inner = draw(stages(draw(st.sampled_from(["dense", "selection", "walsh"])), taken))
+            blocks.append((taken, (inner,) if taken % inner.takes == 0 else ()))
+            given += taken // inner.takes * inner.gives if blocks[-1][1] else taken
+        return stage(kind, given, stride, taken=order, blocks=tuple(blocks))
     if kind.endswith("half_spectrum"):
         order, stride = length, 1
     counts = {"dense": order**2, "signs": order**2, "diagonal": order, "sign_diagonal": order}

@@ -31,6 +31,9 @@ NUMBERS = [
     (jk.rearranged(S(512), np.arange(512) * 37 % 512, np.arange(512)[::-1]), "f4"),
     (jk.select(np.arange(1100) * 37 % 1100, 1100), "f4"),
     (jk.compose(jk.select([5, 0, 9], 64), S(64)), "f8"),
+    (jk.block_diagonal(S(64), jk.identity(3), jk.asoperator(signal((2, 5)))), "f4"),
+    (jk.kron(*map(jk.asoperator, signal((8, 2, 2)))), "f4"),
+    (jk.kron(jk.asoperator(np.tri(5, dtype=int)), *[jk.asoperator([[1, 0], [1, 1]])] * 4), "i4"),
 ]
 
 WIDE_DIAGONAL = jk.diagonal(np.arange(50) * 2**55, ring=jk.Zmod(2**61 - 1))

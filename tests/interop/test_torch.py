@@ -18,6 +18,7 @@ ROTATION = jk.randomised(jk.kron(jk.k2(2), jk.k1()), 5)
 SHUFFLED = jk.factorise(jk.k4().dense()[::-1] * np.arange(1, 9))
 SKETCH = jk.compose(jk.select([5, 0, 5], 8), jk.diagonal(np.arange(8) + 1j), ROTATION)
 CHAIN = jk.scaled(jk.compose(jk.kron(jk.identity(2), jk.k2(3)), ROTATION.H), 2)
+BLOCKS = jk.block_diagonal(jk.kron(jk.asoperator([[1], [2.5]]), jk.k1()), jk.rotation(4, 1))
 PLANNED = jk.plan(jk.bifore(8), np.float64)
 
 # Each takes signals of length 8 in rows.
@@ -36,6 +37,7 @@ FUNCTIONS = {
     "sketch": lambda x: jk.ght(x, SKETCH),
     "scatter": lambda x: x[..., :3] @ SKETCH,
     "chain": lambda x: jk.ight(x, CHAIN),
+    "any factors": lambda x: x @ BLOCKS,
     "plan": lambda x: PLANNED.inverse(x),  # noqa: PLW0108
     "x @ M": lambda x: x @ ROTATION,
     "M @ x": lambda x: (ROTATION @ x.swapaxes(-1, -2)).swapaxes(-1, -2),
@@ -337,6 +339,7 @@ def test_the_path_for_other_devices(torch, matrix, dtype):
     [
         *MATRICES,
         SHUFFLED.star,
+        BLOCKS,
         jk.fourier((2, 5), root=(-1, np.exp(0.8j * np.pi))),
         jk.dagger(jk.b3(ring=jk.Zmod(13)), jk.k2(5, ring=jk.Zmod(13))),
         jk.asmatrix(jk.fourier(5).dense().round(5), tol=1e-4),

@@ -61,15 +61,7 @@ RealFourierPass::RealFourierPass(const Ring& ring, const Recipe& recipe)
 }
 
 void RealFourierPass::run(const Slice& slice, Team team) const {
-  const std::size_t count = divide_down(slice.size, span_);
-  const std::size_t source_span = from_half_ ? half_size_ : real_size_;
-  const auto place = [&](std::size_t batch) {
-    return Slice{slice.source + batch * batch_ * source_span, slice.target + batch * batch_ * span_,
-                 std::min(batch_, count - batch * batch_) * real_size_, 0};
-  };
-  const auto visit = [&](std::size_t batch, const Team& own) {
-    const Slice lines = place(batch);
-    const std::size_t taken = std::min(batch_, count - batch * batch_);
+  const auto visit = [&](const Slice& lines, std::size_t taken, const Team& own) {
     if (matrix_ && from_half_) {
       matrix_->from_half(lines.source, lines.target, own);
     } else if (matrix_) {
@@ -80,7 +72,8 @@ void RealFourierPass::run(const Slice& slice, Team team) const {
       run_odd(lines.source, lines.target, taken, own);
     }
   };
-  for_each_index(divide_up(count, batch_), batch_ * real_size_, team, place, visit);
+  for_each_group(slice, from_half_ ? half_size_ : real_size_, span_, batch_, batch_ * real_size_,
+                 team, visit);
 }
 
 void RealFourierPass::run_even(const std::byte* source, std::byte* target, std::size_t count,

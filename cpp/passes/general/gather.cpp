@@ -10,9 +10,12 @@ class GatherPass final : public MovingPass {
       : MovingPass(ring, recipe), sources_(recipe.stages[0].indices()) {}
 
  private:
-  void move(const std::byte* source, std::byte* target, const Team& team) const override {
+  void move(const Slice& signals, const Team& team) const override {
     for_each_piece(sources_->size(), team, [&](std::size_t first, std::size_t last, const Team&) {
-      moves_.gather(source, sources_->data() + first, last - first, target + first * item_);
+      for (std::size_t at = 0; at < signals.size; at += span_) {
+        moves_.gather(signals.source + at, sources_->data() + first, last - first,
+                      signals.target + at + first * item_);
+      }
     });
   }
 

@@ -7,32 +7,32 @@
 
 namespace jacket {
 
-/// Moves the items of each signal, from a copy of it if that is needed in place. An item is a
-/// stride.
+/// Moves the items of a few signals at a time, from a copy of them if that is needed in place. An
+/// item is a stride.
 class MovingPass : public Pass {
  public:
   MovingPass(const Ring& ring, const Recipe& recipe)
       : Pass(ring, recipe),
         item_(recipe.stages[0].stride * kernels_.element_size),
         moves_(*moves_for(item_)) {
-    scratch_ = scratch_for_blocks(span_, ScratchSize{}.holding(span_));
+    scratch_ = scratch_for_blocks(granule_, ScratchSize{}.holding(granule_));
   }
 
   void run(const Slice& slice, Team team) const final {
-    for_each_block(slice, span_, team, [this](Slice signal, Team own) {
-      if (signal.source == signal.target && !works_in_place_) {
-        std::byte* copy = own.take(signal.size);
-        for_each_piece(signal.size, own, [&](std::size_t first, std::size_t last, const Team&) {
-          std::memcpy(copy + first, signal.target + first, last - first);
+    for_each_block(slice, granule_, team, [this](Slice signals, Team own) {
+      if (signals.source == signals.target && !works_in_place_) {
+        std::byte* copy = own.take(signals.size);
+        for_each_piece(signals.size, own, [&](std::size_t first, std::size_t last, const Team&) {
+          std::memcpy(copy + first, signals.target + first, last - first);
         });
-        signal.source = copy;
+        signals.source = copy;
       }
-      move(signal.source, signal.target, own);
+      move(signals, own);
     });
   }
 
  protected:
-  virtual void move(const std::byte* source, std::byte* target, const Team& team) const = 0;
+  virtual void move(const Slice& signals, const Team& team) const = 0;
 
   std::size_t item_;
   const Moves& moves_;

@@ -26,14 +26,10 @@ class ResizingPass final : public Pass {
   }
 
   void run(const Slice& slice, Team team) const override {
-    const std::size_t count = divide_down(slice.size, span_);
-    const auto signals = [&](std::size_t k) { return std::min(group_, count - k * group_); };
-    const auto block = [&](std::size_t k) {
-      return Slice{slice.source + k * group_ * taken_, slice.target + k * granule_,
-                   signals(k) * taken_, 0};
-    };
-    for_each_index(divide_up(count, group_), block_, team, block,
-                   [&](std::size_t k, const Team& own) { run_block(block(k), signals(k), own); });
+    for_each_group(slice, taken_, span_, group_, block_, team,
+                   [this](const Slice& block, std::size_t signals, const Team& own) {
+                     run_block(block, signals, own);
+                   });
   }
 
  private:

@@ -18,15 +18,17 @@ class RunPass final : public MovingPass {
   }
 
  private:
-  void move(const std::byte* source, std::byte* target, const Team& team) const override {
+  void move(const Slice& signals, const Team& team) const override {
+    const std::size_t count = divide_down(signals.size, span_);
     team.share(runs_.size(), [&](std::size_t first, std::size_t last, const Team&) {
       for (const Run& run : std::span(runs_).subspan(first, last - first)) {
-        const std::byte* from = source + run.source * item_;
-        std::byte* to = target + run.target * item_;
+        const std::byte* from = signals.source + run.source * item_;
+        std::byte* to = signals.target + run.target * item_;
         if (run.backwards) {
-          moves_.reverse(from, run.count, to);
+          for (std::size_t at = 0; at < signals.size; at += span_)
+            moves_.reverse(from + at, run.count, to + at);
         } else if (from != to) {
-          std::memcpy(to, from, run.count * item_);
+          kernels_.copy_pieces(from, span_, to, span_, run.count * item_, count);
         }
       }
     });

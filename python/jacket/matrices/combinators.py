@@ -17,7 +17,7 @@ from jacket.matrices.indexing import positions
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import Diagonal, Kronecker, Selection, Side, adopted
 from jacket.matrices.operator import Operator
-from jacket.matrices.tables import asmatrix
+from jacket.matrices.tables import NotHadamardError, asmatrix
 from jacket.rings import NUMBERS, OBJECTS, Domain, Ring, domain_for
 from jacket.rings.finite import FiniteDomain
 
@@ -36,7 +36,7 @@ def in_ring(operator: Operator, ring: Ring) -> Operator | None:
     if call.function in (identity, select):
         return cast("Operator", call.function(*call.arguments, ring=ring))
     parts = [in_ring(one, ring) if isinstance(one, Operator) else one for one in call.arguments]
-    if call.function.__name__ not in ("getattr", "compose", "kron") or any(
+    if call.function.__name__ not in ("getattr", "compose", "kron", "block_diagonal") or any(
         p is None for p in parts
     ):
         return None
@@ -46,7 +46,12 @@ def in_ring(operator: Operator, ring: Ring) -> Operator | None:
 def as_operator(value: Any, ring: Ring = None) -> Operator:
     """A plain array must be GBH, and is read in this ring."""
     if not isinstance(value, Operator):
-        return asmatrix(value, ring)
+        try:
+            return asmatrix(value, ring)
+        except NotHadamardError as error:
+            raise ValueError(
+                f"{error}; to use any other matrix, wrap it in jk.asoperator"
+            ) from None
     if ring is None:
         return value
     if (moved := in_ring(value, domain_for(ring).ring)) is None:
@@ -92,14 +97,15 @@ def identity(n: int, *, ring: Ring = None) -> Operator:
     return self_inverse(Diagonal(order, Side()), domain, Description(identity, order, ring=domain))
 
 
-def _finite_elements(values: Any, domain: Domain, name: str) -> Array:
+def finite_elements(values: Any, domain: Domain, name: str) -> Array:
     array = domain.array(values, name)
     is_finite = array.dtype.char == "d" and math.isfinite(_core.largest_magnitude(array))
     if not is_finite and not isinstance(domain, FiniteDomain):
         flat = array.reshape(-1)
         usable = domain.is_unit(flat) | domain.equal(flat, domain.integers(0))
         if not usable.all():
-            place = f" at index {usable.argmin()}" if array.ndim else ""
+            index = tuple(map(int, np.unravel_index(usable.argmin(), array.shape)))
+            place = f" at index {index[0] if array.ndim == 1 else index}" if array.ndim else ""
             raise ValueError(f"{name} must be finite, but is {flat[usable.argmin()]}{place}")
     is_own = array.base is None and array is not values and isinstance(values, (np.ndarray, list))
     return array if is_own else array.copy()
@@ -107,7 +113,7 @@ def _finite_elements(values: Any, domain: Domain, name: str) -> Array:
 
 def single_element(value: Any, domain: Domain, name: str) -> Array:
     """A scale as an array with no axes. It may be 0."""
-    element = _finite_elements(value, domain, name)
+    element = finite_elements(value, domain, name)
     if element.ndim:
         raise TypeError(
             f"a scale must be a single value, not of shape {element.shape}; see diagonal"
@@ -142,7 +148,7 @@ def diagonal(values: Any, *, ring: Ring = None) -> Operator:
     array([ 2,  0, -3])
     """
     domain = domain_for(ring, values)
-    array = _finite_elements(values, domain, "a diagonal")
+    array = finite_elements(values, domain, "a diagonal")
     if array.ndim != 1 or not array.size:
         raise ValueError(
             f"a diagonal must be one or more values in a row, not of shape {array.shape}"

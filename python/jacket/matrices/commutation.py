@@ -28,6 +28,8 @@ def constants_of(node: nodes.Node) -> Iterator[Any]:
             yield node.weight
         case nodes.Table() | nodes.BackCirculant():
             yield from node.entries.flat
+        case nodes.Dense():
+            yield from node.entries_in(OBJECTS).flat
         case nodes.Fourier() | nodes.Generalised() | nodes.Negacyclic() | nodes.Quadriphase():
             yield OBJECTS.root_value(node.root)  # SymPy's I is also the quaternion i.
         case nodes.Diagonal():
@@ -51,14 +53,13 @@ def transpose_clash(node: nodes.Node) -> tuple[Any, Any] | None:
     parts = list(node.parts)
     if isinstance(node, nodes.Rearranged):
         parts += [nodes.Diagonal(node.order, side) for side in (node.rows, node.columns)]
-    if not isinstance(node, nodes.Kronecker):  # That of a ⊗ b still has the entries a·b.
+    # That of a ⊗ b still has the entries a·b, and the blocks of a direct sum never meet.
+    if not isinstance(node, (nodes.Kronecker, nodes.DirectSum)):
         for k, part in enumerate(parts):
             if clash := _clash([part], parts[k + 1 :]):
                 return clash
-    if isinstance(node, (nodes.Table, nodes.BackCirculant)) and not _is_symmetric(node):
-        return _clash([node], [node])
+    if isinstance(node, (nodes.Table, nodes.Dense)):
+        entries = node.entries if isinstance(node, nodes.Table) else node.entries_in(OBJECTS)
+        if not np.array_equal(entries, entries.T):
+            return _clash([node], [node])
     return next(filter(None, map(transpose_clash, node.parts)), None)
-
-
-def _is_symmetric(node: nodes.Table | nodes.BackCirculant) -> bool:
-    return node.entries.ndim == 1 or bool((node.entries == node.entries.T).all())

@@ -4,7 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from jacket.matrices import cocycles, combinators, families, primaries, products, real, tables
+from jacket.matrices import (
+    blocks,
+    cocycles,
+    combinators,
+    families,
+    primaries,
+    products,
+    real,
+    rotations,
+    tables,
+)
 from jacket.matrices.operator import Operator
 
 _ALL: tuple[Callable[..., Operator], ...] = (
@@ -33,6 +43,9 @@ _ALL: tuple[Callable[..., Operator], ...] = (
     combinators.compose,
     cocycles.back_circulant,
     tables.asmatrix,
+    blocks.asoperator,
+    blocks.block_diagonal,
+    rotations.rotation,
 )
 
 ATTRIBUTES = ("T", "H", "star", "inverse")

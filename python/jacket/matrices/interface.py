@@ -7,6 +7,7 @@ from typing import Any
 
 from jacket._checks import Array
 from jacket.matrices import description
+from jacket.matrices.composition import Composition
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import Node, Table
 from jacket.matrices.operator import Operator
@@ -53,7 +54,13 @@ def parts_of(operator: Operator) -> list[Operator]:
     """The operator itself, and all that it was made from."""
     parts = [operator]
     for part in parts:
-        parts += [one for one in part._description.arguments if isinstance(one, Operator)]
+        # A rotation is a product, though its description names no pieces.
+        made_from = (
+            part._node.pieces
+            if isinstance(part._node, Composition)
+            else part._description.arguments
+        )
+        parts += [one for one in made_from if isinstance(one, Operator)]
     return parts
 
 

@@ -38,6 +38,14 @@ def largest_of(values: Array) -> Array:
     return np.abs(flat).max(keepdims=True) if flat.dtype.kind == "i" else flat[:1]
 
 
+def nodes_in(node: Node) -> list[Node]:
+    """The node, and all that it is made from."""
+    nodes = [node]
+    for one in nodes:
+        nodes += one.parts
+    return nodes
+
+
 class Node:
     """Nodes are plain classes. Dataclasses would be slow to import, and an ABC to check for."""
 
@@ -203,6 +211,20 @@ class Table(Node):
         return largest_of(self.entries)
 
 
+class Dense(Node):
+    """Any entries, in any shape. `entries_in(domain)` gives them for a computation."""
+
+    def __init__(self, shape: tuple[int, ...], entries_in: Callable[[Domain], Array]) -> None:
+        super().__init__(*shape)
+        self.entries_in = entries_in
+
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        return self.entries_in(domain)[np.ix_(rows, columns)]
+
+    def largest_entry(self, domain: Domain) -> Array:
+        return largest_of(self.entries_in(domain))
+
+
 class BackCirculant(Node):
     """From a sequence that a user gave, with the `tol` of a table."""
 
@@ -261,6 +283,38 @@ class Kronecker(Node):
         rows, row_places = np.unique(rows, return_inverse=True)
         columns, column_places = np.unique(columns, return_inverse=True)
         return self.submatrix(rows, columns, domain).take(column_places, 1).take(row_places, 0)
+
+
+class DirectSum(Node):
+    """The blocks along a diagonal, with zeros beside them."""
+
+    def __init__(self, blocks: tuple[Node, ...]) -> None:
+        super().__init__(sum(one.order for one in blocks), sum(one.width for one in blocks))
+        self.blocks = blocks
+
+    @property
+    def parts(self) -> tuple[Node, ...]:
+        return self.blocks
+
+    @property
+    def terms(self) -> int:
+        return max(block.terms for block in self.blocks)
+
+    def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
+        entries = np.zeros((len(rows), len(columns)), self.largest_entry(domain).dtype)
+        top = left = 0
+        for block in self.blocks:
+            own_rows = np.flatnonzero((top <= rows) & (rows < top + block.order))
+            own_columns = np.flatnonzero((left <= columns) & (columns < left + block.width))
+            if len(own_rows) and len(own_columns):
+                part = block.submatrix(rows[own_rows] - top, columns[own_columns] - left, domain)
+                entries = entries.astype(np.result_type(entries.dtype, part.dtype), copy=False)
+                entries[np.ix_(own_rows, own_columns)] = part
+            top, left = top + block.order, left + block.width
+        return entries
+
+    def largest_entry(self, domain: Domain) -> Array:
+        return largest_of(np.concatenate([block.largest_entry(domain) for block in self.blocks]))
 
 
 class Side(NamedTuple):

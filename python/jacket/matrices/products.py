@@ -31,6 +31,7 @@ from jacket.matrices.nodes import (
     Table,
     Transposed,
     adopted,
+    nodes_in,
 )
 from jacket.matrices.operator import Operator
 from jacket.matrices.tables import DOUBLE_TOLERANCE, allowed_move, asmatrix
@@ -38,10 +39,7 @@ from jacket.rings import OBJECTS, Domain, domain_for
 
 
 def _rounded_tables(node: Node) -> list[Table | BackCirculant]:
-    nodes = [node]
-    for one in nodes:
-        nodes += one.parts
-    tables = [one for one in nodes if isinstance(one, (Table, BackCirculant))]
+    tables = [one for one in nodes_in(node) if isinstance(one, (Table, BackCirculant))]
     return [table for table in tables if table.entries.dtype.kind in "fc"]
 
 
@@ -229,12 +227,23 @@ def rearranged(
     return Matrix(node, base._domain, Description(rearranged, base, **options), base.factors)
 
 
-def random_signs(seed: int, indices: Array) -> Array:
-    """The top bit of each output of SplitMix64, which its last step leaves unchanged."""
+def random_words(seed: int, indices: Array) -> Array:
+    """These outputs of SplitMix64."""
     state = np.uint64(seed) + (indices + 1).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     for shift, multiplier in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
         state = (state ^ state >> np.uint64(shift)) * np.uint64(multiplier)
-    return np.asarray(state >> np.uint64(63))
+    return np.asarray(state ^ state >> np.uint64(31))
+
+
+def random_signs(seed: int, indices: Array) -> Array:
+    return np.asarray(random_words(seed, indices) >> np.uint64(63))
+
+
+def as_seed(value: Any) -> int:
+    seed = as_integer(value, "the seed")
+    if not 0 <= seed < 2**64:
+        raise ValueError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
+    return seed
 
 
 @overload
@@ -251,9 +260,7 @@ def randomised(matrix: Any, seed: int) -> Operator:
     >>> jk.randomised(jk.sylvester(4), seed=1).dense()[0]
     array([-1, -1, -1,  1])
     """
-    base, seed = as_operator(matrix), as_integer(seed, "the seed")
-    if not 0 <= seed < 2**64:
-        raise ValueError(f"the seed must be from 0 to 2^64 - 1, not {seed}")
+    base, seed = as_operator(matrix), as_seed(seed)
     signs = Side(scale=lambda index, domain: domain.signs(random_signs(seed, index)), seed=seed)
     domain, description = base._domain, Description(randomised, base, seed)
     if isinstance(base, Matrix):

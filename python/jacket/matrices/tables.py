@@ -23,6 +23,10 @@ DOUBLE_TOLERANCE = 1e-10
 _validated: weakref.WeakValueDictionary[Hashable, Matrix] = weakref.WeakValueDictionary()
 
 
+class NotHadamardError(ValueError):
+    """Entries that are not those of a GBH matrix, though they may be an operator's."""
+
+
 def tolerance(tol: float | None, dtype: np.dtype[Any]) -> float:
     """The relative error allowed in each entry."""
     if tol is None:
@@ -153,6 +157,6 @@ def asmatrix(array: Any, ring: Ring = None, *, tol: float | None = None) -> Matr
     matrix = _validated.get(description.identity)
     if matrix is None:
         if fault := gbh_fault(entries, domain, tol):
-            raise ValueError(f"not a generalised Butson Hadamard matrix: {fault}")
+            raise NotHadamardError(f"not a generalised Butson Hadamard matrix: {fault}")
         matrix = _validated[description.identity] = Matrix(Table(entries, tol), domain, description)
     return matrix

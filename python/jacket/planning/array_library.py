@@ -102,6 +102,8 @@ class ArrayLibrary:
 
     def _apply(self, stage: Stage, x: Any) -> Any:
         domain, values = self.domain, stage.values
+        if stage.blocks:
+            return self._by_blocks(x, stage)
         if self.is_complex(x) and not stage.has_root and values.dtype.kind != "c":
             # A complex product would spread an infinity in one part to the other, as NaN.
             return self.from_parts(self._apply(stage, x.real), self._apply(stage, x.imag))
@@ -140,6 +142,13 @@ class ArrayLibrary:
                 )
         rows = natural_rows(np.arange(stage.order), stage.order, stage.kind)
         return self.take(x, np.argsort(rows))
+
+    def _by_blocks(self, x: Any, stage: Stage) -> Any:
+        pieces, start = [], 0
+        for taken, stages in stage.blocks:
+            pieces.append(self.run(stages, x[start : start + taken], 0))
+            start += taken
+        return self.library.concatenate(pieces)
 
     def _butterfly(self, a: Any, b: Any) -> tuple[Any, Any]:
         return self.add(a, b), self.subtract(a, b)

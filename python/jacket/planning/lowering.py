@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
+from itertools import groupby
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -22,7 +23,7 @@ from jacket.matrices.operator import Operator
 from jacket.matrices.tables import allowed_move
 from jacket.planning.selections import selection_stages
 from jacket.planning.simplify import scale_stage, simplify
-from jacket.planning.stages import WITH_ROOT, Kind, Stage
+from jacket.planning.stages import WITH_ROOT, Kind, Stage, with_blocks
 from jacket.rings import INTEGERS, NUMBERS, OBJECTS, Domain, Root
 from jacket.rings.finite import FiniteDomain
 
@@ -56,10 +57,11 @@ class _Lowering(NamedTuple):
             lowering, steps = pending[-1]
             for step in steps:
                 if isinstance(step, Stage):
-                    stages.append(step if lowering is self else lowering.placed(step))
+                    stages.append(lowering.placed(step))
                     continue
                 inner, part = step
-                has_roots = has_roots or hasattr(part, "root")
+                for one in nodes.nodes_in(part) if type(part) is nodes.DirectSum else (part,):
+                    has_roots = has_roots or hasattr(one, "root")
                 pending.append((inner, iter(_STEPS[type(part)](inner, part))))
                 break
             else:
@@ -112,6 +114,21 @@ class _Lowering(NamedTuple):
 
     def selection(self, node: nodes.Selection) -> list[Stage]:
         return selection_stages(node.indices, node.width, transposed=self.transposed)
+
+    def dense(self, node: nodes.Dense) -> list[Stage]:
+        entries = node.entries_in(self.domain)
+        return dense_stages(entries.T if self.transposed else entries, self.domain)
+
+    def direct_sum(self, node: nodes.DirectSum) -> list[Stage]:
+        """A run of equal blocks is one block, whose stages act on each of them in turn."""
+        inner, blocks = self._replace(stride=1), []
+        for block, run in groupby(node.blocks):
+            taken = (block.order if self.transposed else block.width) * len(list(run))
+            blocks.append((taken, tuple(inner.lower(block)[0])))
+        if not any(stages for _, stages in blocks):
+            return []
+        order, taken = (node.width, node.order) if self.transposed else (node.order, node.width)
+        return [Stage("direct_sum", order, taken=taken, blocks=tuple(blocks))]
 
     def composition(self, node: Composition) -> list[_Step]:
         return [(self, part) for part in node.parts[:: 1 if self.transposed else -1]]
@@ -209,14 +226,22 @@ class _Lowering(NamedTuple):
         return [Stage(kind, order, values=values, is_circulant=bool(circulant))]
 
     def product(self, node: nodes.Kronecker) -> list[_Step]:
-        """The nearest elements go first, while they are in cache, unless the entries forbid it."""
+        """Factors that shrink the signal go first, and those that grow it go last.
+
+        Among square ones the nearest elements go first, while they are in cache. Entries that do
+        not commute leave no choice.
+        """
         shapes = [
             (f.order, f.width) if self.transposed else (f.width, f.order) for f in node.factors
         ]
-        lengths, places = [taken for taken, _ in shapes], range(len(shapes))
-        farthest_first = self.reverses != node.backwards and self.domain.opposite is not self.domain
+        lengths, places = [taken for taken, _ in shapes], list(range(len(shapes)))[::-1]
+        if self.domain.opposite is self.domain:
+            # Exchanging two neighbours shows that this order takes the fewest dense products.
+            places.sort(key=lambda k: 1 / shapes[k][0] - 1 / shapes[k][1])
+        elif self.reverses != node.backwards:
+            places.reverse()
         steps: list[_Step] = []
-        for k in places if farthest_first else reversed(places):
+        for k in places:
             stride = self.stride * math.prod(lengths[k + 1 :])
             steps.append((self._replace(stride=stride), node.factors[k]))
             lengths[k] = shapes[k][1]
@@ -274,6 +299,8 @@ _STEPS: dict[type[nodes.Node], Callable[[_Lowering, Any], Sequence[_Step]]] = {
     nodes.Signs: _Lowering.signs,
     nodes.BackCirculant: _Lowering.back_circulant,
     nodes.Table: _Lowering.table,
+    nodes.Dense: _Lowering.dense,
+    nodes.DirectSum: _Lowering.direct_sum,
     nodes.Kronecker: _Lowering.product,
     nodes.Rearranged: _Lowering.rearranged,
     nodes.Diagonal: _Lowering.diagonal,
@@ -282,6 +309,19 @@ _STEPS: dict[type[nodes.Node], Callable[[_Lowering, Any], Sequence[_Step]]] = {
     nodes.Conjugated: _Lowering.conjugate,
     nodes.Transposed: _Lowering.transpose,
 }
+
+
+def dense_stages(entries: Array, domain: Domain) -> list[Stage]:
+    """The engine finds the entries that need no multiplication, unless all of them are ±1."""
+    rows, columns = entries.shape
+    if rows == columns == 1:
+        return [scale_stage(entries[0])]
+    if rows == columns and entries.dtype.kind in "iu" and domain.is_sign(entries).all():
+        negative = ~domain.is_one(entries)
+        if np.array_equal(negative, [[False, False], [False, True]]):
+            return [Stage("walsh", 2)]
+        return [Stage("signs", rows, values=negative, is_given=True)]
+    return [Stage("dense", rows, values=entries, taken=columns, may_vanish=True, is_given=True)]
 
 
 def real_fourier_stage(order: int, half: HalfSpectrum, *, star: bool) -> Stage:
@@ -307,7 +347,7 @@ def lower(matrix: Operator, domain: Domain, *, star: bool) -> Lowered:
     on_the_right = domain is OBJECTS.opposite
     stages, has_roots = _Lowering(domain, star, star, star != on_the_right).lower(node_of(matrix))
     is_complex, order = has_roots and matrix.ring is None, max(matrix.shape)
-    for stage in stages:
+    for stage in with_blocks(stages):
         is_complex = is_complex or stage.kind in WITH_ROOT or stage.values.dtype.kind == "c"
     if order >= 2**32 and (order > 2**48 or any(map(_is_too_large, stages))):
         raise ValueError(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
@@ -11,7 +11,7 @@ import numpy as np
 
 from jacket import _core
 from jacket.planning.dtypes import DType, is_half_precision, is_long, require_constants_fit
-from jacket.planning.stages import WITH_CONSTANTS, Stage
+from jacket.planning.stages import WITH_CONSTANTS, Stage, with_blocks
 from jacket.rings import INTEGERS, LONG_NUMBERS, NUMBERS, Domain, Field, Residues
 from jacket.rings.finite import FiniteDomain
 from jacket.rings.primes import is_prime
@@ -71,33 +71,34 @@ _latest: WeakValueDictionary[Hashable, Compiled] = WeakValueDictionary()
 """For each structure, a program that has it, for as long as the cache or a plan holds that."""
 
 
-def _structure(axes: Axes, computed_in: Arithmetic) -> Hashable:
-    """All that there is to the stages but their free numbers."""
-    items: list[Hashable] = [computed_in.domain, computed_in.dtype]
+def _structure(axes: Iterable[tuple[int, tuple[Stage, ...]]], *, has_arguments: bool) -> Hashable:
+    """All that there is to the stages but their free numbers. Those in blocks are not free."""
+    items: list[Hashable] = []
     for order, stages in axes:
         items.append(order)
         for one in stages:
             items += one.kind, one.order, one.stride, one.root, one.transposed, one.taken
-            if one.values.size and not one.has_free_numbers:
+            if one.values.size and not (has_arguments and one.has_free_numbers):
                 items += one.values.dtype.char, one.values.tobytes()
+            if one.blocks:
+                items.append(_structure(one.blocks, has_arguments=False))
     return tuple(items)
 
 
 def compile_stages(axes: Axes, computed_in: Arithmetic, on_growth: Callable[[], None]) -> Compiled:
     """Stages with new numbers in a known structure reuse its recipes and its other tables."""
-    _, dtype, ring = computed_in
+    domain, dtype, ring = computed_in
     free = []
     for _, stages in axes:
-        for stage in stages:
-            if not stage.values.size:
-                continue
-            if stage.kind in WITH_CONSTANTS and dtype.kind in "fc":
+        for stage in with_blocks(stages) if dtype.kind in "fc" else ():
+            if stage.kind in WITH_CONSTANTS:
                 require_constants_fit(stage.values, dtype, may_vanish=stage.may_vanish)
-            if stage.has_free_numbers:
+        for stage in stages:
+            if stage.values.size and stage.has_free_numbers:
                 free.append(stage)
     if not free:
         return Compiled(_core.compile(ring, axes, on_growth))
-    structure = _structure(axes, computed_in)
+    structure = domain, dtype, _structure(axes, has_arguments=True)
     like = _latest.get(structure)
     program = like and _core.with_numbers(like.program, free, on_growth)
     compiled = _latest[structure] = Compiled(

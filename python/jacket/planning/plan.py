@@ -9,7 +9,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import DTypeLike
 
-from jacket._checks import public
+from jacket._checks import Array, public
 from jacket._types import Integers, Norm, method_array_to_array
 from jacket.matrices.combinators import as_operator
 from jacket.matrices.interface import domain_of
@@ -21,6 +21,13 @@ from jacket.planning.runner import Direction, Runner, runner_for
 from jacket.planning.stages import Stage
 from jacket.rings import NUMBERS
 from jacket.rings.finite import FiniteDomain
+
+
+def _read_only(stage: Stage) -> Array:
+    """A user may see these values, which an operator or a program may share."""
+    values = stage.values.view()
+    values.setflags(write=False)
+    return values
 
 
 @public
@@ -37,7 +44,7 @@ class Plan:
         self._ring = self._matrix.ring
         self._index: cache.Index = {}
         (stages,) = self._runner().stages(domain_of(self._matrix))
-        self._stages = tuple(stage.read_only() for stage in stages)
+        self._stages = tuple(stage.with_values(_read_only) for stage in stages)
         cache.trim()
 
     def _runner(self) -> Runner:
@@ -96,7 +103,8 @@ class Plan:
         """Compare both directions with dense multiplication; VerificationError if they differ.
 
         Every row is compared up to order 2048. Beyond that, sampled rows are built from the
-        formula, and the rest are checked by a round trip, if there is an inverse.
+        formula, and the rest are checked by a round trip, if there is an inverse. So is the inverse
+        of any dense factor, within a tolerance that grows with that factor's condition number.
         """
         for piece in verification.pieces_taken_on_trust(self._matrix):
             plan(piece, self._dtype).verify()

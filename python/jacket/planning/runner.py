@@ -20,7 +20,7 @@ from jacket.planning.dtypes import DType
 from jacket.planning.families import Scale
 from jacket.planning.lowering import lower, real_fourier_stage
 from jacket.planning.simplify import scale_stage, simplify
-from jacket.planning.stages import Stage
+from jacket.planning.stages import Stage, with_blocks
 from jacket.rings import INTEGERS, NUMBERS, OBJECTS, Domain, Zmod, domain_for
 from jacket.rings.finite import FiniteDomain
 
@@ -103,7 +103,7 @@ class Runner:
                 stages, is_complex = lower(matrix, domain, star=self._star)
                 axes.append(stages)
                 self._is_complex |= is_complex and domain is NUMBERS
-                for stage in stages:
+                for stage in with_blocks(stages):
                     self._python_bytes += stage.values.nbytes
             if self.half:
                 axes[0] = (real_fourier_stage(self._orders[0], self.half, star=self._star),)
@@ -140,7 +140,7 @@ class Runner:
         if self._division or self.is_complex:
             return None
         stages = self._all_stages(INTEGERS)
-        if any(stage.values.dtype.kind == "f" for stage in stages):
+        if any(stage.values.dtype.kind == "f" for stage in with_blocks(stages)):
             return None
         return math.prod(stage.gain() for stage in stages)
 
@@ -164,13 +164,11 @@ class Runner:
     def modulo(self, modulus: int) -> cache.Run:
         """For integer entries: the same transform modulo an odd number below 2^63."""
         arithmetic = native.arithmetic(domain_for(Zmod(modulus)), np.dtype(np.int64))
-        stages = [
-            tuple(
-                one._replace(values=one.values % modulus) if one.has_constants else one
-                for one in own
-            )
-            for own in self.stages(INTEGERS)
-        ]
+
+        def reduced(stage: Stage) -> Array:
+            return stage.values % modulus if stage.has_constants else stage.values
+
+        stages = [tuple(one.with_values(reduced) for one in own) for own in self.stages(INTEGERS)]
         return _core.bind(self._program(arithmetic, stages), arithmetic.dtype, None)
 
     def function(self, dtype: DType, result: DType) -> cache.Run:

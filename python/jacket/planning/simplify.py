@@ -71,18 +71,26 @@ def _add_scale(stages: list[Stage], scale: Array, domain: Domain) -> None:
     if domain.is_one(scale)[0] and not (domain is INTEGERS and scale.dtype.kind == "f"):
         return
     last = stages[place - 1] if place else None
-    absorbs = last is not None and last.may_vanish and last.has_constants
+    absorbs = last is not None and last.may_vanish and last.kind == "diagonal"
     if last and absorbs and (values := _product(scale, last.values, domain)) is not None:
         stages[place - 1] = last._replace(values=values)
     else:
         stages.insert(place, scale_stage(scale))
 
 
+def _with_simple_blocks(stage: Stage, domain: Domain) -> Stage:
+    blocks = tuple(
+        (taken, simplify(list(own), domain, is_gbh=False)) for taken, own in stage.blocks
+    )
+    return stage._replace(blocks=blocks)
+
+
 def simplify(stages: list[Stage], domain: Domain, *, is_gbh: bool) -> tuple[Stage, ...]:
     """A GBH matrix gets one scale for all. A chain keeps its own, or its values might overflow."""
     merged: list[Stage] = []
     scale: Array | None = None
-    for stage in stages:
+    for given in stages:
+        stage = _with_simple_blocks(given, domain) if given.blocks else given
         if stage.is_scale and _commutes(stage.values):
             product = stage.values if scale is None else _product(scale, stage.values, domain)
             if scale is not None and product is None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -27,6 +29,7 @@ Kind = Literal[
     "selection",
     "dyadic",
     "sequency",
+    "direct_sum",
 ]
 
 MOVES: tuple[Kind, ...] = ("permutation", "selection", "dyadic", "sequency")
@@ -57,6 +60,7 @@ _NAMES: dict[Kind, str] = {
     "selection": "selection",
     "dyadic": "permutation for dyadic order",
     "sequency": "permutation for sequency order",
+    "direct_sum": "direct sum",
 }
 
 
@@ -66,7 +70,8 @@ class Stage(NamedTuple):
     `values` holds K2's weight, the entries of a dense factor, a sequence or a diagonal, where a
     sign is negative, or the input that each output of a permutation or a selection is. A selection
     has `taken` inputs and `order` outputs, of which those that name input `taken` are 0. A
-    sequence that is one short makes a core, after a row and a column of ones.
+    sequence that is one short makes a core, after a row and a column of ones. A dense factor or a
+    direct sum also has `taken` inputs, if it is not square.
     """
 
     kind: Kind
@@ -83,6 +88,10 @@ class Stage(NamedTuple):
     is_circulant: bool = False
     search_cut_short: bool = False
     """Whether it is of a table that may have more structure than was found."""
+    is_given: bool = False
+    """Whether its entries are taken as they are, with no search for structure."""
+    blocks: tuple[tuple[int, tuple[Any, ...]], ...] = ()
+    """For each block of a direct sum, how many values it takes, and its stages."""
 
     def __eq__(self, other: object) -> bool:
         """Arrays cannot be compared as items of a tuple, so a stage is equal only to itself."""
@@ -100,14 +109,16 @@ class Stage(NamedTuple):
     def __str__(self) -> str:
         if self.is_scale:
             return "scale"
-        if self.kind == "selection":
-            return f"selection, {self.taken} to {self.order}, stride {self.stride}"
         name = _NAMES[self.kind]
+        if self.blocks:
+            name += f" of {len(self.blocks)} blocks"
+        if self.kind == "selection" or self.takes != self.order:
+            return f"{name}, {self.takes} to {self.order}, stride {self.stride}"
         if self.kind == "back_circulant" and len(self.values) < self.order:
             name = "bordered back-circulant core"
         if self.is_circulant:
             name += " (circulant, but quicker so)"
-        elif self.kind in ("dense", "signs"):
+        elif self.kind in ("dense", "signs") and not self.is_given:
             name += " (search cut short)" if self.search_cut_short else " (no structure found)"
         return f"{name}, order {self.order}, stride {self.stride}"
 
@@ -144,16 +155,20 @@ class Stage(NamedTuple):
     def has_sums(self) -> bool:
         return self.kind not in (*MOVES, "diagonal", "sign_diagonal")
 
-    def read_only(self) -> Stage:
-        """The stage as a user may see it. Its values may be those of an operator or a program."""
-        values = self.values.view()
-        values.setflags(write=False)
-        return self._replace(values=values)
+    def with_values(self, change: Callable[[Stage], Array]) -> Stage:
+        """The same stage with other values, and the same for the stages of any blocks."""
+        blocks = tuple(
+            (taken, tuple(one.with_values(change) for one in stages))
+            for taken, stages in self.blocks
+        )
+        return self._replace(values=change(self), blocks=blocks)
 
     def gain(self) -> int:
         """For integer entries: the most that the stage can multiply the largest magnitude by."""
         if self.kind in ("walsh", "signs", "paley"):
             return self.order
+        if self.blocks:
+            return max(math.prod(one.gain() for one in stages) for _, stages in self.blocks)
         if not self.has_constants:
             return 1
         sizes = np.abs(self.values.astype(object))
@@ -162,3 +177,12 @@ class Stage(NamedTuple):
         if self.kind == "back_circulant":
             return int(sizes.sum()) + self.order - len(sizes)
         return int((sizes.sum(1) if self.kind == "dense" else sizes).max())
+
+
+def with_blocks(stages: Iterable[Stage]) -> list[Stage]:
+    """The stages, and then those within any direct sums."""
+    found = list(stages)
+    for stage in found:
+        for _, inner in stage.blocks:
+            found += inner
+    return found

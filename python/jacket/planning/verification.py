@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,10 +15,12 @@ from jacket.matrices.commutation import constants_of
 from jacket.matrices.composition import LARGEST_DENSE_PIECE, Composition
 from jacket.matrices.interface import domain_of, node_of, parts_of
 from jacket.matrices.matrix import Matrix
+from jacket.matrices.nodes import Dense, nodes_in
 from jacket.matrices.operator import Operator, size_of
 from jacket.matrices.products import entry_tolerance, structure_tolerance
 from jacket.planning.dtypes import DType, is_bfloat16
 from jacket.planning.lowering import lower
+from jacket.planning.stages import Stage
 from jacket.rings import LONG_NUMBERS, NUMBERS, OBJECTS, Domain, symbolic
 from jacket.rings.finite import FiniteDomain
 
@@ -82,16 +84,23 @@ def pieces_taken_on_trust(operator: Operator) -> set[Operator]:
     return {one for one in parts if max(one.shape) > LARGEST_DENSE_PIECE and not _is_chain(one)}
 
 
+def _growth_of(stages: Sequence[Stage]) -> float:
+    growth = 1.0
+    for stage in stages:
+        if stage.blocks:
+            growth *= max(_growth_of(own) for _, own in stage.blocks)
+        elif stage.kind == "dense":
+            growth *= float(np.hypot.reduce(np.abs(stage.values), 1, float).max())
+        else:
+            largest = float(np.abs(stage.values).max()) if stage.has_constants else 1
+            growth *= max(largest, 1) if stage.kind == "centre_weighted" else largest
+            growth *= math.sqrt(stage.order) if stage.has_sums else 1
+    return growth
+
+
 def _growth(operator: Operator) -> float:
     """About the most by which it multiplies the size of a typical value, had nothing cancelled."""
-    growth = 1.0
-    for stage in lower(operator, NUMBERS, star=False).stages:
-        if stage.has_constants:
-            largest = float(np.abs(stage.values).max())
-            growth *= max(largest, 1) if stage.kind == "centre_weighted" else largest
-        if stage.has_sums:
-            growth *= math.sqrt(stage.order)
-    return growth
+    return _growth_of(lower(operator, NUMBERS, star=False).stages)
 
 
 def _rows_to_check(shape: tuple[int, int], domain: Domain) -> Array:
@@ -141,6 +150,10 @@ class _Check:
         for part in node_of(matrix).row_blocks(len(self.rows)):
             rows = self.rows[part]
             entries = node_of(matrix).submatrix(rows, np.arange(matrix.shape[1]), domain)
+            if not domain.exact and entries.dtype.kind == results[0].dtype.kind == "i":
+                # Wrapping arithmetic is exact, since a plan refuses any result that does not fit.
+                is_exact = all(np.array_equal(one[rows], entries @ x) for one in results)
+                worst = max(worst, 0.0 if is_exact else math.inf)
             wanted = domain.multiply(domain.matmul(entries, x), domain.invert(divisor))
             size = 1.0
             if not domain.exact:
@@ -193,11 +206,10 @@ def verify(matrix: Operator, dtype: DType | None, forward: Direction, inverse: D
             direction(np.ascontiguousarray(check.x.T), 1, norm).T,
         ]
         errors[name] = check.against_rows(dense, results, divisor)
-    if (
-        len(check.rows) < matrix.shape[0]
-        and opposite is not None
-        and not (is_half_precision and norm is None)
-    ):
+    # The inverse of a dense factor has no formula, so only a round trip shows that it is right.
+    has_dense_factors = any(isinstance(one, Dense) for one in nodes_in(node_of(matrix)))
+    wants_round_trip = has_dense_factors or len(check.rows) < matrix.shape[0]
+    if wants_round_trip and opposite is not None and not (is_half_precision and norm is None):
         restored = inverse(forward(np.ascontiguousarray(signals.T), 1, norm), 1, norm).T
         error = check.error(restored, check.values(signals), check.condition)
         # M* undoes a table of rounded entries only as nearly as that table is GBH.
