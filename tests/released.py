@@ -63,6 +63,10 @@ MATRICES = [
     "scaled(randomised(diagonal([1, 2.5, -3]), 5), 0.5).inverse",
     "compose(select([3, 0, 0], 4), sylvester(4), select([1, 2], 4).T)",
     "compose(fourier(4, ring=Zmod(17)), diagonal([1, 2, 3, 4], ring=Zmod(17)))",
+    "kron(asoperator([[1, 2.5, 0], [0, 1j, 1]]), asoperator([[1, 0], [1, 1]]).inverse)",
+    "block_diagonal(asoperator([[2, 3], [3, 2]], ring=Zmod(6)).inverse, identity(2))",
+    "rotation(1, 0)",
+    "rotation(7, 2**64 - 1).T",
 ]
 
 DTYPES = ["?", "i1", "u2", ">i4", "i8", "f2", "bfloat16", "f4", "f8", "g", "c8", ">c16", "O"]
@@ -114,6 +118,12 @@ CALLS = [
     "[jacket_width(k4()), butson_order(k3()), is_primary(k4()), is_jacket(fourier(4))]",
     "[factor.order for factor in decompose(kron(k4(), k1())).factors]",
     "randomised(sylvester(1024), 2**64 - 1).T @ np.eye(1024, dtype=int)[0]",
+    "wht(ramp((4, 8), 'f4'), axis=None, scale=0.5)",
+    "convolve(ramp((3, 4), 'f8'), [[1, -2]], axis=None, method='direct')",
+    *(
+        f"(rotation({n}, {n % 5}) @ np.cos(np.arange({n}.0) ** 2))[:: {n // 50 + 1}]"
+        for n in (2, 50, 63, 64, 65, 100, 127, 150, 256, 384, 1001, 1025, 5728, 100003)
+    ),
 ]
 
 HADAMARD_ORDERS = [*range(4, 1100, 4), 1252, 1332, 2004, 2188, 11008, 13696, 29568]

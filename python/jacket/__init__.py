@@ -48,6 +48,7 @@ if _typing.TYPE_CHECKING:
     from jacket.matrices.hadamard import hadamard
     from jacket.matrices.primaries import b3, k1, k3, k4, k6
     from jacket.matrices.real import real_hadamard
+    from jacket.matrices.rotations import rotation
     from jacket.planning.plan import Plan, plan
     from jacket.planning.verification import VerificationError
 
@@ -71,6 +72,7 @@ _DEFERRED = {
     "matrices.hadamard": ["hadamard"],
     "matrices.primaries": ["b3", "k1", "k3", "k4", "k6"],
     "matrices.real": ["real_hadamard"],
+    "matrices.rotations": ["rotation"],
     "planning.plan": ["Plan", "plan"],
     "planning.verification": ["VerificationError"],
 }
@@ -150,6 +152,7 @@ __all__ = [
     "rearranged",
     "reverse_jacket",
     "rjt",
+    "rotation",
     "scaled",
     "scipy_fft",
     "select",
