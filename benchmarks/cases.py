@@ -40,6 +40,19 @@ def one_pass(x):
     return partial(np.negative, real, out=real)
 
 
+def one_product_each(blocks, x):
+    """The Kronecker product of the blocks, on the last axis."""
+    y, inner = x, x.shape[-1]
+    for block in blocks:
+        columns = block.shape[1]
+        inner //= columns
+        if inner == 1:
+            y = y.reshape(-1, columns) @ block.T
+        else:
+            y = block @ y.reshape(-1, columns, inner)
+    return y.reshape(*x.shape[:-1], -1)
+
+
 def blas_route(matrix, x):
     """One BLAS product a factor, with Sylvester's matrix in blocks of 16."""
     blocks = []
@@ -49,20 +62,8 @@ def blas_route(matrix, x):
             blocks.append(jk.hadamard(16, x.dtype))
             order //= 16
         blocks.append((factor if order == factor.order else S(order)).dense(x.dtype))
-
-    def multiply():
-        y, inner = x, matrix.order
-        for block in blocks:
-            inner //= len(block)
-            y = (
-                y.reshape(-1, len(block)) @ block.T
-                if inner == 1
-                else block @ y.reshape(-1, len(block), inner)
-            )
-        return y.reshape(x.shape)
-
-    require_close(jk.ght(x, matrix), multiply())
-    return multiply
+    require_close(jk.ght(x, matrix), one_product_each(blocks, x))
+    return partial(one_product_each, blocks, x)
 
 
 def wht(dtype, shape):
@@ -250,7 +251,39 @@ def chain(dtype, batch, matrix, rounds):
     return {"jacket": partial(whole.forward, x, out=out, workers=1), "peer": separately}
 
 
+def any_factors(dtype, batch, shapes):
+    """The peer joins neighbouring factors up to order 16, as that makes BLAS fastest."""
+    pieces, blocks = [signal(shape, dtype) for shape in shapes], []
+    for piece in pieces:
+        joins = blocks and len(blocks[-1]) * len(piece) <= 16
+        blocks.append(np.kron(blocks.pop(), piece) if joins else piece)
+    plan = jk.plan(jk.kron(*map(jk.asoperator, pieces)), dtype)
+    x = signal((batch, plan.matrix.shape[1]), dtype)
+    require_close(plan.forward(x), one_product_each(blocks, x))
+    return {
+        "jacket": partial(plan.forward, x, workers=1),
+        "BLAS route": partial(one_product_each, blocks, x),
+    }
+
+
 def rotation(batch, n):
+    """faiss and the three rounds need signals that are padded to the next power of two."""
+    faiss.omp_set_num_threads(1)
+    padded, ours, theirs = 1 << (n - 1).bit_length(), jk.rotation(n, 1), faiss.HadamardRotation(n, 1)
+    x, longer = signal((batch, n), "f4"), signal((batch, padded), "f4")
+    out, longer_out = np.empty_like(x), np.empty_like(longer)
+    rounds = jk.plan(jk.compose(*(jk.randomised(S(padded), seed) for seed in range(3))))
+    entries = np.eye(n, dtype="f4") @ ours.T
+    require_close(jk.ght(x, ours), x @ entries)
+    return {
+        "jacket": partial(jk.plan(ours).forward, x, out=out, workers=1),
+        "faiss": lambda: theirs.apply_noalloc(batch, *map(faiss.swig_ptr, (x, longer_out))),
+        "dense": partial(np.matmul, x, entries, out=out),
+        "three rounds": partial(rounds.forward, longer, out=longer_out, workers=1),
+    }
+
+
+def three_rounds(batch, n):
     """With the peer's own signs, so that the two are one matrix."""
     faiss.omp_set_num_threads(1)
     x, theirs = signal((batch, n), "f4"), faiss.HadamardRotation(n, 1)

@@ -33,6 +33,8 @@ PEER_TABLES = (
     "rdft",
     "backend",
     "products",
+    "factors",
+    "rotations",
     "cores",
     "arrays",
     "chains",

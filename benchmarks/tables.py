@@ -9,6 +9,7 @@ import scipy.signal
 import jacket as jk
 from cases import (
     S,
+    any_factors,
     as_backend,
     chain,
     conference,
@@ -33,6 +34,7 @@ from cases import (
     rotation,
     shuffled_plan,
     table_file,
+    three_rounds,
     twiddled,
     wht,
     wht_variants,
@@ -93,6 +95,22 @@ TABLES = {
             ("f4", 64, jk.real_hadamard(14336)),
             ("f4", 64, jk.real_hadamard(11008)),
         ]
+    },
+    "factors": {
+        f"{np.dtype(dtype)} {batch} × {name}": partial(any_factors, dtype, batch, shapes)
+        for dtype, batch, name, shapes in [
+            ("f8", 1, "20 factors of order 2", [(2, 2)] * 20),
+            ("f4", 256, "10 factors of order 2", [(2, 2)] * 10),
+            ("f8", 16, "8 factors of order 3", [(3, 3)] * 8),
+            ("c16", 4, "7 factors of order 4", [(4, 4)] * 7),
+            ("f4", 16, "4 factors of order 8", [(8, 8)] * 4),
+            ("f4", 64, "orders 32 and 48", [(32, 32), (48, 48)]),
+            ("f8", 64, "shapes (6, 8), (20, 10) and (5, 12)", [(6, 8), (20, 10), (5, 12)]),
+        ]
+    },
+    "rotations": {
+        f"float32 {2**18 // n} × {n}": partial(rotation, 2**18 // n, n)
+        for n in (50, 100, 127, 150, 768, 1001, 1024, 5728)
     },
     "cores": {
         f"{np.dtype(dtype)} {batch} × `{matrix}`": partial(core, dtype, batch, matrix)
@@ -158,7 +176,7 @@ TABLES = {
         },
         **{
             f"float32 {batch} × {n}, 3 rounds, against faiss's `HadamardRotation`": partial(
-                rotation, batch, n
+                three_rounds, batch, n
             )
             for batch, n in [(20000, 128), (4096, 1024)]
         },
