@@ -121,6 +121,13 @@ void for_each_column(const Tile& tile, const std::byte* source, std::byte* targe
   } while ((source = step_by(source, sizeof(Vector))) != end);
 }
 
+// GCC cannot always see that `held` is read only where it was filled, and filling it anyway would
+// cost stores for each butterfly.
+#pragma GCC diagnostic push
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+
 /// A step whose butterfly fits in registers: `Butterfly(constants).apply(math, x)`.
 template <class Arithmetic, class Butterfly, int Radix, class Rows = ListedRows>
 JACKET_KERNEL void fixed_step(const Step& step, const Tile& tile, Context& context) {
@@ -164,6 +171,8 @@ JACKET_KERNEL void fixed_step(const Step& step, const Tile& tile, Context& conte
                                 });
       });
 }
+
+#pragma GCC diagnostic pop
 
 /// A step of any radix, through scratch: `Butterfly::apply(math, radix, x, y, spare, constants)`.
 /// Inputs are followed by zeros, and outputs may overrun, by up to two dense blocks.

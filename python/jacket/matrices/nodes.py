@@ -219,7 +219,8 @@ class Dense(Node):
         self.entries_in = entries_in
 
     def submatrix(self, rows: Array, columns: Array, domain: Domain) -> Array:
-        return self.entries_in(domain)[np.ix_(rows, columns)]
+        entries: Array = self.entries_in(domain)[np.ix_(rows, columns)]
+        return entries
 
     def largest_entry(self, domain: Domain) -> Array:
         return largest_of(self.entries_in(domain))
