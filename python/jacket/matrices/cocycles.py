@@ -34,10 +34,13 @@ def _sequence_fault(terms: Array, domain: Domain, tol: float) -> str | None:
     matrix, inverses = _unchecked(terms, domain, tol), domain.invert(terms)
     if domain is NUMBERS:
         sizes = _unchecked(np.abs(terms), domain, tol) @ np.abs(1.0 * inverses)
-        wrong = ~(np.abs(matrix @ (1.0 * inverses)) <= slack_for(terms, tol) * sizes)
-    else:
-        wrong = ~domain.equal(domain.array(np.asarray(matrix @ inverses)), domain.integers(0))
-    return unbalanced((0, 1 + int(wrong[1:].argmax())), domain) if wrong[1:].any() else None
+        with np.errstate(invalid="ignore"):
+            errors = (np.abs(matrix @ (1.0 * inverses)) / sizes)[1:]
+        if (errors <= slack_for(terms, tol)).all():
+            return None
+        return unbalanced((0, 1 + int(errors.argmax())), float(errors.max()))
+    wrong = ~domain.equal(domain.array(np.asarray(matrix @ inverses)), domain.integers(0))[1:]
+    return unbalanced((0, 1 + int(wrong.argmax()))) if wrong.any() else None
 
 
 @public

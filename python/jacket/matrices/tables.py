@@ -16,6 +16,7 @@ from jacket.matrices.nodes import Table
 from jacket.matrices.operator import Operator
 from jacket.rings import NUMBERS, Domain, Ring, domain_for
 
+LARGEST_TOLERANCE = 0.01
 DOUBLE_TOLERANCE = 1e-10
 """Wide enough for exp(2πi·jk/n) computed without reducing jk."""
 
@@ -32,7 +33,7 @@ def tolerance(tol: float | None, dtype: np.dtype[Any]) -> float:
     if tol is None:
         coarse = dtype.kind in "fc" and np.finfo(dtype).bits < 64
         return min(16 * float(np.finfo(dtype).eps), 1e-3) if coarse else DOUBLE_TOLERANCE
-    if not isinstance(tol, (int, float, np.number)) or not 0 <= float(tol) <= 0.01:
+    if not isinstance(tol, (int, float, np.number)) or not 0 <= float(tol) <= LARGEST_TOLERANCE:
         raise ValueError(f"tol must be a relative error from 0 to 0.01, not {tol!r}")
     return max(float(tol), 1e-15)
 
@@ -64,9 +65,18 @@ def slack_for(entries: Array, tol: float) -> float:
     return 2 * (0 if entries.dtype.kind == "i" else tol) + 1e-15 * math.sqrt(len(entries))
 
 
-def unbalanced(pair: tuple[int, int], domain: Domain) -> str:
-    hint = "" if domain.exact else "; if the entries are rounded, pass their relative error as tol="
-    return f"rows {pair[0]} and {pair[1]} are not orthogonal: their ratios do not sum to 0{hint}"
+def unbalanced(pair: tuple[int, int], imbalance: float | None = None) -> str:
+    """`imbalance` is the size of the pair's sum of ratios, relative to that of its terms."""
+    fault = f"rows {pair[0]} and {pair[1]} are not orthogonal: their ratios do not sum to 0"
+    if imbalance is None or not math.isfinite(imbalance):
+        return fault
+    fault += f", but to {imbalance:.2g} of their total size"
+    if imbalance > 2 * LARGEST_TOLERANCE:
+        return f"{fault}, which is too far off for any tolerance"
+    enough = min(0.6 * imbalance, LARGEST_TOLERANCE)  # Each ratio has the errors of two entries.
+    return (
+        f"{fault}; if the entries are rounded, pass their relative error, such as tol={enough:.2g}"
+    )
 
 
 def gbh_fault(entries: Array, domain: Domain, tol: float) -> str | None:
@@ -81,8 +91,7 @@ def gbh_fault(entries: Array, domain: Domain, tol: float) -> str | None:
         domain.require_order(len(entries))
     except ValueError as error:
         return str(error)
-    pair = _unbalanced_rows(entries, domain, tol)
-    return None if pair is None else unbalanced(pair, domain)
+    return _unbalanced_rows(entries, domain, tol)
 
 
 def _plainly_orthogonal(entries: Array, star: Array, slack: float) -> bool:
@@ -95,7 +104,9 @@ def _plainly_orthogonal(entries: Array, star: Array, slack: float) -> bool:
     return bool((np.abs(residue) <= slack * order / 2).all())
 
 
-def _unbalanced_rows(entries: Array, domain: Domain, tol: float) -> tuple[int, int] | None:
+def _unbalanced_rows(entries: Array, domain: Domain, tol: float) -> str | None:
+    """Names the worst pair, so that the tolerance which it suggests is enough for every pair."""
+    worst = 0.0, (0, 0)
     order = len(entries)
     star = domain.invert(entries).T
     if domain is NUMBERS:
@@ -110,14 +121,18 @@ def _unbalanced_rows(entries: Array, domain: Domain, tol: float) -> tuple[int, i
         sums = domain.matmul(entries[rows], star)
         if domain is NUMBERS:
             sizes = order if same_size else domain.matmul(np.abs(entries[rows]), star_sizes)
-            wrong = ~(np.abs(sums) <= slack * sizes)
+            with np.errstate(invalid="ignore"):
+                errors = np.nan_to_num(np.abs(sums) / sizes, nan=np.inf, posinf=np.inf)
+            errors[errors <= slack] = 0
         else:
-            wrong = ~domain.equal(sums, domain.integers(0))
-        np.fill_diagonal(wrong[:, rows], 0)
-        if wrong.any():
-            row, other = np.argwhere(wrong)[0]
-            return int(rows.start + row), int(other)
-    return None
+            errors = np.where(domain.equal(sums, domain.integers(0)), 0, np.inf)
+        np.fill_diagonal(errors[:, rows], 0)
+        row, other = np.unravel_index(errors.argmax(), errors.shape)
+        if errors[row, other] > worst[0]:
+            worst = float(errors[row, other]), (int(rows.start + row), int(other))
+        if worst[0] > 2 * LARGEST_TOLERANCE:
+            break
+    return unbalanced((min(worst[1]), max(worst[1])), worst[0]) if worst[0] else None
 
 
 def describe_table(
