@@ -269,7 +269,11 @@ def any_factors(dtype, batch, shapes):
 def rotation(batch, n):
     """faiss and the three rounds need signals that are padded to the next power of two."""
     faiss.omp_set_num_threads(1)
-    padded, ours, theirs = 1 << (n - 1).bit_length(), jk.rotation(n, 1), faiss.HadamardRotation(n, 1)
+    padded, ours, theirs = (
+        1 << (n - 1).bit_length(),
+        jk.rotation(n, 1),
+        faiss.HadamardRotation(n, 1),
+    )
     x, longer = signal((batch, n), "f4"), signal((batch, padded), "f4")
     out, longer_out = np.empty_like(x), np.empty_like(longer)
     rounds = jk.plan(jk.compose(*(jk.randomised(S(padded), seed) for seed in range(3))))

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 import shlex
 import signal
 import subprocess
@@ -11,6 +12,7 @@ from unittest import mock
 from jacket.cli.main import main
 
 COMMAND = [sys.executable, "-m", "jacket"]
+NOTICE = re.compile(rb"^jacket: .*(passed over|to undo this|players clip)")
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 
 
@@ -33,7 +35,8 @@ def jacket(line, stdin=b"", status=0):
     else:
         done = _in_this_process(words)
     assert done.returncode == status, done.stderr
-    assert len(done.stderr.splitlines()) == (status != 0), done.stderr
+    faults = [line for line in done.stderr.splitlines() if status or not NOTICE.search(line)]
+    assert len(faults) == (status != 0), done.stderr
     return done
 
 

@@ -111,8 +111,9 @@ def test_inspect(tmp_path):
     )
 
 
-def test_exponents_are_suggested_for_a_table_with_zeros(tmp_path):
-    for content, order in ("0 0\n0 1\n", 2), ("0 0\n0 0.5\n", 1):
+def test_a_root_order_is_suggested_for_exponents_and_phases(tmp_path):
+    tables = {"0 0\n0 1": 2, "2 2\n2 1": 2, "0 0\n0 0.5": 1, ".1 .2\n.3 .9": 1, "-.1 2.2\n.3 .1": 1}
+    for content, order in tables.items():
         (tmp_path / "m.txt").write_text(content)
         assert f"--root-order {order}".encode() in jacket("inspect m.txt", status=1).stderr
         assert b"GBH: yes" in jacket(f"inspect m.txt --root-order {order}").stdout

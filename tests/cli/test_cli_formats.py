@@ -1,6 +1,7 @@
 """The formats that `jacket transform` reads and writes, against files that other programs write."""
 
 import gzip
+import re
 import struct
 import sys
 import wave
@@ -304,3 +305,118 @@ def test_a_missing_package_names_the_extra(monkeypatch, module, line):
     Image.new("L", (1, 1)).save("a.png")
     monkeypatch.setitem(sys.modules, module, None)
     assert "its `files` extra" in refusal(line)
+
+
+def test_a_wav_file_of_floats_is_only_scaled_if_it_is_for_playing():
+    x = signal(512, np.int16) * 100
+    scipy.io.wavfile.write("a.wav", 8000, x)
+    jacket("transform a.wav b.wav --expression 'scaled(identity(4), 0.5)'")
+    assert_same(soundfile.read("b.wav")[0], soundfile.read("a.wav")[0] / 2)
+    assert_same(transformed("b.wav"), jk.wht(x / 2))
+    jacket("transform a.wav m.npy")
+    assert b"players clip above 1" in jacket("transform m.npy b.wav --inverse").stderr
+
+
+@pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "ULAW", "FLOAT"])
+@pytest.mark.parametrize("back", ["--inverse", ""])
+def test_a_recording_that_comes_back_plays_as_the_original(rng, subtype, back):
+    soundfile.write("a.wav", rng.uniform(-0.9, 0.9, (256, 2)), 8000, subtype)
+    jacket("transform a.wav m.wav --norm ortho")
+    jacket(f"transform m.wav b.wav --norm ortho {back}")
+    np.testing.assert_allclose(soundfile.read("b.wav")[0], soundfile.read("a.wav")[0], atol=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["WAV", "WAVEX", "RF64", "FLAC"])
+def test_a_recording_that_lacks_its_last_bytes_is_refused(kind):
+    soundfile.write("a", signal(4096, np.int16), 8000, format=kind)
+    transformed("a")
+    Path("a").write_bytes(Path("a").read_bytes()[:-4])
+    assert re.search("promises|cut short|ends", refusal("a out.npy --frame 2"))
+
+
+def test_flac_that_was_written_to_a_pipe():
+    x = signal((8192, 2), np.int16)
+    soundfile.write("a.flac", x, 8000)
+    content = bytearray(Path("a.flac").read_bytes())
+    content[22:42] = bytes(20)  # These are the length and the checksum.
+    Path("a.flac").write_bytes(content)
+    assert_same(transformed("a.flac"), jk.wht(x, axis=0))
+    Path("a.flac").write_bytes(content[:-100])
+    assert "cut short" in refusal("a.flac out.npy")
+
+
+@pytest.mark.parametrize("middle", ["m.npy", "m.npz", "m.mat", "m.csv"])
+@pytest.mark.parametrize(
+    "line", ["a.png", "a.wav --frame 4 --norm ortho", "a.npy --axis 0 --family rdft"]
+)
+def test_the_options_that_undo_a_transform_are_given(rng, middle, line):
+    x = rng.integers(100, size=(7 if "rdft" in line else 8, 2))
+    Image.fromarray(x.astype("u1")).save("a.png")
+    soundfile.write("a.wav", x.astype("i2"), 8000)
+    np.save("a.npy", np.asfortranarray(x))
+    name, _, options = line.partition(" ")
+    said = jacket(f"transform {name} {middle} {options}").stderr.decode()
+    np.testing.assert_allclose(transformed(f"{middle} {said.split(' pass ')[1]}"), x, atol=1e-9)
+
+
+def test_nothing_is_said_where_the_result_is_read_as_it_was_made():
+    soundfile.write("a.wav", np.zeros((8, 2)), 8000)
+    np.save("a.npy", TABLE)
+    assert not jacket("transform a.wav b.wav").stderr + jacket("transform a.npy b.csv").stderr
+    assert b"write a .npy file" in jacket("transform a.wav b.raw").stderr
+
+
+def test_bytes_that_look_like_digits_are_raw_if_the_dtype_says_so(rng):
+    x = rng.integers(48, 58, 64, np.uint8)
+    x.tofile("samples")
+    assert_same(transformed("samples --dtype uint8 --frame 8"), jk.wht(x, block=8))
+    Path("table").write_text("1\n2\n")
+    assert "pass --format raw" in refusal("table out.npy --dtype int16 --frame 2")
+
+
+def octave(**variables):
+    parts = (f"# name: {name}\n# type: {body}\n\n\n" for name, body in variables.items())
+    return "# Created by Octave 8.4.0\n" + "".join(parts)
+
+
+X, RATE = "matrix\n# rows: 1\n# columns: 4\n 1 2.5 3 -40", "scalar\n8000"
+RANGE = "double_range\n# base, limit, increment\n0 0.3 0.1"
+STRUCT = f"scalar struct\n# ndims: 2\n 1 1\n# length: 1\n# name: x\n# type: {RATE}"
+CELL = f"cell\n# rows: 1\n# columns: 1\n# name: <cell-element>\n# type: {STRUCT}"
+
+
+@pytest.mark.parametrize("name", ["a.txt", "a.mat", "a"])
+def test_octave_text_is_read_by_its_variables(name):
+    want = jk.wht([1, 2.5, 3, -40])
+    Path(name).write_text(octave(fs=RATE, x=X, s=STRUCT, c=CELL, __nargin__=X))
+    assert_same(transformed(name), want)
+    Path(name).write_text(octave(t=RANGE, x=X))
+    assert "t, x; pick one with --name" in refusal(f"{name} out.npy")
+    assert_same(transformed(f"{name} --name x"), want)
+    np.testing.assert_allclose(transformed(f"{name} --name t --frame 1"), [0, 0.1, 0.2, 0.3])
+    Path(name).write_text(octave(s=STRUCT, fs=RATE))
+    assert "not read: s" in refusal(f"{name} out.npy")
+
+
+def test_octave_text_that_is_cut_anywhere_in_a_variable_is_refused():
+    text = octave(t=X, x=X)
+    for end in range(text.index("# name: x") + 9, len(text.rstrip())):
+        Path("a.txt").write_text(text[:end])
+        refusal("a.txt out.npy --name t")
+
+
+@pytest.mark.parametrize("version", ["4", "5"])
+def test_a_mat_file_with_other_things_in_it(version):
+    scipy.io.savemat("a.mat", {"x": [1, 2], "none": np.zeros((0, 0)), "z": 2j}, format=version)
+    assert transformed("a.mat").tolist() == [3, -1]
+    Path("a.mat").write_bytes(Path("a.mat").read_bytes()[:-3])
+    assert "cut short" in refusal("a.mat out.npy")
+    scipy.io.savemat("a.mat", {"s": {"x": [1, 2]}, "fs": 8000})
+    assert "not read: s" in refusal("a.mat out.npy")
+
+
+def test_the_names_of_variables():
+    np.savez("a.npz", x=[1, 2], __globals__=[3, 4])
+    assert transformed("a.npz").tolist() == [3, -1]
+    np.savez("a.npz", **{"x\x1b[2J": [1, 2], "y": [3, 4]})
+    assert r"x\x1b[2J, y" in refusal("a.npz out.npy")

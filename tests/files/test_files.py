@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import jacket as jk
 import printed
-from jacket.files.tables import Row, parse_number
+from jacket.files.cells import parse_in_bulk, parse_number
 
 SIGNS, WEIGHTED, COMPLEX = printed.sylvester(2), printed.k2(2.5), printed.k2(1j)
 TABLE = "1,1,1,1\n1,-2.5,2.5,-1\n1,2.5,-2.5,-1\n1,-1,-1,1\n"
@@ -229,7 +229,7 @@ NUMBER_LIKE = st.one_of(
 @settings(max_examples=500)
 @given(st.lists(NUMBER_LIKE, min_size=1, max_size=3))
 def test_a_row_in_bulk_is_its_cells_one_by_one(cells):
-    bulk = Row(1, cells).in_bulk
+    bulk = parse_in_bulk(cells)
     if bulk is not None:
         singly = np.array([parse_number(cell) for cell in cells])
         np.testing.assert_array_equal(bulk, singly, strict=True)
@@ -237,4 +237,36 @@ def test_a_row_in_bulk_is_its_cells_one_by_one(cells):
 
 @pytest.mark.parametrize("cells", [["1", "-1"], ["1.5e-3", "2"], ["(1+2j)", "3"], ["1-2i"]])
 def test_what_programs_write_is_read_in_bulk(cells):
-    assert Row(1, cells).in_bulk.tolist() == [complex(cell.replace("i", "j")) for cell in cells]
+    assert parse_in_bulk(cells).tolist() == [complex(cell.replace("i", "j")) for cell in cells]
+
+
+def test_a_field_of_a_struct_is_not_the_variable_of_its_name(tmp_path):
+    field = INTEGER_VARIABLE.replace("K", "H")
+    struct = "# name: s\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 1\n" + field
+    for content in OCTAVE + struct, struct + OCTAVE:
+        for name in None, "H":
+            np.testing.assert_array_equal(load(tmp_path, content, name=name), [[1, 1j], [1, -1j]])
+
+
+def test_an_empty_variable_is_passed_over(tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"none": np.zeros((0, 0)), "H": SIGNS})
+    np.testing.assert_array_equal(jk.load_matrix(tmp_path / "a.mat"), SIGNS)
+
+
+def test_a_huge_exponent_beside_a_complex_one(tmp_path):
+    with pytest.raises(ValueError, match="1j is not real"):
+        load(tmp_path, "999999999999999999991 1\n1i -1i", root_order=4)
+    got = load(tmp_path, "999999999999999999991 1\n0 2.0", root_order=4)
+    np.testing.assert_array_equal(got, [[-1j, 1j], [1, -1]])
+
+
+@pytest.mark.parametrize("constructor", [jk.asmatrix, jk.back_circulant])
+@pytest.mark.parametrize("digits", [2, 3, 6])
+def test_the_tolerance_that_a_refusal_suggests_is_enough(constructor, digits):
+    chirp = np.exp(1j * np.pi * np.arange(14) ** 2 / 14)
+    exact = chirp if constructor is jk.back_circulant else jk.back_circulant(chirp).dense()
+    with pytest.raises(ValueError, match="of their total size") as refusal:
+        constructor(exact.round(digits))
+    tol = float(str(refusal.value).split("tol=")[1])
+    assert tol < 10.0**-digits
+    assert constructor(exact.round(digits), tol=tol).order == 14

@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from jacket.files.load import load_matrix
-from jacket.files.tables import parse_number
+from jacket._checks import Array
+from jacket.analysis.properties import is_gbh
+from jacket.files.cells import parse_number
+from jacket.files.load import read_matrix_file
 from jacket.matrices import families
 from jacket.matrices.combinators import as_operator
 from jacket.matrices.constructors import ATTRIBUTES, CONSTRUCTORS
@@ -41,20 +43,30 @@ def ring_of(options: Namespace) -> Ring:
     return None if options.modulus is None else Zmod(options.modulus)
 
 
+def _exponents_hint(entries: Array) -> str:
+    """What to add to a refusal if the entries look like exponents or phases."""
+    if entries.dtype.kind not in "iuf" or not np.isfinite(entries).all():
+        return ""
+    least, most = entries.min(), entries.max()
+    if not (entries == entries // 1).all():
+        is_turns = 0 <= least <= most <= 1 or is_gbh(np.exp(2j * np.pi * (entries % 1)), tol=0.01)
+        return "; if the entries are phases in turns, pass --root-order 1" if is_turns else ""
+    order = int(most) + int(least == 0)
+    return f"; if the entries are exponents, pass --root-order {order}" if least >= 0 < most else ""
+
+
 def read_matrix(path: str, options: Namespace, name: str | None, name_option: str) -> Matrix:
     try:
-        entries = load_matrix(path, options.root_order, name=name)
+        entries, notice = read_matrix_file(path, options.root_order, name)
     except ValueError as error:
         raise ValueError(str(error).replace(" name=", f" {name_option}")) from None
+    if notice:
+        options.notices.append(f"{path}: {notice}")
     try:
         return asmatrix(entries, ring_of(options), tol=options.tol)
     except (ValueError, TypeError) as error:
-        fault = str(error).replace("tol=", "--tol")
-        if np.isrealobj(entries) and entries.min() == 0 and (entries == entries // 1).all():
-            fault += f"; if the entries are exponents, pass --root-order {int(entries.max()) + 1}"
-        elif np.isrealobj(entries) and entries.min() == 0 and entries.max() < 1:
-            fault += "; if the entries are phases in turns, pass --root-order 1"
-        raise ValueError(f"{path}: {fault}") from None
+        fault = str(error).replace("tol=", "--tol ")
+        raise ValueError(f"{path}: {fault}{_exponents_hint(entries)}") from None
 
 
 def _evaluate(node: ast.expr, ring: Ring) -> Any:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import csv
 import io
 import os
 import re
@@ -15,6 +17,7 @@ from jacket.cli import inspect, transform
 from jacket.cli.choice import FAMILIES, REAL_DFT
 from jacket.config import __version__
 from jacket.files.formats import READ
+from jacket.files.text import printable
 from jacket.matrices.families import ORDERINGS
 
 _EXAMPLES = """\
@@ -54,8 +57,12 @@ def _integers(text: str) -> tuple[int, ...]:
         return tuple(map(int, text.split(",")))
     except ValueError:
         raise argparse.ArgumentTypeError(
-            f"{text!r} is not an axis, or several such as 0,1"
+            f"{text!r} is not an integer, or several with commas between them"
         ) from None
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in next(csv.reader([text], skipinitialspace=True))] or [""]
 
 
 def _add_file_options(parser: argparse.ArgumentParser) -> None:
@@ -84,7 +91,22 @@ def _add_transform(parser: argparse.ArgumentParser) -> None:
         help=".npy, .npz, .mat, .csv, .tsv, .txt, .wav, or raw samples; - is stdout",
     )
     add("--format", choices=READ, help="of IN (default: what its first bytes or its name show)")
-    add("--name", help="the variable of a .npz or .mat file that has several")
+    add("--name", help="the variable of a .npz, .mat or Octave file that has several")
+    add(
+        "--columns",
+        type=_names,
+        action="extend",
+        default=[],
+        metavar="C[,C]",
+        help="the columns of a table to read, by name or by number from 0",
+    )
+    add(
+        "--skip-rows",
+        type=_integers,
+        default=(),
+        metavar="N[,-M]",
+        help="pass over the first N lines of a table, and the last M",
+    )
     choice = parser.add_mutually_exclusive_group().add_argument
     choice(
         "--family",
@@ -177,12 +199,14 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _with_joined_axes(arguments: Sequence[str]) -> list[str]:
+def _with_joined_numbers(arguments: Sequence[str]) -> list[str]:
     """argparse would take `--axis -2,-1` for two options, and `--axis 0 1` for an axis and IN."""
     joined: list[str] = []
     for word in arguments:
         last = joined[-1] if joined else ""
-        if re.fullmatch(r"--axis(=.*)?", last) and re.fullmatch(r"-?\d+(,-?\d+)*", word):
+        if re.fullmatch(r"--(axis|columns|skip-rows)(=.*)?", last) and re.fullmatch(
+            r"-?\d+(,-?\d+)*", word
+        ):
             joined[-1] += ("," if "=" in last else "=") + word
         else:
             joined.append(word)
@@ -211,8 +235,9 @@ def _prepare_process() -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     _prepare_process()
     options = _parser().parse_args(
-        _with_joined_axes(sys.argv[1:] if arguments is None else arguments)
+        _with_joined_numbers(sys.argv[1:] if arguments is None else arguments)
     )
+    options.notices = []  # These wait until the command has succeeded, so a failure is one line.
     try:
         status: int = options.run(options)
         if sys.stdout is not None:
@@ -227,10 +252,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
             print(end="", flush=True)
         except OSError:
             _discard_stdout()
-        if sys.stderr is not None:
-            print(f"jacket: {_reason(error)}", file=sys.stderr)
+        _tell(_reason(error))
         return 1
+    for notice in dict.fromkeys(options.notices):
+        _tell(notice)
     return status
+
+
+def _tell(message: str) -> None:
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError):
+            print(f"jacket: {printable(message)}", file=sys.stderr)
 
 
 def _reason(error: Exception) -> str:

@@ -21,8 +21,11 @@ from jacket.cli.choice import REAL_DFT, fixed_matrix, matrix_of_length, real_dft
 from jacket.cli.progress import Progress
 from jacket.cli.signal_files import read_signals, write_raw, writer_for
 from jacket.cli.streams import complete_file
+from jacket.cli.undoing import noting_clipping, undoing_notice
+from jacket.files.audio import write_wav
 from jacket.files.npy import npy_header, write_npy
 from jacket.files.signals import BLOCK_SIZE, Signals, as_bytes
+from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
 from jacket.planning.families import Family
 from jacket.planning.route import Call
@@ -42,6 +45,8 @@ class _Job:
     pads: bool
     keeps_columns: bool
     """Whether each column of a unit becomes one of the same length, by itself."""
+    gives_coefficients: bool
+    """Whether it is a forward transform, and not an inverse or an operator such as a filter."""
 
 
 def _axes(options: Namespace, signals: Signals) -> tuple[int, ...]:
@@ -103,7 +108,9 @@ def _job(options: Namespace, signals: Signals) -> _Job:
     run: Callable[..., Array] = partial(_resizing_frames, call, frames)
     if keeps_lengths := made == taken and not is_real:
         run = call._replace(axis=sorted(frames), n=lengths_after, block=frame).run
-    return _Job(run, tuple(unit), tuple(shape), options.pad, keeps_lengths and len(axes) == 1)
+    is_forward = not options.inverse and frame != 1 and isinstance(fixed, (Matrix, type(None)))
+    keeps_columns = keeps_lengths and len(axes) == 1
+    return _Job(run, tuple(unit), tuple(shape), options.pad, keeps_columns, is_forward)
 
 
 def _resizing_frames(call: Call, frames: dict[int, int], units: Array) -> Array:
@@ -195,7 +202,10 @@ def run(options: Namespace) -> int:
         total = stored if x.shape[0] < 0 else math.prod(x.shape) * x.dtype.itemsize
         with Progress(total) as progress:
             y = replace(x, dtype=dtype, shape=job.shape, rate=options.rate or x.rate)
+            y.is_spectrum = job.gives_coefficients and not x.is_spectrum
             y.pieces = _transformed(x, job, progress)
+            if write is write_wav and options.inverse and not x.levels:
+                y.pieces = noting_clipping(options, y)
             can_map = found == "npy" and source.seekable() and target.seekable()
             is_plain = write is write_npy or (write is write_raw and not x.fortran)
             if can_map and is_plain and _lies_across(x, job):
@@ -203,4 +213,6 @@ def run(options: Namespace) -> int:
                 _by_columns(source, x, target, y, job, progress)
             else:
                 write(target, y)
+    if notice := undoing_notice(options, x, y):
+        options.notices.append(notice)
     return 0

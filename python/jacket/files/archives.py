@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import math
+import os
 import re
 import shutil
+import struct
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import IO
 
@@ -16,37 +17,16 @@ import numpy as np
 
 from jacket._checks import Array
 from jacket.files.formats import optional_module
-from jacket.files.npy import read_npy_header, read_npy_signals, write_npy
+from jacket.files.npy import read_npy, read_npy_header, write_npy
 from jacket.files.signals import Signals
+from jacket.files.text import printable
+from jacket.files.variables import Choice, Shapes
 
 _MATLAB_CLASSES = {"double": "float64", "single": "float32", "logical": "bool"} | {
     f"{sign}int{bits}": f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
 }
+_OLDEST_ITEM_SIZES = {0: 8, 1: 4, 2: 4, 3: 2, 4: 2}
 _DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError
-
-
-Choice = Callable[[dict[str, tuple[int, ...]]], str]
-"""Picks one of a file's numeric variables, given their shapes."""
-
-
-def chosen(
-    shapes: dict[str, tuple[int, ...]], name: str | None, *, square: bool, option: str
-) -> str:
-    """Single numbers, such as a rate, are passed over. `option` is how a user gives the name."""
-    if name is not None:
-        if name not in shapes:
-            listed = ", ".join(shapes) or "none"
-            raise ValueError(f"it has no numeric variable {name}; those that it has are: {listed}")
-        return name
-    fitting = [one for one, shape in shapes.items() if not square or shape == shape[:1] * 2]
-    arrays = [one for one in fitting if math.prod(shapes[one]) != 1] or (
-        fitting if len(fitting) == len(shapes) else []
-    )
-    if len(arrays) != 1:
-        kind, names = ("square", arrays) if square else ("numeric", list(shapes))
-        remedy = f"; pick one with {option}" if names else ""
-        raise ValueError(f"its {kind} variables are: {', '.join(names) or 'none'}{remedy}")
-    return arrays[0]
 
 
 def read_npz(file: IO[bytes], choose: Choice) -> Signals:
@@ -57,20 +37,21 @@ def read_npz(file: IO[bytes], choose: Choice) -> Signals:
         except _DAMAGE as error:
             raise ValueError(f"the .npz file is damaged: {error}") from None
 
+    shapes: Shapes = {}
     try:
-        archive, shapes = zipfile.ZipFile(file), {}
+        archive = zipfile.ZipFile(file)
         if not all(entry.endswith(".npy") for entry in archive.namelist()):
             raise ValueError("it is a ZIP file, but not NumPy's .npz; unpack or convert it")
         for entry in archive.namelist():
             try:
                 shapes[entry.removesuffix(".npy")] = read_npy_header(archive.open(entry))[0]
             except ValueError:
-                continue  # It holds no numbers.
+                shapes[entry.removesuffix(".npy")] = None
         name = choose(shapes)
         member = archive.open(f"{name}.npy")
     except _DAMAGE as error:
         raise ValueError(f"it is not a readable .npz file: {error}") from None
-    signals = read_npy_signals(member)
+    signals = read_npy(member)
     return replace(signals, pieces=undamaged(signals.pieces), name=name)
 
 
@@ -83,28 +64,48 @@ def write_npz(file: IO[bytes], signals: Signals) -> None:
             shutil.copyfileobj(array, member)
 
 
+def _require_whole_mat(file: IO[bytes]) -> None:
+    """SciPy lists the variables of a file that was cut short as if they were all there."""
+    size = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    head = file.read(128)
+    is_oldest = b"\0" in head[:4]
+    is_big_endian = head[:2] == b"\0\0" and any(head[2:4]) if is_oldest else head[126:] == b"MI"
+    header = struct.Struct((">" if is_big_endian else "<") + ("5I" if is_oldest else "2I"))
+    end = 0 if is_oldest else len(head)
+    while end + header.size <= size:
+        file.seek(end)
+        kind, length, *rest = header.unpack(file.read(header.size))
+        if is_oldest:
+            columns, is_complex, name_length = rest
+            item = _OLDEST_ITEM_SIZES.get(kind // 10 % 10, 1) * (2 if is_complex else 1)
+            length = name_length + length * columns * item
+        end += header.size + length
+    if end != size:
+        raise ValueError(f"it is damaged or cut short, as it ends within a variable at byte {size}")
+    file.seek(0)
+
+
 def read_mat(file: IO[bytes], choose: Choice) -> Signals:
-    """MATLAB has no arrays of one axis, so a row or a column is one signal."""
     io = optional_module("scipy.io", "reading .mat files")
     try:
-        variables = {
-            one: (shape, _MATLAB_CLASSES[kind])
-            for one, shape, kind in io.whosmat(file)
-            if kind in _MATLAB_CLASSES
-        }
+        listed = io.whosmat(file)
     except Exception as error:  # SciPy lets the errors of its parsers through.
         raise ValueError(f"it is not a readable .mat file: {error}") from None
-    name = choose({one: shape for one, (shape, _) in variables.items()})
+    _require_whole_mat(file)
+    kinds = {one: kind for one, _, kind in listed}
+    numeric = {*_MATLAB_CLASSES, "sparse"}
+    name = choose({one: shape if kind in numeric else None for one, shape, kind in listed})
     try:
         array = io.loadmat(file, variable_names=[name])[name]
     except Exception as error:
-        raise ValueError(f"its variable {name} is damaged: {error}") from None
+        raise ValueError(f"its variable {printable(name)} is damaged: {error}") from None
     if not isinstance(array, np.ndarray):
-        raise ValueError(f"its variable {name} is sparse; save it with full()")
+        raise ValueError(f"its variable {printable(name)} is sparse; save it with full()")
     # MATLAB stores whole numbers in the narrowest type, whatever their class.
-    dtype = np.dtype(variables[name][1])
+    dtype = np.dtype(_MATLAB_CLASSES[kinds[name]])
     array = array.astype(np.result_type(dtype, np.complex64) if array.dtype.kind == "c" else dtype)
-    return Signals.of(array.ravel() if array.ndim == 2 and 1 in array.shape else array, name=name)
+    return Signals.of_matlab(array, name)
 
 
 def write_mat(file: IO[bytes], signals: Signals) -> None:

@@ -7,7 +7,7 @@ import os
 import re
 from typing import IO, Any
 
-from jacket.files.tables import decode
+from jacket.files.text import decode
 
 HEAD_SIZE = 4096
 
@@ -54,7 +54,7 @@ _FORMATS: dict[str, tuple[bytes | None, str]] = {
     "GIF": (rb"GIF8[79]a", "gif"),
     "TIFF": (rb"II\*\0|MM\0\*", "tif tiff"),
     "BMP": (rb"BM....\0\0\0\0....[\x0c\x28\x6c\x7c]\0\0\0", "bmp"),
-    "Netpbm": (rb"P[1-6]\s+(#.*?\n)*\d+\s+\d+\s", "pbm pgm ppm pnm"),
+    "Netpbm": (rb"P[1-6]\s+(#[^\n]*\n)*\d+\s+\d+\s", "pbm pgm ppm pnm"),
     "gzip": (rb"\x1f\x8b\x08[\0-\x1f]", "gz tgz"),
     "bzip2": (rb"BZh\d1AY", "bz2"),
     "xz": (rb"\xfd7zXZ", "xz"),
@@ -120,8 +120,11 @@ def needs_more(head: bytes) -> bool:
     return unfinished or plausible or (head.startswith(b"RIFF") and len(head) < 12)
 
 
-def recognised(path: str, head: bytes) -> str:
-    """One of `READ`. A format that is known and not read is a ValueError."""
+def recognised(path: str, head: bytes, *, may_be_text: bool = True) -> str:
+    """One of `READ`. A format that is known and not read is a ValueError.
+
+    Raw bytes can look just like text, so without `may_be_text` only a name can say that it is.
+    """
     named, shown = by_name(path), by_start(head)
     if shown == "npz" and named not in (*READ, None):  # Many formats are ZIP files.
         shown = named
@@ -130,7 +133,9 @@ def recognised(path: str, head: bytes) -> str:
     # MATLAB's oldest files have no mark.
     if shown is None and named in READ and named not in ("mat", "text"):
         raise ValueError(f"it is named as {named}, but does not start as that format does")
-    found = shown or named or ("text" if _is_text(head) else "raw")
+    if shown is None and named == "mat" and _is_text(head):  # Octave saves text under any name.
+        named = "text"
+    found = shown or named or ("text" if may_be_text and _is_text(head) else "raw")
     if found not in READ:
         raise not_read(found)
     return found

@@ -9,51 +9,91 @@ import os
 import numpy as np
 
 from jacket._checks import Array, as_order, public
-from jacket.files.archives import chosen, read_mat, read_npz
+from jacket.files.archives import read_mat, read_npz
+from jacket.files.cells import parse_entry
 from jacket.files.formats import HEAD_SIZE, by_name, by_start, not_read
-from jacket.files.matrix_text import read_text
-from jacket.files.npy import read_npy, require_square
+from jacket.files.matrix_text import find_matrix
+from jacket.files.npy import read_npy
 from jacket.files.octave import is_octave, read_octave
-from jacket.files.tables import decode, lines_of
+from jacket.files.text import lines_of, printable
+from jacket.files.variables import Shapes, chosen
 from jacket.rings import NUMBERS
 
 LARGEST_FILE = 300 * 2**20
 
 
 def _from_exponents(exponents: Array, root_order: int) -> Array:
-    exponents = NUMBERS.array(exponents % root_order if exponents.dtype == object else exponents)
+    if exponents.dtype == object:  # Integers that no dtype holds are reduced while they are exact.
+        reduced = [k % root_order if isinstance(k, int) else k for k in exponents.flat]
+        exponents = np.reshape(reduced, exponents.shape)
+    exponents = NUMBERS.array(exponents)
     usable = np.isfinite(exponents) & (exponents.imag == 0)
     if not usable.all():
         row, column = np.argwhere(~usable)[0]
         raise ValueError(
             f"row {row + 1}, entry {column + 1}: the exponent {exponents[row, column]} is not real"
         )
-    return NUMBERS.array(NUMBERS.clockwise(-(exponents % root_order), root_order))
+    return NUMBERS.array(NUMBERS.clockwise(-(exponents.real % root_order), root_order))
 
 
-def _read(path: str, content: bytes, name: str | None) -> Array:
-    def choose(shapes: dict[str, tuple[int, ...]]) -> str:
+def _require_square(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
+        raise ValueError(f"a matrix must be square and not empty, and its shape is {shape}")
+
+
+def _read(path: str, content: bytes, name: str | None) -> tuple[Array, str | None]:
+    def choose(shapes: Shapes) -> str:
         choice = chosen(shapes, name, square=True, option="name=")
-        require_square(shapes[choice] or (1, 1))
-        if math.prod(shapes[choice]) > LARGEST_FILE:
-            raise ValueError(f"its variable {choice} unpacks to more than {LARGEST_FILE >> 20} MiB")
+        shape = shapes[choice] or (1, 1)
+        _require_square(shape)
+        if math.prod(shape) > LARGEST_FILE:
+            raise ValueError(
+                f"its variable {printable(choice)} unpacks to more than {LARGEST_FILE >> 20} MiB"
+            )
         return choice
 
-    shown = by_start(content[:HEAD_SIZE])
+    shown, file = by_start(content[:HEAD_SIZE]), io.BytesIO(content)
     if shown is None and by_name(path) == "mat" and b"\0\0" in content[:4]:
         shown = "mat"  # The oldest have no mark, and start with a small integer.
     if shown == "MATLAB 7.3":
         raise not_read(shown)
     if shown in ("npz", "mat"):
-        read = read_npz if shown == "npz" else read_mat
-        array = np.atleast_2d(read(io.BytesIO(content), choose).whole())
-        return array.astype(array.dtype.newbyteorder("="), copy=False)
-    lines = None if shown == "npy" else lines_of(decode(content))
+        return np.atleast_2d((read_npz if shown == "npz" else read_mat)(file, choose).whole()), None
+    lines = None if shown == "npy" else lines_of(content)
     if lines is not None and is_octave(lines):
-        return read_octave(lines, choose)
+        _, array, is_single = read_octave(lines, choose, parse_entry)
+        if is_single and array.dtype.kind in "fc":  # The dtype sets the default tolerance.
+            array = array.astype(np.complex64 if array.dtype.kind == "c" else np.float32)
+        return array, None
     if name is not None:
         raise ValueError("it has no named variables, so name= does not apply")
-    return read_npy(content) if lines is None else read_text(lines)
+    if lines is None:
+        stored = read_npy(file)
+        _require_square(stored.shape)
+        return stored.whole(), None
+    table = find_matrix(lines)
+    return table.numbers(), table.passed_over(lines)
+
+
+def read_matrix_file(
+    path: str | os.PathLike[str], root_order: int | None, name: str | None
+) -> tuple[Array, str | None]:
+    """What `load_matrix` returns, and a notice of any lines or columns that were passed over."""
+    order = None if root_order is None else as_order(root_order, "root_order")
+    with open(path, "rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        # A pipe has no size, so its reading is bounded too.
+        content = file.read(size or LARGEST_FILE + 1) if size <= LARGEST_FILE else b""
+    try:
+        if max(size, len(content)) > LARGEST_FILE:
+            raise ValueError(
+                f"it is larger than the limit of {LARGEST_FILE >> 20} MiB for a matrix"
+            )
+        entries, notice = _read(os.fspath(path), content, name)
+        entries = entries.astype(entries.dtype.newbyteorder("="), copy=False)
+        return entries if order is None else _from_exponents(entries, order), notice
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}") from None
 
 
 @public
@@ -72,17 +112,4 @@ def load_matrix(
             So 1 reads phases in turns.
         name: The variable to take, where a file has several square ones.
     """
-    order = None if root_order is None else as_order(root_order, "root_order")
-    with open(path, "rb") as file:
-        size = os.fstat(file.fileno()).st_size
-        # A pipe has no size, so its reading is bounded too.
-        content = file.read(size or LARGEST_FILE + 1) if size <= LARGEST_FILE else b""
-    try:
-        if max(size, len(content)) > LARGEST_FILE:
-            raise ValueError(
-                f"it is larger than the limit of {LARGEST_FILE >> 20} MiB for a matrix"
-            )
-        entries = _read(os.fspath(path), content, name)
-        return entries if order is None else _from_exponents(entries, order)
-    except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from None
+    return read_matrix_file(path, root_order, name)[0]

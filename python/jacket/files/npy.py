@@ -30,22 +30,6 @@ def read_npy_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[An
     return shape, fortran, dtype
 
 
-def require_square(shape: tuple[int, ...]) -> None:
-    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
-        raise ValueError(f"a matrix must be square and not empty, and its shape is {shape}")
-
-
-def read_npy(content: bytes) -> Array:
-    file = io.BytesIO(content)
-    shape, fortran, dtype = read_npy_header(file)
-    require_square(shape)
-    needed = file.tell() + math.prod(shape) * dtype.itemsize
-    if len(content) < needed:
-        raise ValueError(f"it ends at byte {len(content)}, and its header promises {needed}")
-    entries = np.frombuffer(content, dtype, math.prod(shape), file.tell())
-    return entries.reshape(shape, order="F" if fortran else "C").astype(dtype.newbyteorder("="))
-
-
 def read_pieces(file: IO[bytes], size: int | None = None) -> Iterator[Array]:
     """Bytes as soon as they arrive: `size` of them, or all to the end."""
     buffer, total = np.empty(BLOCK_SIZE, np.uint8), 0
@@ -61,7 +45,7 @@ def read_pieces(file: IO[bytes], size: int | None = None) -> Iterator[Array]:
         )
 
 
-def read_npy_signals(file: IO[bytes]) -> Signals:
+def read_npy(file: IO[bytes]) -> Signals:
     shape, fortran, dtype = read_npy_header(file)
     pieces = read_pieces(file, math.prod(shape) * dtype.itemsize)
     return Signals(dtype, shape[::-1] if fortran else shape, pieces, fortran=fortran)

@@ -26,11 +26,22 @@ class Signals:
     """Whether the array is the transpose of what `shape` and `pieces` describe."""
     rate: int | None = None
     name: str | None = None
+    levels: tuple[int, int] | None = None
+    """For a recording of integers: the value of silence, and how far above it full scale lies."""
+    is_spectrum: bool = False
+    """Whether these are a recording's coefficients, which are not meant to be played."""
+    notice: str | None = None
+    """What the reader passed over, for the user to be told."""
 
     @classmethod
     def of(cls, array: Array, **details: Any) -> Signals:
         plain = np.ascontiguousarray(array).reshape(array.shape)
         return cls(plain.dtype, plain.shape, iter([as_bytes(plain)]), **details)
+
+    @classmethod
+    def of_matlab(cls, array: Array, name: str) -> Signals:
+        """MATLAB and Octave have no arrays of one axis, so a row or a column is one signal."""
+        return cls.of(array.ravel() if array.ndim == 2 and 1 in array.shape else array, name=name)
 
     def whole(self) -> Array:
         data = bytearray()
