@@ -113,3 +113,13 @@ def test_scipys_own_tests_pass(tmp_path, monkeypatch):
         assert status == 0 and cache.calls, status
     """
     assert " passed" in run_python(program)
+
+
+def test_the_rest_goes_to_the_backend_that_was_set_before():
+    class Other:
+        __ua_domain__ = "numpy.scipy.fft"
+        __ua_function__ = staticmethod(lambda method, _args, _kwargs: method.__name__)
+
+    with scipy.fft.set_backend(Other), scipy.fft.set_backend(jk.scipy_fft):
+        assert scipy.fft.dct([1.0, 2.0]) == "dct"
+        assert scipy.fft.fft([1.0, 2.0]).tolist() == [3, -1]

@@ -1,8 +1,8 @@
 """A backend for `scipy.fft`, and so for all of SciPy that is built on it.
 
 It serves the `fft`, `rfft` and `hfft` families in one, two and n dimensions, with SciPy's dtypes,
-layout and workers. SciPy keeps the rest: other transforms, long double, the arrays of other
-libraries, and the wording of errors.
+layout and workers. The rest goes to the backend that was set before it, or else to SciPy: other
+transforms, long double, the arrays of other libraries, and the wording of errors.
 
 >>> import scipy.fft
 >>> with scipy.fft.set_backend(jk.scipy_fft):
@@ -12,6 +12,7 @@ array([10.+0.j, -2.+2.j, -2.+0.j])
 
 from __future__ import annotations
 
+import contextlib
 import operator
 import sys
 from collections.abc import Callable
@@ -101,12 +102,16 @@ def _serve(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Array | 
 def __ua_function__(  # noqa: N807
     method: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]
 ) -> Any:
-    """As the global backend this replaces SciPy's own, so it calls that for what it leaves."""
     try:
         result = _serve(method.__name__, args, kwargs) if method.__name__ in _SERVED else None
     except (TypeError, ValueError):  # Nothing was written, and callers expect SciPy's error.
         result = None
     if result is not None:
         return result
-    with sys.modules["scipy.fft"].set_backend("scipy", only=True):
+    # What is left goes to the next backend. As the global one this has replaced SciPy's own, so
+    # there may be none.
+    fft = sys.modules["scipy.fft"]
+    with fft.skip_backend(sys.modules[__name__]), contextlib.suppress(NotImplementedError):
+        return method(*args, **kwargs)
+    with fft.set_backend("scipy", only=True):
         return method(*args, **kwargs)
