@@ -66,18 +66,19 @@ inline Array array_of(py::handle array, const char* name) {
 }
 
 inline py::object new_array(std::span<const std::ptrdiff_t> shape, const std::ptrdiff_t* strides,
-                            py::handle dtype) {
+                            py::handle dtype, void* data = nullptr) {
   const auto& numpy = py::detail::npy_api::get();
+  const int flags = data == nullptr ? 0 : py::detail::npy_api::NPY_ARRAY_WRITEABLE_;
   PyObject* made = numpy.PyArray_NewFromDescr_(numpy.PyArray_Type_, dtype.inc_ref().ptr(),
                                                static_cast<int>(shape.size()), shape.data(),
-                                               strides, nullptr, 0, nullptr);
+                                               strides, data, flags, nullptr);
   if (made == nullptr) throw py::error_already_set();
   return py::reinterpret_steal<py::object>(made);
 }
 
-/// A new array whose axes lie in memory in the order of `like`'s.
-inline py::object empty_like(const Layout& like, std::span<const std::ptrdiff_t> shape,
-                             py::handle dtype) {
+/// The strides of a new array whose axes lie in memory in the order of `like`'s.
+inline void fill_strides_like(const Layout& like, std::span<const std::ptrdiff_t> shape,
+                              std::size_t item, std::ptrdiff_t* strides) {
   // An axis that is broadcast, or has one value, shows no order and keeps its place.
   const auto distance = [&](std::size_t axis) {
     return like.shape[axis] > 1 ? std::abs(like.strides[axis]) : 0;
@@ -88,13 +89,11 @@ inline py::object empty_like(const Layout& like, std::span<const std::ptrdiff_t>
     nearest_first.insert_sorted(
         axis, [&](std::size_t a, std::size_t b) { return distance(a) <= distance(b); });
   }
-  std::ptrdiff_t strides[most_dimensions];
-  auto size = static_cast<std::ptrdiff_t>(item_size(dtype));
+  auto size = static_cast<std::ptrdiff_t>(item);
   for (std::size_t place = shape.size(), taken = 0; place-- > 0;) {
     const std::size_t axis = distance(place) == 0 ? place : nearest_first[taken++];
     strides[axis] = std::exchange(size, size * std::max<std::ptrdiff_t>(shape[axis], 1));
   }
-  return new_array(shape, strides, dtype);
 }
 
 }  // namespace jacket::python

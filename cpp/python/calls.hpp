@@ -4,6 +4,7 @@
 #include "execution/program.hpp"
 #include "python/call_index.hpp"
 #include "python/entry_points.hpp"
+#include "python/tensors.hpp"
 
 namespace jacket::python {
 
@@ -36,7 +37,7 @@ inline PyObject* run_program(const Binding& bound, const RunArguments& call, Geo
   } else {
     check_out(call.out, geometry.shape);
   }
-  py::object result = is_new ? empty_like(source, geometry.shape, bound.result_dtype)
+  py::object result = is_new ? result_like(call.x, geometry.shape, bound.result_dtype)
                              : py::reinterpret_borrow<py::object>(call.out);
   const Array target = array_of(result, "out");
   const std::size_t size = target.count() * target.item_size * program.effort();

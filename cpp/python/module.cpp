@@ -116,6 +116,11 @@ void define_costs(py::module_& module) {
 void define_arguments(py::module_& module) {
   module.attr("largest_magnitude") =
       fast_function<OneArray, magnitude>("largest_magnitude", module);
+  module.attr("view_of_tensor") =
+      fast_function<ViewArguments, view_of_tensor>("view_of_tensor", module);
+  module.def("as_native_method", [](const py::function& function) {
+    return py::reinterpret_steal<py::object>(PyInstanceMethod_New(function.ptr()));
+  });
   module.def("geometry", geometry);
   module.def("random_signs", random_signs);
   module.def("checked_axes",

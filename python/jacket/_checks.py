@@ -4,23 +4,16 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-Exported = TypeVar("Exported")
 
 LARGEST_ORDER = 2**63 - 1
 
 _PLAIN_NUMBERS = frozenset((bool, int, float, complex))
-
-
-def public(item: Exported) -> Exported:
-    """Make pickles refer to `item` as `jacket.<name>`, so that private modules can move."""
-    item.__module__ = "jacket"
-    return item
 
 
 def as_integer(value: Any, name: str) -> int:
@@ -65,9 +58,9 @@ def _require_plain(items: Iterable[Any], name: str) -> None:
             continue
         if _is_masked(item):
             raise ValueError(f"{name} has masked entries; choose their values with .filled(value)")
-        if getattr(item, "requires_grad", False):
+        if getattr(item, "requires_grad", False) is True:
             raise TypeError(f"no gradient can reach {name}; pass its value, with .detach()")
-        if hasattr(item, "nnz"):
+        if hasattr(type(item), "nnz"):  # A DataFrame itself has an attribute for each column.
             method = "toarray" if hasattr(item, "toarray") else "todense"
             raise TypeError(f"{name} is sparse; make it dense with .{method}()")
 
@@ -77,10 +70,15 @@ def as_array(values: Any, name: str) -> Array:
     if type(values) is np.ndarray and not values.dtype.hasobject:
         return values
     _require_plain(items_in(values), name)
-    if hasattr(values, "resolve_conj"):  # NumPy cannot take every tensor of PyTorch's as it is.
+    if hasattr(type(values), "resolve_conj"):  # NumPy cannot take every tensor as it is.
         values = values.resolve_conj().resolve_neg()
         values = values.float() if str(values.dtype) == "torch.bfloat16" else values
+        values = values.clone()  # NumPy's view would leave the caller's tensor unable to resize.
     array = np.asarray(values)
+    if array.dtype == object and array.size and hasattr(type(values), "iterrows"):
+        # pandas gives objects for a table of nullable or mixed columns, though not for each column.
+        columns = [np.asarray(column) for _, column in values.items()]
+        array = np.stack(columns, 1) if all(c.dtype.kind in "biufc" for c in columns) else array
     if array.dtype == object and not _PLAIN_NUMBERS.issuperset(map(type, array.flat)):
         _require_plain(array.flat, name)
     # NumPy turns a list of integers that no one dtype holds, such as uint64 and int, into floats.

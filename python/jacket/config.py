@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from jacket import _core
-from jacket._checks import public
+from jacket._exports import public
 
 __version__ = "0.2.0"
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import public
+from jacket._exports import traceable
 from jacket._types import Integers, Norm, Ordering, array_to_array
 from jacket.matrices.combinators import as_operator
 from jacket.matrices.interface import multiply_with
@@ -23,11 +23,11 @@ from jacket.planning.families import (
     jacket_arguments,
     scaled_arguments,
 )
-from jacket.planning.route import FORWARD, INVERSE, convert_and_run, route_for
+from jacket.planning.route import FORWARD, INVERSE, convert_and_run, routes
 from jacket.rings import Ring, field_of
 
 
-@public
+@traceable
 @array_to_array
 def wht(
     x: Any,
@@ -67,13 +67,13 @@ def wht(
     parameter: Any = ordering
     if scale is not None:
         ring, parameter = scaled_arguments(ordering, scale, ring)
-    route = route_for(type(x), convert_and_run)
+    route = routes.get(type(x), convert_and_run)
     return route(
         calls, WALSH, ring, None, parameter, FORWARD, norm, x, axis, n, block, out, workers
     )
 
 
-@public
+@traceable
 @array_to_array
 def iwht(
     x: Any,
@@ -96,13 +96,13 @@ def iwht(
     parameter: Any = ordering
     if scale is not None:
         ring, parameter = scaled_arguments(ordering, scale, ring)
-    route = route_for(type(x), convert_and_run)
+    route = routes.get(type(x), convert_and_run)
     return route(
         calls, WALSH, ring, None, parameter, INVERSE, norm, x, axis, n, block, out, workers
     )
 
 
-@public
+@traceable
 @array_to_array
 def rjt(
     x: Any,
@@ -125,13 +125,13 @@ def rjt(
     array([10, -1, -5,  0])
     """
     ring, parameter = jacket_arguments(weight, dft_order, ring)
-    route = route_for(type(x), convert_and_run)
+    route = routes.get(type(x), convert_and_run)
     return route(
         calls, JACKET, ring, None, parameter, FORWARD, norm, x, axis, n, block, out, workers
     )
 
 
-@public
+@traceable
 @array_to_array
 def irjt(
     x: Any,
@@ -152,13 +152,13 @@ def irjt(
     array([1., 2., 3., 4.])
     """
     ring, parameter = jacket_arguments(weight, dft_order, ring)
-    route = route_for(type(x), convert_and_run)
+    route = routes.get(type(x), convert_and_run)
     return route(
         calls, JACKET, ring, None, parameter, INVERSE, norm, x, axis, n, block, out, workers
     )
 
 
-@public
+@traceable
 @array_to_array
 def dft(
     x: Any,
@@ -179,11 +179,11 @@ def dft(
     >>> jk.dft([1, 2, 3, 4])
     array([10.+0.j, -2.+2.j, -2.+0.j, -2.-2.j])
     """
-    route = route_for(type(x), convert_and_run)
+    route = routes.get(type(x), convert_and_run)
     return route(calls, FOURIER, ring, None, None, FORWARD, norm, x, axis, n, block, out, workers)
 
 
-@public
+@traceable
 @array_to_array
 def idft(
     x: Any,
@@ -201,11 +201,11 @@ def idft(
     >>> jk.idft([10, 643, 767, 122], ring=jk.Zmod(769))
     array([1, 2, 3, 4])
     """
-    route = route_for(type(x), convert_and_run)
+    route = routes.get(type(x), convert_and_run)
     return route(calls, FOURIER, ring, None, None, INVERSE, norm, x, axis, n, block, out, workers)
 
 
-@public
+@traceable
 @array_to_array
 def rdft(
     x: Any,
@@ -224,11 +224,11 @@ def rdft(
     >>> jk.rdft([1, 2, 3, 4])
     array([10.+0.j, -2.+2.j, -2.+0.j])
     """
-    route = route_for(type(x), convert_and_run)
+    route = routes.get(type(x), convert_and_run)
     return route(calls, TO_HALF, None, None, None, FORWARD, norm, x, axis, n, None, out, workers)
 
 
-@public
+@traceable
 @array_to_array
 def irdft(
     x: Any,
@@ -247,11 +247,11 @@ def irdft(
     >>> jk.irdft([10, -2 + 2j, -2])
     array([1., 2., 3., 4.])
     """
-    route = route_for(type(x), convert_and_run)
+    route = routes.get(type(x), convert_and_run)
     return route(calls, FROM_HALF, None, None, None, INVERSE, norm, x, axis, n, None, out, workers)
 
 
-@public
+@traceable
 @array_to_array
 def ght(
     x: Any,
@@ -271,13 +271,13 @@ def ght(
     """
     if not isinstance(matrix, Operator):
         matrix = as_operator(matrix, field_of(x))
-    route = route_for(type(x), convert_and_run)
+    route = routes.get(type(x), convert_and_run)
     return route(
         calls, GIVEN, matrix.ring, None, matrix, FORWARD, norm, x, axis, None, None, out, workers
     )
 
 
-@public
+@traceable
 @array_to_array
 def ight(
     x: Any,
@@ -295,7 +295,7 @@ def ight(
     """
     if not isinstance(matrix, Operator):
         matrix = as_operator(matrix, field_of(x))
-    route = route_for(type(x), convert_and_run)
+    route = routes.get(type(x), convert_and_run)
     return route(
         calls, GIVEN, matrix.ring, None, matrix, INVERSE, norm, x, axis, None, None, out, workers
     )
@@ -307,7 +307,7 @@ def _product(matrix: Operator, x: Any, is_on_the_left: bool) -> Any:  # noqa: FB
         x = x.dense() if isinstance(x, Operator) else x
         axis = -1 if (x.ndim if hasattr(x, "ndim") else np.ndim(x)) < 2 else -2
     family = GIVEN if is_on_the_left else ON_THE_RIGHT
-    route = route_for(type(x), convert_and_run)
+    route = routes.get(type(x), convert_and_run)
     return route(
         calls, family, matrix.ring, None, matrix, FORWARD, None, x, axis, None, None, None, None
     )

@@ -29,7 +29,7 @@ FUNCTIONS = {
     "dft": lambda x: jk.dft(x, n=(-1, 6), axis=(-2, -1)),
     "rdft": lambda x: jk.rdft(x.real),
     "rdft on two axes": lambda x: jk.rdft(x.real, (7, 5), (-1, -2), "ortho"),
-    "irdft": lambda x: jk.irdft(x * (1 + 2j), norm="forward"),
+    "irdft": lambda x: jk.irdft(jk.dft(x, 9)[..., 1:], norm="forward"),
     "irdft on two axes": lambda x: jk.irdft(x, (-1, 9), (-2, -1)),
     "rjt": lambda x: jk.rjt(x, 2.5),
     "irjt": lambda x: jk.irjt(x, 1j, dft_order=2),

@@ -1,6 +1,7 @@
 """Plans: their stages, verification and stored form."""
 
 import ast
+import gc
 import pickle
 import sys
 
@@ -76,9 +77,11 @@ def test_verify_catches_a_corrupted_plan(monkeypatch, matrix, in_inverse, corrup
 
 
 @pytest.mark.usefixtures("empty_cache")
+@pytest.mark.usefixtures("empty_cache")
 def test_a_batch_of_short_signals_is_one_call_of_the_engine():
     x, calls = np.ones((10000, 64)), []
     jk.wht(x)
+    gc.collect()  # A collection during the call would run finalisers.
     sys.setprofile(lambda _, event, callee: event == "c_call" and calls.append(callee.__name__))
     jk.wht(x)
     sys.setprofile(None)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from jacket._checks import as_order, public
+from jacket._checks import as_order
+from jacket._exports import public
 
 DEFAULT_BUDGET = 50_000
 

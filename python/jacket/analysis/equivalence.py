@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array, public, row_blocks
+from jacket._checks import Array, row_blocks
+from jacket._exports import public
 from jacket.analysis.budget import DEFAULT_BUDGET, Budget
 from jacket.analysis.labels import Codebook, in_blocks, label_blocks, scrambled
 from jacket.analysis.matching import Colours, match_lines

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array, public
+from jacket._checks import Array
+from jacket._exports import public
 from jacket.analysis.budget import DEFAULT_BUDGET, Budget, SearchBudgetError
 from jacket.analysis.circulants import as_circulant
 from jacket.analysis.labels import TooManyValuesError, snapped

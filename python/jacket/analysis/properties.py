@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array, public, row_blocks
+from jacket._checks import Array, row_blocks
+from jacket._exports import public
 from jacket.analysis.labels import TooManyValuesError, in_blocks, label_blocks, root_order
 from jacket.matrices.interface import domain_of, entries_of, node_of
 from jacket.matrices.matrix import Matrix

@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from jacket._checks import Array, as_array, public
+from jacket._checks import Array, as_array
+from jacket._exports import traceable
 from jacket._types import Integers, Signals
 from jacket.convolution import engine, non_finite, numpy_path
 from jacket.convolution.engine import Options
@@ -88,7 +89,7 @@ def _convert_and_convolve(a: Any, b: Any, ring: Ring, options: Options) -> Array
         return _of_floats(x, y, options, key)
 
 
-@public
+@traceable
 def convolve(
     a: Signals,
     b: Signals,

@@ -8,7 +8,8 @@ import os
 
 import numpy as np
 
-from jacket._checks import Array, as_order, public
+from jacket._checks import Array, as_order
+from jacket._exports import public
 from jacket.files.archives import read_mat, read_npz
 from jacket.files.cells import parse_entry
 from jacket.files.formats import HEAD_SIZE, by_name, by_start, not_read

@@ -9,11 +9,17 @@ from jacket.matrices.operator import Operator
 from jacket.planning import foreign
 from jacket.planning.route import Call
 
+_AXIS = Call._fields.index("axis")
+
 
 def _tensors(call: Call, x: Any, out: Any) -> Any:
-    from jacket.interop.tensors import custom_operator
+    from jacket.interop import tensors
 
-    return custom_operator.run(call, x, out)
+    if call.axis is None:  # Older compilers of PyTorch's cannot trace `_replace`.
+        fields = list(call)
+        fields[_AXIS] = list(range(max(x.ndim, 1)))
+        call = Call(*fields)
+    return tensors.run(call, x, out)
 
 
 def _chunks(call: Call, x: Any, out: Any) -> Any:
@@ -27,7 +33,6 @@ def _torch_function(_: Operator) -> Any:
         raise AttributeError("__torch_function__")
     from jacket.interop.tensors import matmul
 
-    matmul.keep_operands_in_order()
     return matmul.torch_function
 
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array, as_order, public
+from jacket._checks import Array, as_order
+from jacket._exports import public
 from jacket.matrices.combinators import as_operator, finite_elements, in_common_ring
 from jacket.matrices.description import Description
 from jacket.matrices.inversion import SingularError, inverse_of

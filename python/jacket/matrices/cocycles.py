@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array, as_array, public
+from jacket._checks import Array, as_array
+from jacket._exports import public
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import BackCirculant
 from jacket.matrices.tables import asmatrix, describe_table, read_entries, slack_for, unbalanced
@@ -36,11 +37,11 @@ def _sequence_fault(terms: Array, domain: Domain, tol: float) -> str | None:
         sizes = _unchecked(np.abs(terms), domain, tol) @ np.abs(1.0 * inverses)
         with np.errstate(invalid="ignore"):
             errors = (np.abs(matrix @ (1.0 * inverses)) / sizes)[1:]
-        if (errors <= slack_for(terms, tol)).all():
-            return None
-        return unbalanced((0, 1 + int(errors.argmax())), float(errors.max()))
-    wrong = ~domain.equal(domain.array(np.asarray(matrix @ inverses)), domain.integers(0))[1:]
-    return unbalanced((0, 1 + int(wrong.argmax()))) if wrong.any() else None
+        wrong, worst = ~(errors <= slack_for(terms, tol)), float(errors.max(initial=0))
+    else:
+        sums, worst = domain.array(np.asarray(matrix @ inverses)), None
+        wrong = ~domain.equal(sums, domain.integers(0))[1:]
+    return unbalanced((0, 1 + int(wrong.argmax())), worst) if wrong.any() else None
 
 
 @public

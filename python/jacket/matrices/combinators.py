@@ -10,7 +10,8 @@ from typing import Any, cast
 import numpy as np
 
 from jacket import _core
-from jacket._checks import Array, as_order, public
+from jacket._checks import Array, as_order
+from jacket._exports import public
 from jacket.matrices.composition import Composition
 from jacket.matrices.description import Description
 from jacket.matrices.indexing import positions

@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from jacket._checks import Array, as_integer, as_order, is_power_of_two, public
+from jacket._checks import Array, as_integer, as_order, is_power_of_two
+from jacket._exports import public
 from jacket._types import Ordering
 from jacket.matrices.description import Description
 from jacket.matrices.matrix import Matrix

@@ -64,6 +64,11 @@ def parts_of(operator: Operator) -> list[Operator]:
     return parts
 
 
+def text_of(operator: Operator) -> str:
+    """Its record as JSON."""
+    return operator._text
+
+
 def stored_bytes(matrix: Operator) -> int:
     """The size of the arrays in an expression."""
     return matrix._description.nbytes

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from jacket._checks import public
+from jacket._exports import attribute, public
 from jacket.matrices.nodes import Diagonal, Kronecker, Side, Transposed
 from jacket.matrices.operator import Operator
 
@@ -30,10 +30,12 @@ class Matrix(Operator):
         """The matrices whose tensor product this is, or else the matrix alone."""
         return self._factors or (self,)
 
-    @property
+    @attribute
     def star(self) -> Matrix:
         """M*, the transpose of the inverses of the entries. It is n times the inverse of M."""
-        return self._derived("star", Transposed(self._node, inverted=True))
+        return self._keeping(
+            "star", lambda: self._derived("star", Transposed(self._node, inverted=True))
+        )
 
     def _inverted(self) -> Operator:
         order = self.order

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar, overload
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from jacket._checks import Array, public
+from jacket._checks import Array
+from jacket._exports import attribute, public, untraced
 from jacket._limits import require_memory
 from jacket._types import Foreign, Signals, method_array_to_array
+from jacket.matrices import foreign_products
 from jacket.matrices.commutation import transpose_clash
 from jacket.matrices.description import Description
 from jacket.matrices.indexing import entries_at
@@ -18,6 +21,7 @@ from jacket.matrices.nodes import Conjugated, Node, Transposed
 from jacket.rings import LONG_NUMBERS, NUMBERS, Domain, Ring
 
 _Self = TypeVar("_Self", bound="Operator")
+_Kept = TypeVar("_Kept")
 
 
 @public
@@ -34,8 +38,12 @@ class Operator:
     array([6, 0])
     """
 
-    __slots__ = ("__weakref__", "_description", "_domain", "_factors", "_hash", "_invert", "_node")
+    __slots__ = (
+        "__weakref__", "_description", "_domain", "_factors", "_hash", "_invert", "_kept", "_node",
+    )  # fmt: skip
     __array_priority__ = 100.0  # makes NumPy leave `x @ A` to __rmatmul__
+    __array_function__ = foreign_products.array_function
+    __array_wrap__ = property(foreign_products.array_wrap)
     _product: ClassVar[Callable[[Operator, Any, bool], Any]]  # from the layer above
 
     def __init__(
@@ -55,6 +63,23 @@ class Operator:
         self._factors = factors
         self._invert = invert
         self._hash = hash(description.identity)
+        self._kept: dict[str, Any] = {}
+        if "pandas" in sys.modules:
+            foreign_products.make_pandas_defer()
+
+    def _keeping(self, name: str, make: Callable[[], _Kept]) -> _Kept:
+        """Solvers and compiled programs ask for an attribute such as `H` at every step."""
+        kept: _Kept = (
+            self._kept[name] if name in self._kept else self._kept.setdefault(name, make())
+        )
+        return kept
+
+    @attribute
+    def _text(self) -> str:
+        """The expression as JSON. A compiled program serves any operator that has the same text."""
+        from jacket.matrices.records import to_text
+
+        return self._keeping("text", lambda: to_text(self))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -66,13 +91,13 @@ class Operator:
         """None for real or complex entries, a `Zmod`, a `galois.GF` class, or `object`."""
         return self._domain.ring
 
-    @property
+    @attribute
     def dtype(self) -> np.dtype[Any]:
         """The dtype of the entries."""
         with np.errstate(all="ignore"):  # The bound may overflow, but only its type is used.
             return self._node.largest_entry(self._domain).dtype
 
-    @property
+    @attribute
     def T(self: _Self) -> _Self:  # noqa: N802
         """The transpose. TypeError if its entries would have to commute, and do not."""
         if self.ring is object and (clash := transpose_clash(self._node)):
@@ -80,15 +105,17 @@ class Operator:
                 f"the transpose of {self!r} needs entries that commute, and {clash[0]} and "
                 f"{clash[1]} do not; x @ M, .H and .star need none"
             )
-        return self._unchecked_transpose()
+        return self._keeping("T", self._unchecked_transpose)
 
     def _unchecked_transpose(self: _Self) -> _Self:
         return self._derived("T", Transposed(self._node, inverted=False))
 
-    @property
+    @attribute
     def H(self: _Self) -> _Self:  # noqa: N802
         """The conjugate transpose. In a ring with no conjugation it is the transpose."""
-        return self._derived("H", Conjugated(Transposed(self._node, inverted=False)))
+        return self._keeping(
+            "H", lambda: self._derived("H", Conjugated(Transposed(self._node, inverted=False)))
+        )
 
     def _derived(self: _Self, name: str, node: Node) -> _Self:
         """An attribute that undoes itself, and that commutes with `kron` and with `inverse`."""
@@ -105,9 +132,12 @@ class Operator:
             node, self._domain, description, factors, lambda: getattr(self.inverse, name)
         )
 
-    @property
+    @attribute
     def inverse(self) -> Operator:
         """The inverse, piece by piece. ValueError names a piece that has none."""
+        return self._keeping("inverse", self._described_inverse)
+
+    def _described_inverse(self) -> Operator:
         call = self._description
         if call.function is getattr and call.arguments[1] == "inverse":
             original: Operator = call.arguments[0]
@@ -123,6 +153,7 @@ class Operator:
             )
         return self._invert()
 
+    @untraced
     def dense(self, dtype: DTypeLike | None = None) -> Array:
         """All the entries, from the defining formula. TypeError if `dtype` cannot hold them."""
         wanted = None if dtype is None else np.dtype(dtype)
@@ -151,6 +182,7 @@ class Operator:
             entries[rows] = block
         return entries
 
+    @untraced
     def __getitem__(self, key: Any) -> Any:
         """What `dense()[key]` is, with only those entries built."""
         return entries_at(self._node, self._domain, key)
@@ -158,6 +190,7 @@ class Operator:
     def __array__(self, dtype: DTypeLike | None = None, *, copy: bool | None = None) -> Array:
         if copy is False:
             raise ValueError("an operator holds no array to share; its entries are made on request")
+        foreign_products.check_dense_use(self, sys._getframe(1))
         return np.asarray(self.dense(dtype))
 
     @overload
@@ -176,15 +209,47 @@ class Operator:
 
     @method_array_to_array
     def matvec(self, x: Any) -> Any:
-        """A x. This and `rmatvec` make `scipy.sparse.linalg.aslinearoperator(A)` work."""
+        """`A @ x`, under the name that SciPy's solvers use."""
         return self @ x
 
     @method_array_to_array
     def rmatvec(self, x: Any) -> Any:
-        """The conjugate transpose times x, `H @ x`."""
+        """`A.H @ x`, the product with the conjugate transpose."""
         return self.H @ x
 
-    rmatmat = rmatvec
+    @method_array_to_array
+    def matmat(self, x: Any) -> Any:
+        """`A @ x` for all the columns of x, in one call."""
+        return self @ x
+
+    @method_array_to_array
+    def rmatmat(self, x: Any) -> Any:
+        """`A.H @ x` for all the columns of x, in one call."""
+        return self.H @ x
+
+    def linear_operator(self, dtype: DTypeLike | None = None) -> Any:
+        """This operator as a `scipy.sparse.linalg.LinearOperator`, for SciPy's solvers and PyLops.
+
+        Unlike `aslinearoperator`, it multiplies many columns in one call, and its dtype is not an
+        integer type just because the entries are ±1. Solvers that trust that dtype would round.
+
+        Args:
+            dtype: The dtype that it reports, and that integer input is converted to. By default
+                it is float64, or complex128 if the entries are complex.
+
+        Returns:
+            The `LinearOperator`, whose adjoint is the conjugate transpose.
+
+        Raises:
+            TypeError: If the dtype is real and the entries are complex, or if the operator is over
+                a finite ring and no dtype is given.
+
+        >>> jk.sylvester(2).linear_operator() @ np.array([1, 2])
+        array([ 3., -1.])
+        """
+        from jacket.matrices.scipy_operator import as_linear_operator
+
+        return as_linear_operator(self, dtype)
 
     def __eq__(self, other: object) -> Any:
         if isinstance(other, np.ndarray):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from jacket._checks import public
+from jacket._exports import public
 from jacket.matrices.description import Description
 from jacket.matrices.families import jacket_fourier_node, k2, named_root, sylvester
 from jacket.matrices.matrix import Matrix

@@ -7,7 +7,8 @@ from typing import Any, overload
 
 import numpy as np
 
-from jacket._checks import Array, as_array, as_integer, as_order, public
+from jacket._checks import Array, as_array, as_integer, as_order
+from jacket._exports import public
 from jacket._types import Entries
 from jacket.matrices.combinators import (
     as_operator,

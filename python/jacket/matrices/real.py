@@ -8,7 +8,8 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from jacket._checks import as_order, is_power_of_two, public
+from jacket._checks import as_order, is_power_of_two
+from jacket._exports import public
 from jacket.matrices.cores import core, is_first_core, opposite_columns, paley_field
 from jacket.matrices.description import Description
 from jacket.matrices.families import sylvester

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import json
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,10 @@ def to_record(value: Any) -> Any:
     except TypeError:
         raise TypeError(f"{value!r} has no value as a number") from None
     return {"complex": [number.real, number.imag]} if number.imag else number.real
+
+
+def to_text(operator: Operator) -> str:
+    return json.dumps(to_record(operator))
 
 
 def from_record(record: Any) -> Any:

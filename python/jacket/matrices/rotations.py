@@ -8,7 +8,8 @@ from itertools import chain
 
 import numpy as np
 
-from jacket._checks import Array, as_order, public
+from jacket._checks import Array, as_order
+from jacket._exports import public
 from jacket._limits import require_memory
 from jacket.matrices.blocks import block_diagonal
 from jacket.matrices.combinators import compose, identity, scaled, select

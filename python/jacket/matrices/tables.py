@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array, as_array, public, row_blocks
+from jacket._checks import Array, as_array, row_blocks
+from jacket._exports import public
 from jacket.matrices.description import Description
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.nodes import Table
@@ -66,11 +67,11 @@ def slack_for(entries: Array, tol: float) -> float:
 
 
 def unbalanced(pair: tuple[int, int], imbalance: float | None = None) -> str:
-    """`imbalance` is the size of the pair's sum of ratios, relative to that of its terms."""
+    """`imbalance` is the largest of any pair's sum of ratios, relative to the size of its terms."""
     fault = f"rows {pair[0]} and {pair[1]} are not orthogonal: their ratios do not sum to 0"
     if imbalance is None or not math.isfinite(imbalance):
         return fault
-    fault += f", but to {imbalance:.2g} of their total size"
+    fault += f", and such sums reach {imbalance:.2g} of their total size"
     if imbalance > 2 * LARGEST_TOLERANCE:
         return f"{fault}, which is too far off for any tolerance"
     enough = min(0.6 * imbalance, LARGEST_TOLERANCE)  # Each ratio has the errors of two entries.
@@ -105,8 +106,8 @@ def _plainly_orthogonal(entries: Array, star: Array, slack: float) -> bool:
 
 
 def _unbalanced_rows(entries: Array, domain: Domain, tol: float) -> str | None:
-    """Names the worst pair, so that the tolerance which it suggests is enough for every pair."""
-    worst = 0.0, (0, 0)
+    """Names the first pair at fault, and suggests a tolerance that is enough for every pair."""
+    first, worst = None, 0.0
     order = len(entries)
     star = domain.invert(entries).T
     if domain is NUMBERS:
@@ -127,12 +128,13 @@ def _unbalanced_rows(entries: Array, domain: Domain, tol: float) -> str | None:
         else:
             errors = np.where(domain.equal(sums, domain.integers(0)), 0, np.inf)
         np.fill_diagonal(errors[:, rows], 0)
-        row, other = np.unravel_index(errors.argmax(), errors.shape)
-        if errors[row, other] > worst[0]:
-            worst = float(errors[row, other]), (int(rows.start + row), int(other))
-        if worst[0] > 2 * LARGEST_TOLERANCE:
+        worst = max(worst, float(errors.max()))
+        if worst and first is None:
+            row, other = np.argwhere(errors)[0]
+            first = int(rows.start + row), int(other)
+        if worst > 2 * LARGEST_TOLERANCE:
             break
-    return unbalanced((min(worst[1]), max(worst[1])), worst[0]) if worst[0] else None
+    return None if first is None else unbalanced(first, worst)
 
 
 def describe_table(

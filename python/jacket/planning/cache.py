@@ -11,7 +11,8 @@ from functools import partial
 from typing import Any, Protocol, TypeVar, cast
 
 from jacket import _core
-from jacket._checks import Array, public
+from jacket._checks import Array
+from jacket._exports import public
 from jacket._system import system
 
 MOST_RUNNERS = 256

@@ -9,14 +9,15 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import DTypeLike
 
-from jacket._checks import Array, public
+from jacket._checks import Array
+from jacket._exports import public, untraced
 from jacket._types import Integers, Norm, method_array_to_array
 from jacket.matrices.combinators import as_operator
 from jacket.matrices.interface import domain_of
 from jacket.matrices.operator import Operator, size_of
 from jacket.planning import cache, dtypes, rules, verification
 from jacket.planning.families import GIVEN
-from jacket.planning.route import FORWARD, INVERSE, convert_and_run, route_for
+from jacket.planning.route import FORWARD, INVERSE, convert_and_run, routes
 from jacket.planning.runner import Direction, Runner, runner_for
 from jacket.planning.stages import Stage
 from jacket.rings import NUMBERS
@@ -38,6 +39,7 @@ class Plan:
     used after a fork.
     """
 
+    @untraced
     def __init__(self, matrix: Any, dtype: DTypeLike | None = None) -> None:
         self._matrix = as_operator(matrix)
         self._dtype = dtypes.plan_dtype(dtype, domain_of(self._matrix))
@@ -76,7 +78,7 @@ class Plan:
         workers: int | None = None,
     ) -> Any:
         """M x along `axis`. The arguments are those of `jk.ght`."""
-        route = route_for(type(x), convert_and_run)
+        route = routes.get(type(x), convert_and_run)
         return route(
             self._index, GIVEN, self._ring, self._dtype, self._matrix,
             FORWARD, norm, x, axis, None, None, out, workers,
@@ -93,12 +95,13 @@ class Plan:
         workers: int | None = None,
     ) -> Any:
         """Undoes `forward` with the same `norm`; ValueError if the operator has no inverse."""
-        route = route_for(type(x), convert_and_run)
+        route = routes.get(type(x), convert_and_run)
         return route(
             self._index, GIVEN, self._ring, self._dtype, self._matrix,
             INVERSE, norm, x, axis, None, None, out, workers,
         )  # fmt: skip
 
+    @untraced
     def verify(self) -> verification.Report:
         """Compare both directions with dense multiplication; VerificationError if they differ.
 

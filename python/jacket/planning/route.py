@@ -1,6 +1,6 @@
 """The one route of every call: find its runner, hand it the arrays, and wrap the result.
 
-A call takes `route_for(type(x), convert_and_run)` itself, because even one more Python frame would
+A call takes `routes.get(type(x), convert_and_run)` itself, because even one more Python frame would
 show in the time of a short transform. The arguments of a route are those of `convert_and_run`. The
 first is the cache's index, or a Plan's own index, which keeps that plan's runners alive.
 """
@@ -43,7 +43,7 @@ class Call(NamedTuple):
 
     def run(self, x: Any, out: Any = None, index: cache.Index = cache.calls) -> Any:
         family, ring, dtype, parameter, inverse, norm, axis, n, block, workers = self
-        return route_for(type(x), convert_and_run)(
+        return routes.get(type(x), convert_and_run)(
             index, family, ring, dtype, parameter, inverse, norm, x, axis, n, block, out, workers
         )
 
@@ -159,7 +159,7 @@ def _resolve_and_run(vacancy: Any, orders: Sequence[int], *arguments: Any) -> An
         cache.trim()
 
 
-def convert_and_run(*arguments: Any) -> Any:
+def _convert_and_run(*arguments: Any) -> Any:
     """The route for anything but plain arrays. `_split` names its arguments."""
     index, call, x, out = _split(arguments)
     if adapter := foreign.adapter_for(x):
@@ -171,8 +171,7 @@ def convert_and_run(*arguments: Any) -> Any:
     return result if out is None else out
 
 
+convert_and_run: Callable[..., Any] = _convert_and_run
 route_arrays = _core.router(_resolve_and_run, convert_and_run)
-_routes: dict[type, Callable[..., Any]] = {np.ndarray: route_arrays}
-route_for: Callable[[type, Callable[..., Any]], Callable[..., Any]] = _routes.get
-add_route = _routes.setdefault
-"""Gives a type of array a route of its own, with the arguments of `convert_and_run`."""
+routes: dict[type, Callable[..., Any]] = {np.ndarray: route_arrays}
+"""The types of array that have a route of their own, with the arguments of `convert_and_run`."""

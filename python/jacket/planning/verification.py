@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array, public
+from jacket._checks import Array
+from jacket._exports import public
 from jacket._limits import require_memory
 from jacket.matrices.commutation import constants_of
 from jacket.matrices.composition import LARGEST_DENSE_PIECE, Composition

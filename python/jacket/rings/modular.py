@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from jacket._checks import Array, as_integer, public
+from jacket._checks import Array, as_integer
+from jacket._exports import public
 from jacket.rings import primes
 from jacket.rings.finite import FiniteDomain
 from jacket.rings.numbers import product_mod

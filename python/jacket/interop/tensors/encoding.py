@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import json
+import warnings
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, TypeVar
-from weakref import WeakKeyDictionary, WeakValueDictionary
+from weakref import WeakValueDictionary
 
 import numpy as np
 import torch
 
 from jacket._checks import as_integer
+from jacket.matrices.interface import text_of
 from jacket.matrices.operator import Operator
 from jacket.matrices.records import from_record, to_record
 from jacket.planning.families import (
@@ -37,7 +39,6 @@ SCHEMA = (
 """`family` is the JSON of a family's name, ring, dtype and options, and `matrix` an operator's."""
 
 _FAMILIES = {one.name: one for one in (WALSH, FOURIER, TO_HALF, FROM_HALF, JACKET, GIVEN)}
-_texts: WeakKeyDictionary[Operator, str] = WeakKeyDictionary()
 _matrices: WeakValueDictionary[str, Operator] = WeakValueDictionary()
 
 _Function = TypeVar("_Function")
@@ -50,7 +51,7 @@ def run_while_compiling(function: _Function) -> _Function:
 
 
 @run_while_compiling
-def _family_text(name: str, ring: Any, dtype: Any, *options: Any) -> str:
+def _family_text(name: str, dtype: Any, ring: Any, *options: Any) -> str:
     """A Zmod comes as its modulus, as one that is made while compiling is not yet an object."""
     ring = Zmod(ring) if isinstance(ring, int) else ring
     # Exact objects are recorded as floats, which is only right for floating-point input.
@@ -59,13 +60,10 @@ def _family_text(name: str, ring: Any, dtype: Any, *options: Any) -> str:
     return json.dumps([name, to_record(ring), dtype and dtype.name, exact, *records])
 
 
-@run_while_compiling
 def _matrix_text(matrix: Operator) -> str:
-    text = _texts.get(matrix)
-    if text is None:
-        text = _texts[matrix] = json.dumps(to_record(matrix))
-        if matrix.ring is not object:
-            _matrices[text] = matrix
+    text = text_of(matrix)
+    if not torch.compiler.is_compiling() and matrix.ring is not object:
+        _matrices[text] = matrix
     return text
 
 
@@ -82,27 +80,36 @@ def listed(value: Any, count: int, name: str) -> list[Any] | None:
 
 
 def _integer(value: Any, name: str) -> Any:
+    if isinstance(value, torch.Tensor) and torch.jit.is_tracing():
+        warnings.warn(
+            f"torch.jit.trace records {name} as a constant, so it will not follow the input; "
+            "use torch.export",
+            torch.jit.TracerWarning,
+            stacklevel=2,
+        )
     return value if type(value) in (int, torch.SymInt) else as_integer(value, name)
 
 
 def encoded(call: Call) -> tuple[Any, ...]:
     """`torch.compile` traces this, so it is all plain Python."""
-    name, ring, matrix, options = call.family.name, call.ring, None, []
+    name, ring, matrix = call.family.name, call.ring, None
+    options: list[Any] = []
     if name == "given":
         matrix, options = _matrix_text(call.parameter), [call.family is ON_THE_RIGHT]
     elif name == "jacket":
         options = [call.parameter.weight, call.parameter.dft_order]
+    elif isinstance(call.parameter, ScaledWalsh):
+        options = [call.parameter.ordering, call.parameter.scale.value]
     elif name == "walsh":
-        options = (
-            [call.parameter] if call.scale is None else [call.parameter.ordering, call.scale.value]
-        )
+        options = [call.parameter]
     division_for(call.norm, inverse=call.inverse)
-    if torch.compiler.is_compiling():  # A weight that has varied must still be a constant.
+    options = [ring.modulus if isinstance(ring, Zmod) else ring, *options]
+    if torch.compiler.is_compiling():  # A weight or a modulus that has varied is still a constant.
         guard_scalar = torch.fx.experimental.symbolic_shapes.guard_scalar
         options = [guard_scalar(one) if type(one) in (int, float) else one for one in options]
     axis = listed(call.axis, 1, "axis") or []
     return (
-        _family_text(name, ring.modulus if isinstance(ring, Zmod) else ring, call.dtype, *options),
+        _family_text(name, call.dtype, *options),
         matrix,
         call.inverse,
         call.norm,

@@ -2,53 +2,58 @@
 
 from __future__ import annotations
 
+import contextlib
 from typing import Any
 
 import numpy as np
 import torch
+from torch.autograd import forward_ad
 
 from jacket import _core
 from jacket._checks import Array
 from jacket.planning.array_library import ArrayLibrary, taken_shape
-from jacket.planning.dtypes import RAW_BFLOAT16, DType, is_bfloat16
+from jacket.planning.dtypes import RAW_BFLOAT16, is_bfloat16
 from jacket.planning.route import Call
 from jacket.rings import NUMBERS
 
 _NAMES = "bool int8 int16 int32 int64 uint8 uint16 uint32 uint64 float16 float32 float64"
-_DTYPES: dict[Any, DType] = {
-    getattr(torch, name): np.dtype(name) for name in [*_NAMES.split(), "complex64", "complex128"]
-} | {torch.bfloat16: RAW_BFLOAT16}
 
 
-_SHARED_DTYPES = frozenset(_DTYPES.values()) - {RAW_BFLOAT16}
+class _Counterparts(dict[Any, Any]):
+    """Maps each of PyTorch's dtypes to NumPy's, and each of NumPy's to PyTorch's."""
+
+    def __missing__(self, dtype: Any) -> Any:
+        if isinstance(dtype, torch.dtype):
+            raise TypeError(f"jacket does not compute in {dtype}; convert the tensor with .float()")
+        if not is_bfloat16(dtype):
+            raise TypeError(f"the result would have dtype {dtype}, which no tensor can hold")
+        return torch.bfloat16
 
 
-def _numpy_dtype(dtype: Any) -> DType:
-    if dtype not in _DTYPES:
-        raise TypeError(f"jacket does not compute in {dtype}; convert the tensor with .float()")
-    return _DTYPES[dtype]
-
-
-def _torch_dtype(dtype: DType) -> Any:
-    if not is_bfloat16(dtype) and dtype not in _DTYPES.values():
-        raise TypeError(f"the result would have dtype {dtype}, which no tensor can hold")
-    return torch.bfloat16 if is_bfloat16(dtype) else getattr(torch, dtype.name)
+_PAIRS = [
+    *(
+        (getattr(torch, name), np.dtype(name))
+        for name in [*_NAMES.split(), "complex64", "complex128"]
+    ),
+    (torch.bfloat16, RAW_BFLOAT16),
+]
+DTYPES = _Counterparts([*_PAIRS, *(pair[::-1] for pair in _PAIRS)])
 
 
 def as_array(tensor: Any) -> Array:
-    """A view of a CPU tensor's memory."""
-    if _DTYPES.get(tensor.dtype, RAW_BFLOAT16) is RAW_BFLOAT16:
-        dtype = _numpy_dtype(tensor.dtype)  # This refuses any other type that NumPy lacks.
-        return np.asarray(tensor.detach().view(torch.int16).numpy().view(dtype))
-    array: Array = (tensor.detach() if tensor.requires_grad else tensor).numpy()
-    return array
+    """A view of a CPU tensor's memory. The engine puts the view's transform in a new tensor."""
+    return _core.view_of_tensor(tensor, DTYPES)
 
 
-def as_tensor(array: Array) -> Any:
-    if array.dtype in _SHARED_DTYPES:
-        return torch.from_numpy(array)
-    dtype = _torch_dtype(array.dtype)  # This refuses all but bfloat16.
-    return torch.from_numpy(array.view(np.int16)).view(dtype)
+def as_tensor(result: Array) -> Any:
+    """The tensor that the engine filled, or a copy of a result that NumPy made."""
+    base: Any = result.base
+    if type(base) is tuple:
+        return base[1]
+    steps = [stride // result.itemsize for stride in result.strides]
+    tensor = torch.empty_strided(result.shape, steps, dtype=DTYPES[result.dtype], device="cpu")
+    as_array(tensor)[...] = result
+    return tensor
 
 
 def on_cpu(x: Any, call: Call, dtype: Any = None) -> Any:
@@ -73,8 +78,8 @@ def without_values(x: Any, call: Call, dtype: Any = None) -> Any:
     _, lengths = call._replace(n=n).geometry(sizes)
     rows = call.result_length()
     lengths = tuple(rows if rows and axis in axes else one for axis, one in enumerate(lengths))
-    out = None if dtype is None else np.empty((0, *lengths), _numpy_dtype(dtype))
-    batch = np.empty((0, *sizes), _numpy_dtype(x.dtype))
+    out = None if dtype is None else np.empty((0, *lengths), DTYPES[dtype])
+    batch = np.empty((0, *sizes), DTYPES[x.dtype])
     empty = call._replace(axis=[axis + 1 for axis in axes], n=n).run(batch, out)
 
     shape = [rows if rows and axis in axes else one for axis, one in enumerate(x.shape)]
@@ -88,7 +93,7 @@ def without_values(x: Any, call: Call, dtype: Any = None) -> Any:
     distances = [_example(x.stride(k)) * (_example(x.shape[k]) > 1) for k in range(x.ndim)]
     ordered = iter(sorted(np.flatnonzero(distances).tolist(), key=lambda k: -distances[k]))
     layout = [next(ordered) if distance else k for k, distance in enumerate(distances)]
-    return torch.empty_permuted(shape, layout, dtype=_torch_dtype(empty.dtype), device=x.device)
+    return torch.empty_permuted(shape, layout, dtype=DTYPES[empty.dtype], device=x.device)
 
 
 class _Tensors(ArrayLibrary):
@@ -107,7 +112,9 @@ class _Tensors(ArrayLibrary):
         return x * self._constant(constants, x)
 
     def matmul(self, constants: Array, x: Any) -> Any:
-        with torch._C._DisableAutocast():
+        device = x.device.type
+        casts = torch.amp.is_autocast_available(device)
+        with torch.autocast(device, enabled=False) if casts else contextlib.nullcontext():
             return self._constant(constants, x) @ x
 
     def take(self, x: Any, rows: Array) -> Any:
@@ -140,3 +147,28 @@ def on_any_device(x: Any, call: Call, dtype: Any = None) -> Any:
         working = torch.promote_types(working, torch.complex64)
     signals = resized(x.to(working), taken_shape(shape, axes, runner.half))
     return result.copy_(_Tensors(NUMBERS).run_axes(runner.stages(NUMBERS), signals, axes))
+
+
+def require_dense(tensor: Any, name: str) -> None:
+    if tensor.is_nested:
+        raise TypeError(f"{name} is a nested tensor; transform its parts, or pad it")
+    if tensor.layout != torch.strided:
+        raise TypeError(f"{name} has layout {tensor.layout}; convert it with .to_dense()")
+
+
+def check_out(x: Any, out: Any) -> None:
+    if not isinstance(out, torch.Tensor):
+        raise TypeError(f"out must be a tensor when the input is one, not {type(out).__name__}")
+    require_dense(x, "the input")
+    require_dense(out, "out")
+    if out.device != x.device:
+        raise ValueError(f"out is on {out.device}, and the input on {x.device}")
+    tracked = torch.is_grad_enabled() and (x.requires_grad or out.requires_grad)
+    if tracked or any(forward_ad.unpack_dual(one).tangent is not None for one in (x, out)):
+        raise ValueError("autograd cannot follow out=; leave it unset, or use torch.no_grad()")
+
+
+def copied_into(out: Any, result: Any) -> Any:
+    if result.shape != out.shape:
+        raise ValueError(f"out must have the result's shape {result.shape}, not {out.shape}")
+    return out.copy_(result)
