@@ -1,7 +1,7 @@
 """The Generalised Hadamard Transform: Walsh-Hadamard, reverse jacket, Fourier and their products.
 
-A transform is a matrix expression, a plan is that expression lowered to stages, and one C++
-engine runs the stages. The expression's own `dense()` is the reference that plans are checked by.
+Start with `wht`, `dft` and `convolve`, which take arrays as `numpy.fft` does. `kron`, `compose` and
+the families of matrices build other transforms, and `plan` checks one against dense multiplication.
 """
 
 import importlib as _importlib

@@ -42,27 +42,43 @@ def wht(
     out: Any = None,
     workers: int | None = None,
 ) -> Any:
-    """The Walsh-Hadamard transform: y[j] = Σ (-1)^popcount(j & k) x[k], in natural order.
+    """The Walsh-Hadamard transform, which is a product with `sylvester(n)`.
+
+    In natural order, y[j] = Σ (-1)^popcount(j & k) x[k]. That is `scipy.linalg.hadamard(n) @ x`, in
+    n log n steps.
 
     Args:
-        x: Any array. Floats keep their precision, and integers give exact int64.
-        n: The length to cut or zero-pad each axis to, or a sequence with one for each, in which
-            -1 keeps a length. Nothing else pads.
-        axis: The axis to transform, a sequence of them, or None for all. Its length is a power
-            of two.
-        norm: As in `numpy.fft`: None or "backward" divides the inverse by n, "forward" divides
-            this, and "ortho" divides both by √n.
-        ordering: "natural", "sequency" or "dyadic".
+        x: The signals, as any array or nested list. A tensor or a Dask array gives one of the same
+            kind.
+        n: The length that the axis is cut or padded to, with zeros. For several axes, give one for
+            each, where -1 keeps a length.
+        axis: The axis to transform, a sequence of axes, or None for all of them.
+        norm: The scaling, as in `numpy.fft`. None or "backward" divides the inverse by n, "forward"
+            divides the forward transform by n, and "ortho" divides both by √n.
+        ordering: The order of the coefficients: "natural", "sequency" or "dyadic".
         scale: A number that multiplies the result, after any `norm`. It takes no extra pass.
-        block: Transform each run of this many by itself, or give one for each axis. It is then
-            the n of `norm`.
+        block: If given, each run of this many values is transformed by itself, and this is the n of
+            `norm`. For several axes, give one for each.
         ring: A `Zmod`, a `galois.GF` class or `object`, to compute exactly in that ring.
-        out: Where to write the result. It may be `x`, or overlap it.
-        workers: How many threads. By default all cores on a large job, or OMP_NUM_THREADS.
-            A negative number counts back from the cores, so -1 is all of them.
+        out: The array to write the result to. It may be `x`, or overlap it.
+        workers: The number of threads. By default a large job uses all the cores, or
+            OMP_NUM_THREADS. A negative number counts back from the number of cores, so -1 is all of
+            them.
 
-    >>> jk.wht([1, 0, 1, 0, 0, 1, 1, 0])
-    array([ 4,  2,  0, -2,  0,  2,  0,  2])
+    Returns:
+        The coefficients. Floats keep their precision, and integers give exact int64 unless they are
+        divided. If `out` is given, it is returned.
+
+    Raises:
+        ValueError: If a length is not a power of two. Only `n` pads a signal.
+        OverflowError: If an integer result does not fit its dtype.
+
+    See Also:
+        `iwht`, `sylvester`, `real_hadamard`
+
+    Examples:
+        >>> jk.wht([1, 0, 1, 0, 0, 1, 1, 0])
+        array([ 4,  2,  0, -2,  0,  2,  0,  2])
     """
     parameter: Any = ordering
     if scale is not None:
@@ -88,10 +104,32 @@ def iwht(
     out: Any = None,
     workers: int | None = None,
 ) -> Any:
-    """The inverse of `wht`, with the same arguments. Here too, `scale` multiplies the result.
+    """The inverse of `wht`, which by default is the same transform divided by n.
 
-    >>> jk.iwht([4, 2, 0, -2, 0, 2, 0, 2])
-    array([1., 0., 1., 0., 0., 1., 1., 0.])
+    Args:
+        x: The coefficients, as any array, tensor or nested list.
+        n: The length that the axis is cut or padded to, with zeros. For several axes, give one for
+            each, where -1 keeps a length.
+        axis: The axis to transform, a sequence of axes, or None for all of them.
+        norm: The scaling: None, "backward", "forward" or "ortho", as for `wht`.
+        ordering: The order of the coefficients: "natural", "sequency" or "dyadic".
+        scale: A number that multiplies the result, after any `norm`. It takes no extra pass.
+        block: If given, each run of this many values is transformed by itself, and this is the n of
+            `norm`. For several axes, give one for each.
+        ring: A `Zmod`, a `galois.GF` class or `object`, to compute exactly in that ring.
+        out: The array to write the result to. It may be `x`, or overlap it.
+        workers: The number of threads, as for `wht`.
+
+    Returns:
+        The signals. Integers give float64, unless `norm` is "forward" and so nothing is divided. If
+        `out` is given, it is returned.
+
+    See Also:
+        `wht`
+
+    Examples:
+        >>> jk.iwht([4, 2, 0, -2, 0, 2, 0, 2])
+        array([1., 0., 1., 0., 0., 1., 1., 0.])
     """
     parameter: Any = ordering
     if scale is not None:
@@ -117,12 +155,39 @@ def rjt(
     out: Any = None,
     workers: int | None = None,
 ) -> Any:
-    """The reverse jacket transform, by S ⊗ K2(weight) ⊗ fourier_jacket(dft_order).
+    """The reverse jacket transform, which is a product with `reverse_jacket(n, weight, dft_order)`.
 
-    See `reverse_jacket` for the matrix, and `wht` for the other arguments.
+    With a real weight this is the centre-weighted Hadamard transform. Note that the second argument
+    is the weight, and not the length as in `numpy.fft`.
 
-    >>> jk.rjt([1, 2, 3, 4], weight=2)
-    array([10, -1, -5,  0])
+    Args:
+        x: The signals, as any array or nested list. A tensor or a Dask array gives one of the same
+            kind.
+        weight: The weight r of the factor `k2(r)`, which may be any number but 0. None leaves that
+            factor out.
+        dft_order: The even order of the factor `fourier_jacket`. None leaves that factor out.
+        n: The length that the axis is cut or padded to, with zeros. For several axes, give one for
+            each, where -1 keeps a length.
+        axis: The axis to transform, a sequence of axes, or None for all of them.
+        norm: The scaling: None, "backward", "forward" or "ortho", as for `wht`.
+        block: If given, each run of this many values is transformed by itself, and this is the n of
+            `norm`. For several axes, give one for each.
+        ring: A `Zmod`, a `galois.GF` class or `object`, to compute exactly in that ring.
+        out: The array to write the result to. It may be `x`, or overlap it.
+        workers: The number of threads, as for `wht`.
+
+    Returns:
+        The coefficients. If `out` is given, it is returned.
+
+    Raises:
+        ValueError: If a length is not a power of two times the orders of the factors.
+
+    See Also:
+        `irjt`, `reverse_jacket`, `k2`
+
+    Examples:
+        >>> jk.rjt([1, 2, 3, 4], weight=2)
+        array([10, -1, -5,  0])
     """
     ring, parameter = jacket_arguments(weight, dft_order, ring)
     route = routes.get(type(x), convert_and_run)
@@ -146,10 +211,32 @@ def irjt(
     out: Any = None,
     workers: int | None = None,
 ) -> Any:
-    """The inverse of `rjt`, with the same arguments.
+    """The inverse of `rjt` with the same weight and options.
 
-    >>> jk.irjt([10, -1, -5, 0], weight=2)
-    array([1., 2., 3., 4.])
+    Args:
+        x: The coefficients, as any array, tensor or nested list.
+        weight: The weight r of the factor `k2(r)`, which may be any number but 0. None leaves that
+            factor out.
+        dft_order: The even order of the factor `fourier_jacket`. None leaves that factor out.
+        n: The length that the axis is cut or padded to, with zeros. For several axes, give one for
+            each, where -1 keeps a length.
+        axis: The axis to transform, a sequence of axes, or None for all of them.
+        norm: The scaling: None, "backward", "forward" or "ortho", as for `wht`.
+        block: If given, each run of this many values is transformed by itself, and this is the n of
+            `norm`. For several axes, give one for each.
+        ring: A `Zmod`, a `galois.GF` class or `object`, to compute exactly in that ring.
+        out: The array to write the result to. It may be `x`, or overlap it.
+        workers: The number of threads, as for `wht`.
+
+    Returns:
+        The signals. If `out` is given, it is returned.
+
+    See Also:
+        `rjt`
+
+    Examples:
+        >>> jk.irjt([10, -1, -5, 0], weight=2)
+        array([1., 2., 3., 4.])
     """
     ring, parameter = jacket_arguments(weight, dft_order, ring)
     route = routes.get(type(x), convert_and_run)
@@ -171,13 +258,37 @@ def dft(
     out: Any = None,
     workers: int | None = None,
 ) -> Any:
-    """The discrete Fourier transform, of any length: y[j] = Σ exp(-2πi·jk/n) x[k].
+    """The discrete Fourier transform of any length: y[j] = Σ exp(-2πi·jk/n) x[k].
 
-    It agrees with `numpy.fft.fft`. Over a finite `ring`, or for a galois array, it is the
-    number-theoretic transform with the default root of `fourier`. See `wht` for the rest.
+    It agrees with `numpy.fft.fft`, and on several axes with `fftn`. Over a finite ring, or for a
+    galois array, it is the number-theoretic transform with the default root of `fourier`.
 
-    >>> jk.dft([1, 2, 3, 4])
-    array([10.+0.j, -2.+2.j, -2.+0.j, -2.-2.j])
+    Args:
+        x: The signals, as any array or nested list. A tensor or a Dask array gives one of the same
+            kind.
+        n: The length that the axis is cut or padded to, with zeros. For several axes, give one for
+            each, where -1 keeps a length.
+        axis: The axis to transform, a sequence of axes, or None for all of them.
+        norm: The scaling: None, "backward", "forward" or "ortho", as for `wht`.
+        block: If given, each run of this many values is transformed by itself, and this is the n of
+            `norm`. For several axes, give one for each.
+        ring: A `Zmod`, a `galois.GF` class or `object`, to compute exactly in that ring.
+        out: The array to write the result to. It may be `x`, or overlap it.
+        workers: The number of threads, as for `wht`.
+
+    Returns:
+        The spectrum, which is complex at the precision of the input, or else in the ring. If `out`
+        is given, it is returned.
+
+    Raises:
+        ValueError: If a finite ring has no root of unity of that length.
+
+    See Also:
+        `idft`, `rdft`, `fourier`
+
+    Examples:
+        >>> jk.dft([1, 2, 3, 4])
+        array([10.+0.j, -2.+2.j, -2.+0.j, -2.-2.j])
     """
     route = routes.get(type(x), convert_and_run)
     return route(calls, FOURIER, ring, None, None, FORWARD, norm, x, axis, n, block, out, workers)
@@ -196,10 +307,29 @@ def idft(
     out: Any = None,
     workers: int | None = None,
 ) -> Any:
-    """The inverse of `dft`, with the same arguments.
+    """The inverse of `dft`, which agrees with `numpy.fft.ifft` and `ifftn`.
 
-    >>> jk.idft([10, 643, 767, 122], ring=jk.Zmod(769))
-    array([1, 2, 3, 4])
+    Args:
+        x: The coefficients, as any array, tensor or nested list.
+        n: The length that the axis is cut or padded to, with zeros. For several axes, give one for
+            each, where -1 keeps a length.
+        axis: The axis to transform, a sequence of axes, or None for all of them.
+        norm: The scaling: None, "backward", "forward" or "ortho", as for `wht`.
+        block: If given, each run of this many values is transformed by itself, and this is the n of
+            `norm`. For several axes, give one for each.
+        ring: A `Zmod`, a `galois.GF` class or `object`, to compute exactly in that ring.
+        out: The array to write the result to. It may be `x`, or overlap it.
+        workers: The number of threads, as for `wht`.
+
+    Returns:
+        The signals, which are complex, or else in the ring. If `out` is given, it is returned.
+
+    See Also:
+        `dft`, `irdft`
+
+    Examples:
+        >>> jk.idft([10, 643, 767, 122], ring=jk.Zmod(769))
+        array([1, 2, 3, 4])
     """
     route = routes.get(type(x), convert_and_run)
     return route(calls, FOURIER, ring, None, None, INVERSE, norm, x, axis, n, block, out, workers)
@@ -216,13 +346,34 @@ def rdft(
     out: Any = None,
     workers: int | None = None,
 ) -> Any:
-    """The DFT of real signals, of any length n: y[j] for j up to n // 2.
+    """The DFT of real signals of any length n, which gives y[j] for j up to n // 2.
 
-    The rest are their conjugates. It agrees with `numpy.fft.rfft`. With a sequence of axes it is
-    `rfftn`, and the last of them is the one that is halved. See `wht` for the arguments.
+    The other values are the conjugates of these. It agrees with `numpy.fft.rfft`. On several axes
+    it agrees with `rfftn`, and halves the last of them.
 
-    >>> jk.rdft([1, 2, 3, 4])
-    array([10.+0.j, -2.+2.j, -2.+0.j])
+    Args:
+        x: The signals, as any array or nested list. A tensor or a Dask array gives one of the same
+            kind.
+        n: The length that the axis is cut or padded to, with zeros. For several axes, give one for
+            each, where -1 keeps a length.
+        axis: The axis to transform, a sequence of axes, or None for all of them.
+        norm: The scaling: None, "backward", "forward" or "ortho", as for `wht`.
+        out: The array to write the result to. It may be `x`, or overlap it.
+        workers: The number of threads, as for `wht`.
+
+    Returns:
+        The half spectrum, which is complex at the precision of the input. If `out` is given, it is
+        returned.
+
+    Raises:
+        TypeError: If the input is complex.
+
+    See Also:
+        `irdft`, `dft`
+
+    Examples:
+        >>> jk.rdft([1, 2, 3, 4])
+        array([10.+0.j, -2.+2.j, -2.+0.j])
     """
     route = routes.get(type(x), convert_and_run)
     return route(calls, TO_HALF, None, None, None, FORWARD, norm, x, axis, n, None, out, workers)
@@ -241,11 +392,26 @@ def irdft(
 ) -> Any:
     """The inverse of `rdft`, which agrees with `numpy.fft.irfft` and `irfftn`.
 
-    `n` is the length of the real result. For m values it is 2(m - 1) by default, so a signal of odd
-    length needs it. The imaginary parts of y[0], and of y[n/2] for an even n, are ignored.
+    The imaginary parts of y[0], and of y[n/2] for an even n, are ignored.
 
-    >>> jk.irdft([10, -2 + 2j, -2])
-    array([1., 2., 3., 4.])
+    Args:
+        x: The half spectrum, as any array, tensor or nested list.
+        n: The length of the real result, or one for each axis. For m values it is 2(m - 1) by
+            default, so a signal of odd length needs it.
+        axis: The axis to transform, a sequence of axes, or None for all of them.
+        norm: The scaling: None, "backward", "forward" or "ortho", as for `wht`.
+        out: The array to write the result to. It may be `x`, or overlap it.
+        workers: The number of threads, as for `wht`.
+
+    Returns:
+        The real signals. If `out` is given, it is returned.
+
+    See Also:
+        `rdft`
+
+    Examples:
+        >>> jk.irdft([10, -2 + 2j, -2])
+        array([1., 2., 3., 4.])
     """
     route = routes.get(type(x), convert_and_run)
     return route(calls, FROM_HALF, None, None, None, INVERSE, norm, x, axis, n, None, out, workers)
@@ -262,12 +428,32 @@ def ght(
     out: Any = None,
     workers: int | None = None,
 ) -> Any:
-    """The generalised Hadamard transform M x, for a `Matrix`, a GBH array or any `Operator`.
+    """The generalised Hadamard transform: the product of a matrix with each signal along an axis.
 
-    An array is read in the field of the input, if that has one. See `wht` for the other arguments.
+    If the input is a galois array, a matrix that is given as an array is read in its field.
 
-    >>> jk.ght(np.arange(12), jk.real_hadamard(12))[0]
-    np.int64(66)
+    Args:
+        x: The signals, as any array or nested list. A tensor or a Dask array gives one of the same
+            kind.
+        matrix: A `Matrix`, any other `Operator`, or an array that is a generalised Butson Hadamard
+            matrix. An array is searched for its structure.
+        axis: The axis to transform, a sequence of axes, or None for all of them.
+        norm: The scaling, as for `wht`. Only a `Matrix` takes one.
+        out: The array to write the result to. It may be `x`, or overlap it.
+        workers: The number of threads, as for `wht`.
+
+    Returns:
+        The products. If `out` is given, it is returned.
+
+    Raises:
+        ValueError: If the length of the axis is not the matrix's number of columns.
+
+    See Also:
+        `ight`, `plan`
+
+    Examples:
+        >>> jk.ght(np.arange(12), jk.real_hadamard(12))[0]
+        np.int64(66)
     """
     if not isinstance(matrix, Operator):
         matrix = as_operator(matrix, field_of(x))
@@ -288,10 +474,29 @@ def ight(
     out: Any = None,
     workers: int | None = None,
 ) -> Any:
-    """The inverse of `ght`, with the same arguments. For a `Matrix` it is M* x / n.
+    """The inverse of `ght`. For a `Matrix` M of order n, it is the product with `M.star` / n.
 
-    >>> jk.ight([3, -1], jk.k1())
-    array([1., 2.])
+    Args:
+        x: The coefficients, as any array, tensor or nested list.
+        matrix: A `Matrix`, any other `Operator`, or an array that is a generalised Butson Hadamard
+            matrix. An array is searched for its structure.
+        axis: The axis to transform, a sequence of axes, or None for all of them.
+        norm: The scaling, as for `wht`. Only a `Matrix` takes one.
+        out: The array to write the result to. It may be `x`, or overlap it.
+        workers: The number of threads, as for `wht`.
+
+    Returns:
+        The signals. If `out` is given, it is returned.
+
+    Raises:
+        ValueError: If the operator has no inverse.
+
+    See Also:
+        `ght`
+
+    Examples:
+        >>> jk.ight([3, -1], jk.k1())
+        array([1., 2.])
     """
     if not isinstance(matrix, Operator):
         matrix = as_operator(matrix, field_of(x))

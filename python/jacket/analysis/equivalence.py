@@ -65,15 +65,29 @@ def equivalent(
     ring: Ring = None,
     budget: int = DEFAULT_BUDGET,
 ) -> tuple[Array, Array] | None:
-    """`rows` and `cols` such that `A[np.ix_(rows, cols)]` is B, or None if there are none.
+    """Finds whether reordering the rows and columns of one matrix gives another.
 
-    Both are GBH matrices. SearchBudgetError is raised if `budget` steps do not settle it. This is
-    by permutations alone; `hadamard_equivalent` also scales the rows and columns.
+    Args:
+        A: A `Matrix`, or an array that is a generalised Butson Hadamard (GBH) matrix.
+        B: The matrix to compare it with.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+        budget: How many steps the search may take. The default allows some seconds.
 
-    >>> jk.equivalent(jk.fourier(4), jk.k2(1j))
-    (array([0, 1, 3, 2]), array([0, 1, 3, 2]))
-    >>> jk.equivalent(jk.fourier(4), jk.sylvester(4)) is None
-    True
+    Returns:
+        The pair `rows, cols` for which `A[np.ix_(rows, cols)]` is B, or None if there is none.
+
+    Raises:
+        SearchBudgetError: If the budget runs out before the answer is certain.
+
+    See Also:
+        `hadamard_equivalent`
+
+    Examples:
+        >>> jk.equivalent(jk.fourier(4), jk.k2(1j))
+        (array([0, 1, 3, 2]), array([0, 1, 3, 2]))
+        >>> jk.equivalent(jk.fourier(4), jk.sylvester(4)) is None
+        True
     """
     steps, (first, second) = Budget(budget), _subjects(A, B, tol, ring)
     if first.entries.shape != second.entries.shape:
@@ -181,17 +195,34 @@ def hadamard_equivalent(
     ring: Ring = None,
     budget: int = DEFAULT_BUDGET,
 ) -> tuple[Array, Array, Array, Array] | None:
-    """`rows, cols, row_scales, col_scales` with which `rearranged` turns A into B, or None.
+    """Finds whether reordering and scaling the rows and columns of one matrix gives another.
 
-    This is the equivalence of catalogues: rows and columns are permuted and multiplied by units.
-    Both are GBH matrices. SearchBudgetError is raised if `budget` steps do not settle it.
+    This is the equivalence that catalogues of Hadamard matrices use.
 
-    >>> A, B = jk.real_hadamard(12), -jk.real_hadamard(12).dense().T
-    >>> rows, cols, left, right = jk.hadamard_equivalent(A, B)
-    >>> np.array_equal(jk.rearranged(A, rows, cols, row_scales=left, col_scales=right), B)
-    True
-    >>> jk.hadamard_equivalent(jk.fourier(4), jk.sylvester(4)) is None
-    True
+    Args:
+        A: A `Matrix`, or an array that is a generalised Butson Hadamard (GBH) matrix.
+        B: The matrix to compare it with.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+        budget: How many steps the search may take. The default allows some seconds.
+
+    Returns:
+        The four arrays `rows, cols, row_scales, col_scales` with which `rearranged` turns A into B,
+        or None if there are none.
+
+    Raises:
+        SearchBudgetError: If the budget runs out before the answer is certain.
+
+    See Also:
+        `equivalent`, `rearranged`
+
+    Examples:
+        >>> A, B = jk.real_hadamard(12), -jk.real_hadamard(12).dense().T
+        >>> rows, cols, left, right = jk.hadamard_equivalent(A, B)
+        >>> np.array_equal(jk.rearranged(A, rows, cols, row_scales=left, col_scales=right), B)
+        True
+        >>> jk.hadamard_equivalent(jk.fourier(4), jk.sylvester(4)) is None
+        True
     """
     steps, (first, second) = Budget(budget), _subjects(A, B, tol, ring)
     for subject in first, second:

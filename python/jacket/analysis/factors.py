@@ -118,7 +118,13 @@ def _jacket_form(subject: Subject) -> tuple[Normalised, Array, Array]:
 @public
 @dataclass(frozen=True, eq=False)
 class Decomposition:
-    """`K[np.ix_(rows, cols)]` is the tensor product of `factors`, which are primary."""
+    """What `decompose` finds for a jacket matrix K: `K[np.ix_(rows, cols)]` is `kron(*factors)`.
+
+    Args:
+        factors: The primary jacket matrices.
+        rows: The order of K's rows in their product.
+        cols: The order of K's columns in their product.
+    """
 
     factors: tuple[Matrix, ...]
     rows: Array
@@ -129,17 +135,33 @@ class Decomposition:
 def decompose(
     matrix: Any, *, tol: float | None = None, ring: Ring = None, budget: int = DEFAULT_BUDGET
 ) -> Decomposition:
-    """The primary jacket matrices whose tensor product is a permutation of K.
+    """Writes a jacket matrix as a Kronecker product of primary jacket matrices.
 
-    K is a jacket matrix with its rows and columns in any order. The factors need not be unique.
-    SearchBudgetError is raised if `budget` steps do not prove each of them primary.
+    The factors need not be unique.
 
-    >>> K = jk.kron(jk.k2(3), jk.k1()).dense()[::-1]
-    >>> found = jk.decompose(K)
-    >>> sorted(factor.order for factor in found.factors)
-    [2, 4]
-    >>> np.array_equal(K[np.ix_(found.rows, found.cols)], jk.kron(*found.factors))
-    True
+    Args:
+        matrix: A jacket matrix K, with its rows and columns in any order.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+        budget: How many steps the search may take. The default allows some seconds.
+
+    Returns:
+        A `Decomposition`, for which `K[np.ix_(rows, cols)]` is `kron(*factors)`.
+
+    Raises:
+        ValueError: If no order of the rows and columns gives a jacket matrix.
+        SearchBudgetError: If the budget runs out before the answer is certain.
+
+    See Also:
+        `factorise`, `is_primary`
+
+    Examples:
+        >>> K = jk.kron(jk.k2(3), jk.k1()).dense()[::-1]
+        >>> found = jk.decompose(K)
+        >>> sorted(factor.order for factor in found.factors)
+        [2, 4]
+        >>> np.array_equal(K[np.ix_(found.rows, found.cols)], jk.kron(*found.factors))
+        True
     """
     subject = Subject.of(matrix, tol, ring)
     subject.require_commuting("decompose")
@@ -168,13 +190,29 @@ def decompose(
 def is_primary(
     matrix: Any, *, tol: float | None = None, ring: Ring = None, budget: int = DEFAULT_BUDGET
 ) -> bool:
-    """Whether no permutation of the jacket matrix K is a tensor product of two jacket matrices.
+    """Tests whether a jacket matrix is primary.
 
-    The answer is a proof: K has width 1, or a complete search ended. SearchBudgetError is
-    raised if `budget` steps are not enough.
+    It is primary if no order of its rows and columns makes it a Kronecker product of two jacket
+    matrices. The answer is a proof: either the width is 1, or a complete search has ended.
 
-    >>> jk.is_primary(jk.real_hadamard(12)), jk.is_primary(jk.k2(1))
-    (True, False)
+    Args:
+        matrix: A jacket matrix, with its rows and columns in any order.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+        budget: How many steps the search may take. The default allows some seconds.
+
+    Returns:
+        True or False.
+
+    Raises:
+        SearchBudgetError: If the budget runs out before the answer is certain.
+
+    See Also:
+        `decompose`, `jacket_width`
+
+    Examples:
+        >>> jk.is_primary(jk.real_hadamard(12)), jk.is_primary(jk.k2(1))
+        (True, False)
     """
     subject, steps = Subject.of(matrix, tol, ring), Budget(budget)
     if min(len(signs) for _, signs in subject.jacket_lines()) < 4:
@@ -266,17 +304,32 @@ def _is_better_as_given(subject: Subject, normalised: Table) -> bool:
 def factorise(
     matrix: Any, *, tol: float | None = None, ring: Ring = None, budget: int = DEFAULT_BUDGET
 ) -> Matrix:
-    """A Matrix equal to the GBH matrix M, as its smallest factors between permutations and scales.
+    """Finds the structure in a matrix's entries that makes its transform fast.
 
-    The factors need not be jacket matrices. Those that are DFTs run as FFTs, twiddled products
-    A[i,j]·D[j,a]·B[a,b] as their parts, and circulants in natural order as convolutions. If
-    `budget` steps run out, what was found by then is used, and `str(jk.plan(…))` says so. Entries
-    within `tol` of roots of unity become those roots. Without `tol`, no entry moves by more than
-    rounding.
+    It finds the smallest Kronecker factors, however the rows and columns were shuffled and scaled.
+    It also finds DFTs, twiddled products A[i,j]·D[j,a]·B[a,b], and circulants in natural order.
 
-    >>> shuffled = jk.fourier(12).dense()[::-1, [3, 1, 4, 0, 5, 9, 2, 6, 8, 7, 11, 10]]
-    >>> jk.factorise(shuffled).factors
-    (fourier(4), fourier(3))
+    Args:
+        matrix: A `Matrix`, or an array that is a generalised Butson Hadamard (GBH) matrix.
+        tol: The relative error of each entry. Entries that are this near to roots of unity become
+            those roots. If it is not given, no entry moves by more than rounding.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+        budget: How many steps the search may take. If they run out, it uses what it has found, and
+            `str(plan)` says so.
+
+    Returns:
+        A `Matrix` with the same entries, whose `factors` are those that were found.
+
+    Raises:
+        ValueError: If the array is not GBH.
+
+    See Also:
+        `decompose`, `plan`
+
+    Examples:
+        >>> shuffled = jk.fourier(12).dense()[::-1, [3, 1, 4, 0, 5, 9, 2, 6, 8, 7, 11, 10]]
+        >>> jk.factorise(shuffled).factors
+        (fourier(4), fourier(3))
     """
     subject = Subject.of(matrix, tol, ring)
     subject.require_commuting("factorise")

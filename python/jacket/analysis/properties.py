@@ -82,13 +82,25 @@ def jacket_order(order: int, first: int, sign_lines: Array) -> Array:
 
 @public
 def is_gbh(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> bool:
-    """Whether M is square, its entries and its order n are units, and M M* = nI.
+    """Tests whether an array is a generalised Butson Hadamard (GBH) matrix.
 
-    `jk.asmatrix` says what is wrong with a matrix that is not. Like every analysis function,
-    this takes the relative error of the entries as `tol`, and compares exactly in exact rings.
+    Such a matrix M is square, its entries and its order n are invertible, and M M* = nI, where M*
+    is the transpose of the inverses of the entries.
 
-    >>> jk.is_gbh([[1, 1], [2, -2]]), jk.is_gbh([[1, 1], [1, 2]])
-    (True, False)
+    Args:
+        matrix: Any array, or a `Matrix`.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+
+    Returns:
+        True or False. `asmatrix` says what is wrong with an array that is not GBH.
+
+    See Also:
+        `asmatrix`, `is_jacket`
+
+    Examples:
+        >>> jk.is_gbh([[1, 1], [2, -2]]), jk.is_gbh([[1, 1], [1, 2]])
+        (True, False)
     """
     if isinstance(matrix, Matrix):
         require_ring(matrix, ring)
@@ -101,10 +113,25 @@ def is_gbh(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> bool:
 
 @public
 def is_jacket(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> bool:
-    """Whether M is GBH and in jacket form: its first row and column all 1, its last all ±1.
+    """Tests whether an array is a jacket matrix.
 
-    >>> jk.is_jacket(jk.fourier(6)), jk.is_jacket(jk.fourier_jacket(6))
-    (False, True)
+    That is a generalised Butson Hadamard matrix whose first row and column are all 1, and whose
+    last row and column are all ±1.
+
+    Args:
+        matrix: Any array, or a `Matrix`.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+
+    Returns:
+        True or False, for the rows and columns in the order that they have.
+
+    See Also:
+        `to_jacket`, `is_gbh`
+
+    Examples:
+        >>> jk.is_jacket(jk.fourier(6)), jk.is_jacket(jk.fourier_jacket(6))
+        (False, True)
     """
     if not isinstance(matrix, Matrix) and not is_gbh(matrix, tol=tol, ring=ring):
         return False
@@ -114,10 +141,25 @@ def is_jacket(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> bo
 
 @public
 def to_jacket(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> tuple[Array, Array]:
-    """`rows` and `cols` such that `M[np.ix_(rows, cols)]` is a jacket matrix; else ValueError.
+    """Finds an order of the rows and columns that makes a matrix a jacket matrix.
 
-    >>> jk.to_jacket(jk.fourier(4))
-    (array([0, 1, 3, 2]), array([0, 1, 3, 2]))
+    Args:
+        matrix: A `Matrix`, or an array that is a generalised Butson Hadamard (GBH) matrix.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+
+    Returns:
+        The pair `rows, cols` for which `M[np.ix_(rows, cols)]` is a jacket matrix.
+
+    Raises:
+        ValueError: If there is no such order.
+
+    See Also:
+        `is_jacket`
+
+    Examples:
+        >>> jk.to_jacket(jk.fourier(4))
+        (array([0, 1, 3, 2]), array([0, 1, 3, 2]))
     """
     subject = Subject.of(matrix, tol, ring)
     rows, columns = subject.jacket_lines()
@@ -126,12 +168,25 @@ def to_jacket(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> tu
 
 @public
 def jacket_width(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> int:
-    """Half the number of all-±1 rows, or of such columns if fewer, rounded down.
+    """The width of a jacket matrix, which is how thick its border of ±1 can be made.
 
-    ValueError if no permutation of M is a jacket matrix.
+    Args:
+        matrix: A jacket matrix, with its rows and columns in any order.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
 
-    >>> jk.jacket_width(jk.sylvester(16)), jk.jacket_width(jk.k3())
-    (8, 1)
+    Returns:
+        Half the number of rows that are all ±1, or of such columns if they are fewer, rounded down.
+
+    Raises:
+        ValueError: If no order of the rows and columns gives a jacket matrix.
+
+    See Also:
+        `is_primary`
+
+    Examples:
+        >>> jk.jacket_width(jk.sylvester(16)), jk.jacket_width(jk.k3())
+        (8, 1)
     """
     return min(len(signs) for _, signs in Subject.of(matrix, tol, ring).jacket_lines()) // 2
 
@@ -144,11 +199,23 @@ def border_scales(subject: Subject, row: int, column: int) -> tuple[Array, Array
 
 @public
 def normalise(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> Matrix:
-    """M with its rows and columns scaled so that the first of each is all 1.
+    """Scales the rows and columns of a matrix so that the first of each is all 1.
 
-    >>> jk.normalise([[2, 4], [3, -6]]).dense()
-    array([[ 1,  1],
-           [ 1, -1]])
+    Args:
+        matrix: A `Matrix`, or an array that is a generalised Butson Hadamard (GBH) matrix.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+
+    Returns:
+        The scaled `Matrix`.
+
+    Raises:
+        ValueError: If the array is not GBH.
+
+    Examples:
+        >>> jk.normalise([[2, 4], [3, -6]]).dense()
+        array([[ 1,  1],
+               [ 1, -1]])
     """
     subject = Subject.of(matrix, tol, ring)
     domain = subject.domain
@@ -166,12 +233,24 @@ def _least_order(values: Array, tol: float) -> int | None:
 
 @public
 def butson_order(matrix: Any, *, tol: float | None = None, ring: Ring = None) -> int | None:
-    """The least q for which every entry is a q-th root of unity, or None if there is none.
+    """Finds the least q for which every entry is a q-th root of unity.
 
-    In floating point, q is sought up to 0.1/√tol, or twice the number of distinct entries.
+    In floating point, q is sought up to 0.1/√tol, or up to twice the number of distinct entries.
 
-    >>> jk.butson_order(jk.k3()), jk.butson_order(jk.k2(2))
-    (6, None)
+    Args:
+        matrix: A `Matrix`, or an array that is a generalised Butson Hadamard (GBH) matrix.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+
+    Returns:
+        That q, or None if there is none.
+
+    Raises:
+        ValueError: If the array is not GBH.
+
+    Examples:
+        >>> jk.butson_order(jk.k3()), jk.butson_order(jk.k2(2))
+        (6, None)
     """
     subject = Subject.of(matrix, tol, ring)
     subject.require_commuting("butson_order")

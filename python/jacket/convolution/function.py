@@ -101,27 +101,38 @@ def convolve(
     workers: int | None = None,
     method: Literal["auto", "direct", "fft"] = "auto",
 ) -> Array:
-    """The convolution y[k] = Σ a[i]·b[j], over the i and j that give k.
+    """The convolution y[k] = Σ a[i]·b[j], where the sum is over the i and j that give k.
 
-    Integers give exact int64 or raise OverflowError, and every `Zmod` works. By every method, a NaN
-    or an infinity reaches just the outputs that this definition gives it.
+    It filters signals and multiplies polynomials. By every method, a NaN or an infinity reaches
+    just the outputs that this definition gives it. Note that the third argument is the kind, and
+    not the mode as in `numpy.convolve`.
 
     Args:
-        a: Any array. The axes that are not convolved broadcast with those of `b`.
-        b: The same. An operand with only as many axes as are convolved lies along those.
-        kind: For "linear", i + j = k. For "cyclic", that holds modulo the longer length n, and for
-            "negacyclic" too, with what wraps around negated. For "dyadic", i XOR j = k.
-        mode: Of a linear one, as in `scipy.signal`: "full", "same" as `a`, or "valid".
-        axis: The axis to convolve along, a sequence of them in any order, or None for all.
+        a: The first operand, as any array. Its axes that are not convolved broadcast with those of
+            `b`.
+        b: The second operand. If it has only as many axes as are convolved, it lies along those.
+        kind: Which i and j give k. For "linear", i + j = k. For "cyclic", that holds modulo the
+            longer length. For "negacyclic" it does too, and the terms that wrap around are negated.
+            For "dyadic", i XOR j = k.
+        mode: Which part of a linear convolution to return, as in `scipy.signal`: "full", "same" or
+            "valid".
+        axis: The axis to convolve along, a sequence of axes in any order, or None for all of them.
         ring: A `Zmod`, a `galois.GF` class or `object`, to compute exactly in that ring.
-        workers: How many threads, as for `wht`.
+        workers: The number of threads, as for `wht`.
         method: "direct" sums the terms of the definition, which keeps small outputs accurate beside
             large ones. "fft" transforms overlapping frames. "auto" takes the quicker of the two.
 
-    >>> jk.convolve([1, 2, 3], [1, 1])
-    array([1, 3, 5, 3])
-    >>> jk.convolve([1, 2, 3], [0, 1], "negacyclic", ring=jk.Zmod(10))  # times x, mod x³ + 1
-    array([7, 1, 2])
+    Returns:
+        A NumPy array. Integers give exact int64.
+
+    Raises:
+        OverflowError: If an integer result does not fit in int64.
+
+    Examples:
+        >>> jk.convolve([1, 2, 3], [1, 1])
+        array([1, 3, 5, 3])
+        >>> jk.convolve([1, 2, 3], [0, 1], "negacyclic", ring=jk.Zmod(10))  # times x, mod x³ + 1
+        array([7, 1, 2])
     """
     if (
         "torch._dynamo" in sys.modules

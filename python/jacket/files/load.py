@@ -101,16 +101,32 @@ def read_matrix_file(
 def load_matrix(
     path: str | os.PathLike[str], root_order: int | None = None, *, name: str | None = None
 ) -> Array:
-    """A square array from a file of up to 300 MiB. ValueError names the fault and its place.
+    """Reads a square array from a file of up to 300 MiB.
 
-    The file is `.npy`, `.npz` or `.mat`, whose pickles are never loaded, or text: Octave's, rows
-    of `+` and `-`, or a table of numbers, with `i` or `j` for complex ones. Titles, comments, a
-    header, labels and remarks are passed over. Whether the matrix is GBH is not checked here.
+    The file may be `.npy`, `.npz` or `.mat`, whose pickles are never loaded. It may also be text:
+    Octave's format, rows of `+` and `-`, or a table of numbers with `i` or `j` for complex ones.
+    Titles, comments, headings and labels are passed over.
 
     Args:
-        path: The file. Its content shows its format; only MATLAB's oldest needs the name `.mat`.
-        root_order: If given, the entries are real numbers k, and stand for exp(2πi·k/root_order).
+        path: The file. Its content shows its format, and only MATLAB's oldest format needs the name
+            `.mat`.
+        root_order: If given, the entries are real numbers k that stand for exp(2πi·k/root_order).
             So 1 reads phases in turns.
-        name: The variable to take, where a file has several square ones.
+        name: The variable to take, if the file has several square ones.
+
+    Returns:
+        The array. Whether it is a Hadamard matrix is not checked.
+
+    Raises:
+        ValueError: If the file holds no square array. The message names the fault and its place.
+
+    See Also:
+        `asmatrix`
+
+    Examples:
+        >>> np.savetxt("exponents.txt", [[0, 0], [0, 1]])
+        >>> jk.load_matrix("exponents.txt", root_order=2)
+        array([[ 1,  1],
+               [ 1, -1]])
     """
     return read_matrix_file(path, root_order, name)[0]

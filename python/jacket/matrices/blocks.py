@@ -47,11 +47,15 @@ def asoperator(array: Any, *, ring: Ring = None) -> Operator:
         whose determinant is ±1. That raises ValueError if the matrix is singular, or is so nearly
         singular that no digit of a floating-point inverse could be trusted.
 
-    >>> subsets = jk.kron(*[jk.asoperator([[1, 0], [1, 1]])] * 2)
-    >>> subsets @ [1, 2, 3, 4]
-    array([ 1,  3,  4, 10])
-    >>> subsets.inverse @ [1, 3, 4, 10]
-    array([1, 2, 3, 4])
+    See Also:
+        `asmatrix`, `kron`
+
+    Examples:
+        >>> subsets = jk.kron(*[jk.asoperator([[1, 0], [1, 1]])] * 2)
+        >>> subsets @ [1, 2, 3, 4]
+        array([ 1,  3,  4, 10])
+        >>> subsets.inverse @ [1, 3, 4, 10]
+        array([1, 2, 3, 4])
     """
     if isinstance(array, Operator):
         return as_operator(array, ring)
@@ -85,8 +89,12 @@ def block_diagonal(*operators: Any) -> Operator:
     Returns:
         An operator that runs each block by that block's own fast transform.
 
-    >>> jk.block_diagonal(jk.sylvester(4), jk.sylvester(2)) @ [1, 2, 3, 4, 5, 6]
-    array([10, -2, -4,  0, 11, -1])
+    See Also:
+        `kron`
+
+    Examples:
+        >>> jk.block_diagonal(jk.sylvester(4), jk.sylvester(2)) @ [1, 2, 3, 4, 5, 6]
+        array([10, -2, -4,  0, 11, -1])
     """
     if not operators:
         raise TypeError("block_diagonal needs at least one operator")

@@ -46,13 +46,25 @@ def _sequence_fault(terms: Array, domain: Domain, tol: float) -> str | None:
 
 @public
 def back_circulant(sequence: Any, *, ring: Ring = None, tol: float | None = None) -> Matrix:
-    """The matrix with entry (j, k) = s[(j + k) mod n], for a perfect sequence s.
+    """The matrix whose entry (j, k) is s[(j + k) mod n], for a perfect sequence s.
 
-    A sequence of units is perfect when Σ s[k] / s[k + t] is 0 for every shift t ≠ 0.
-    A long one is checked and applied as a convolution.
+    A sequence is perfect when Σ s[k] / s[k + t] is 0 for every shift t ≠ 0. A long one is checked
+    and applied as a convolution.
 
-    >>> jk.back_circulant([1, 1, 1, -1]).dense()[1]
-    array([ 1,  1, -1,  1])
+    Args:
+        sequence: The terms s, which must all be invertible.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
+
+    Returns:
+        The `Matrix`.
+
+    Raises:
+        ValueError: If the sequence is not perfect.
+
+    Examples:
+        >>> jk.back_circulant([1, 1, 1, -1]).dense()[1]
+        array([ 1,  1, -1,  1])
     """
     terms, domain, tol = read_entries(sequence, ring, tol)
     if terms.ndim != 1 or not terms.size:
@@ -121,14 +133,23 @@ def cocyclic(
     """The matrix with entry (g, h) = ψ(g, h), for an orthogonal cocycle ψ on a finite group.
 
     Args:
-        group_table: Entry (g, h) is the product gh; the elements are 0 to n - 1.
-        cocycle: An n x n array, or a function of g and h, with ψ(g, h) ψ(gh, k) = ψ(g, hk) ψ(h, k).
-        ring: The ring of the values, if they do not show it.
-        tol: The relative error in each value.
+        group_table: The group's multiplication table. Its elements are 0 to n - 1, and entry (g, h)
+            is the product gh.
+        cocycle: The values of ψ, as an n × n array or as a function of g and h. They satisfy ψ(g,
+            h) ψ(gh, k) = ψ(g, hk) ψ(h, k).
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
 
-    >>> jk.cocyclic([[0, 1], [1, 0]], lambda g, h: (-1) ** (g * h)).dense()
-    array([[ 1,  1],
-           [ 1, -1]])
+    Returns:
+        The `Matrix`.
+
+    Raises:
+        ValueError: If the table is no group, or ψ is not an orthogonal cocycle.
+
+    Examples:
+        >>> jk.cocyclic([[0, 1], [1, 0]], lambda g, h: (-1) ** (g * h)).dense()
+        array([[ 1,  1],
+               [ 1, -1]])
     """
     table = _group(group_table)
     if callable(cocycle):

@@ -89,10 +89,18 @@ def self_inverse(node: Diagonal, domain: Domain, description: Description) -> Op
 
 @public
 def identity(n: int, *, ring: Ring = None) -> Operator:
-    """The identity of order n. Given no ring, it takes that of the operators beside it.
+    """The identity matrix. As a factor of `kron`, it makes a transform act on blocks.
 
-    >>> jk.kron(jk.identity(2), jk.k1()) @ [1, 2, 3, 4]  # each pair by itself
-    array([ 3, -1,  7, -1])
+    Args:
+        n: The order.
+        ring: The ring of the entries. By default it takes that of the operators beside it.
+
+    Returns:
+        The `Operator`.
+
+    Examples:
+        >>> jk.kron(jk.identity(2), jk.k1()) @ [1, 2, 3, 4]  # each pair by itself
+        array([ 3, -1,  7, -1])
     """
     order, domain = as_order(n), domain_for(ring)
     return self_inverse(Diagonal(order, Side()), domain, Description(identity, order, ring=domain))
@@ -143,10 +151,21 @@ def _diagonal(values: Array, domain: Domain, description: Description) -> Operat
 
 @public
 def diagonal(values: Any, *, ring: Ring = None) -> Operator:
-    """The diagonal matrix of these values, which are copied, and may be 0.
+    """The diagonal matrix of some values, which multiplies a signal by them one by one.
 
-    >>> jk.diagonal([2, 0, -1]) @ [1, 2, 3]
-    array([ 2,  0, -3])
+    Args:
+        values: The diagonal. It is copied, and may have zeros.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+
+    Returns:
+        The `Operator`.
+
+    See Also:
+        `compose`, `scaled`
+
+    Examples:
+        >>> jk.diagonal([2, 0, -1]) @ [1, 2, 3]
+        array([ 2,  0, -3])
     """
     domain = domain_for(ring, values)
     array = finite_elements(values, domain, "a diagonal")
@@ -159,14 +178,25 @@ def diagonal(values: Any, *, ring: Ring = None) -> Operator:
 
 @public
 def select(indices: Any, n: int, *, ring: Ring = None) -> Operator:
-    """These rows of the identity of order n: it gives `x[indices]`, and its `T` scatters.
+    """Some rows of the identity matrix, which pick `x[indices]` from a signal.
 
-    The indices may repeat, count from the end, or be a mask. The transpose adds what goes to one
-    place. Given no ring, it takes that of the operators beside it.
+    The transpose scatters values back, and adds together those that go to one place.
 
-    >>> S = jk.select([2, 0], 3)
-    >>> S @ [10, 20, 30], S.T @ [1, 2]
-    (array([30, 10]), array([2, 0, 1]))
+    Args:
+        indices: The places to pick. They may repeat, count from the end, or be a Boolean mask.
+        n: The length of the signals that it picks from.
+        ring: The ring of the entries. By default it takes that of the operators beside it.
+
+    Returns:
+        The `Operator`.
+
+    See Also:
+        `compose`
+
+    Examples:
+        >>> S = jk.select([2, 0], 3)
+        >>> S @ [10, 20, 30], S.T @ [1, 2]
+        (array([30, 10]), array([2, 0, 1]))
     """
     order, domain = as_order(n, "select's n"), domain_for(ring)
     try:
@@ -187,10 +217,21 @@ def select(indices: Any, n: int, *, ring: Ring = None) -> Operator:
 
 @public
 def scaled(A: Any, c: Any) -> Operator:
-    """c·A, at no extra pass. This takes the place of `norm` for operators that are no `Matrix`.
+    """An operator times a number, which takes no extra pass over the data.
 
-    >>> jk.scaled(jk.k1(), 0.5) @ [3, 1]
-    array([2., 1.])
+    Use it in place of `norm` for an operator that is not a `Matrix`.
+
+    Args:
+        A: A `Matrix`, any other `Operator`, or an array that is a generalised Butson Hadamard
+            matrix.
+        c: The number.
+
+    Returns:
+        The `Operator` c·A.
+
+    Examples:
+        >>> jk.scaled(jk.k1(), 0.5) @ [3, 1]
+        array([2., 1.])
     """
     base = as_operator(A)
     domain = domain_for(base.ring, c)
@@ -226,12 +267,29 @@ def composed(pieces: Sequence[Operator], domain: Domain, description: Descriptio
 
 @public
 def compose(*operators: Any) -> Operator:
-    """The product A·B·…, in which the last acts first. It runs as one plan, a block at a time.
+    """The product A·B·… of several operators, in which the last acts first.
 
-    >>> F = jk.fourier(4)
-    >>> mean = jk.compose(F.inverse, jk.diagonal([1, 0, 0, 0]), F)
-    >>> (mean @ [1, 2, 3, 6]).real
-    array([3., 3., 3., 3.])
+    The product is never built. It runs as one plan, which takes a few signals at a time through all
+    the pieces while they are in cache.
+
+    Args:
+        *operators: The pieces, whose shapes must fit as in a matrix product. An array that is not a
+            generalised Butson Hadamard matrix needs `asoperator`.
+
+    Returns:
+        The `Operator`.
+
+    Raises:
+        ValueError: If the shapes do not fit.
+
+    See Also:
+        `kron`, `diagonal`, `select`, `scaled`
+
+    Examples:
+        >>> F = jk.fourier(4)
+        >>> mean = jk.compose(F.inverse, jk.diagonal([1, 0, 0, 0]), F)
+        >>> (mean @ [1, 2, 3, 6]).real
+        array([3., 3., 3., 3.])
     """
     if not operators:
         raise TypeError("compose needs at least one operator")

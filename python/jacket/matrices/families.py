@@ -41,18 +41,27 @@ def named_root(domain: Domain, root: Root, default: Root) -> Any:
 
 @public
 def sylvester(n: int, ordering: Ordering = "natural", *, ring: Ring = None) -> Matrix:
-    """The matrix of the Walsh-Hadamard transform: entry (j, k) is (-1)^popcount(j & k).
+    """The matrix of the Walsh-Hadamard transform, whose entry (j, k) is (-1)^popcount(j & k).
 
     Args:
-        n: The order, a power of two.
-        ordering: "natural" (Hadamard's), "sequency" (by sign changes) or "dyadic" (Paley's).
-        ring: The ring of the entries; by default the real numbers.
+        n: The order, which is a power of two.
+        ordering: The order of the rows. "natural" is that of the formula, "sequency" sorts them by
+            their number of sign changes, and "dyadic" is Paley's order.
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
 
-    >>> jk.sylvester(4, "sequency").dense()
-    array([[ 1,  1,  1,  1],
-           [ 1,  1, -1, -1],
-           [ 1, -1, -1,  1],
-           [ 1, -1,  1, -1]])
+    Returns:
+        The `Matrix`.
+
+    See Also:
+        `wht`, `hadamard`
+
+    Examples:
+        >>> jk.sylvester(4, "sequency").dense()
+        array([[ 1,  1,  1,  1],
+               [ 1,  1, -1, -1],
+               [ 1, -1, -1,  1],
+               [ 1, -1,  1, -1]])
     """
     order, domain = _power_of_two(n, "Sylvester's matrix"), domain_for(ring)
     if not isinstance(ordering, str) or ordering not in ORDERINGS:
@@ -65,13 +74,26 @@ def sylvester(n: int, ordering: Ordering = "natural", *, ring: Ring = None) -> M
 
 @public
 def k2(r: Any, *, ring: Ring = None) -> Matrix:
-    """K2(r), the centre-weighted matrix of order 4, for any unit r. It is primary unless r = ±1.
+    """The paper's matrix K2(r), the centre-weighted Hadamard matrix of order 4.
 
-    >>> jk.k2(2).dense()
-    array([[ 1,  1,  1,  1],
-           [ 1, -2,  2, -1],
-           [ 1,  2, -2, -1],
-           [ 1, -1, -1,  1]])
+    Args:
+        r: The weight of the four central entries, which must be invertible. The matrix is primary
+            unless it is ±1.
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
+
+    Returns:
+        The `Matrix`.
+
+    See Also:
+        `rjt`, `reverse_jacket`
+
+    Examples:
+        >>> jk.k2(2).dense()
+        array([[ 1,  1,  1,  1],
+               [ 1, -2,  2, -1],
+               [ 1,  2, -2, -1],
+               [ 1, -1, -1,  1]])
     """
     domain = domain_for(ring, r)
     domain.require_order(4)
@@ -81,17 +103,29 @@ def k2(r: Any, *, ring: Ring = None) -> Matrix:
 
 @public
 def fourier(n: int | tuple[int, ...], root: Any = None, *, ring: Ring = None) -> Matrix:
-    """The matrix of the discrete Fourier transform: entry (j, k) is root^(jk).
+    """The matrix of the discrete Fourier transform, whose entry (j, k) is root^(jk).
 
     Args:
-        n: The order, or a tuple of orders for the character table of Z_n1 x Z_n2 x ….
-        root: A primitive n-th root of unity, or one for each order of a tuple. By default
-            exp(-2πi/n), as in NumPy; modulo a prime p, g^((p-1)/n) for the smallest primitive
-            root g; in a Galois field, that power of its primitive element.
-        ring: The ring of the entries; by default the complex numbers.
+        n: The order. A tuple of orders gives the Kronecker product of their matrices, which is the
+            DFT on several axes.
+        root: A primitive n-th root of unity. By default it is exp(-2πi/n), as in NumPy. Modulo a
+            prime p it is g^((p-1)/n) for the smallest primitive root g, and in a Galois field it is
+            that power of the primitive element. For a tuple of orders, give one for each.
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
 
-    >>> jk.fourier(4).dense()[1]
-    array([ 1.+0.j,  0.-1.j, -1.+0.j,  0.+1.j])
+    Returns:
+        The `Matrix`.
+
+    Raises:
+        ValueError: If the ring has no such root.
+
+    See Also:
+        `dft`, `fourier_jacket`
+
+    Examples:
+        >>> jk.fourier(4).dense()[1]
+        array([ 1.+0.j,  0.-1.j, -1.+0.j,  0.+1.j])
     """
     if isinstance(n, (tuple, list)):
         return _character_table(tuple(n), root, ring)
@@ -129,18 +163,29 @@ def negacyclic(
     ordering: Literal["natural", "bit-reversed"] = "natural",
     ring: Ring = None,
 ) -> Matrix:
-    """The matrix with entry (j, k) = ψ^((2j+1)k), for products modulo x^n + 1.
+    """The matrix whose entry (j, k) is ψ^((2j+1)k), which multiplies polynomials modulo x^n + 1.
 
-    It is not constant-time, so it is not for secret keys.
+    It is the number-theoretic transform of lattice cryptography. It does not run in constant time,
+    so do not use it on secret keys.
 
     Args:
         n: The order.
-        root: ψ, a primitive root of unity of order 2n. The default is that of `fourier(2 * n)`.
-        ordering: "natural", or "bit-reversed" for the rows of a power of two, as in ML-DSA.
-        ring: The ring of the entries; by default the complex numbers.
+        root: The number ψ, a primitive root of unity of order 2n. The default is that of
+            `fourier(2 * n)`.
+        ordering: The order of the rows: "natural", or for a power of two "bit-reversed", as in
+            ML-DSA.
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
 
-    >>> jk.negacyclic(4, 9, ring=jk.Zmod(17)).dense()[1]
-    array([ 1, 15,  4,  9])
+    Returns:
+        The `Matrix`.
+
+    See Also:
+        `convolve`, `fourier`
+
+    Examples:
+        >>> jk.negacyclic(4, 9, ring=jk.Zmod(17)).dense()[1]
+        array([ 1, 15,  4,  9])
     """
     order, domain = as_order(n), domain_for(ring, root)
     if not isinstance(ordering, str) or ordering not in ("natural", "bit-reversed"):
@@ -172,12 +217,25 @@ def jacket_fourier_node(root: Root) -> Node:
 
 @public
 def fourier_jacket(n: int, root: Any = None, *, ring: Ring = None) -> Matrix:
-    """The DFT of even order n in jacket form: its last n/2 rows, and columns, are reversed.
+    """The DFT of even order as a jacket matrix, with its last n/2 rows and columns reversed.
 
-    This is Lee's complex reverse jacket transform. The arguments are those of `fourier`.
+    This is the matrix of Lee's complex reverse jacket transform.
 
-    >>> np.array_equal(jk.fourier_jacket(4), jk.k2(1j))
-    True
+    Args:
+        n: The order, which is even.
+        root: A primitive n-th root of unity. By default it is exp(-2πi/n), as in NumPy.
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
+
+    Returns:
+        The `Matrix`.
+
+    See Also:
+        `fourier`, `reverse_jacket`
+
+    Examples:
+        >>> np.array_equal(jk.fourier_jacket(4), jk.k2(1j))
+        True
     """
     order, domain = as_order(n), domain_for(ring, root)
     if order % 2:
@@ -196,8 +254,21 @@ def generalised(n: int, r: int, *, ring: Ring = None) -> Matrix:
     (u + wv, u - wv), where w = exp(-iπ·bitrev_L(k)/2^L) if k < 2^r and 1 otherwise. So r = 0 is
     the WHT, r = 1 is BIFORE, and r = m-1 is the DFT with its rows in bit-reversed order.
 
-    >>> np.allclose(jk.generalised(8, 2), jk.fourier(8).dense()[[0, 4, 2, 6, 1, 5, 3, 7]])
-    True
+    Args:
+        n: The order 2^m.
+        r: Which member of the family, from 0 to m - 1.
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
+
+    Returns:
+        The `Matrix`.
+
+    See Also:
+        `bifore`
+
+    Examples:
+        >>> np.allclose(jk.generalised(8, 2), jk.fourier(8).dense()[[0, 4, 2, 6, 1, 5, 3, 7]])
+        True
     """
     order, r = _power_of_two(n, "(GT)_r"), as_integer(r, "r")
     domain, levels = domain_for(ring), order.bit_length() - 1
@@ -210,10 +281,22 @@ def generalised(n: int, r: int, *, ring: Ring = None) -> Matrix:
 
 @public
 def bifore(n: int, *, ring: Ring = None) -> Matrix:
-    """The matrix of the complex BIFORE transform, (GT)_1, for a power of two n ≥ 4.
+    """The matrix of the complex BIFORE transform, which is `generalised(n, 1)`.
 
-    >>> jk.bifore(4).dense()[2]
-    array([ 1.+0.j,  0.-1.j, -1.+0.j,  0.+1.j])
+    Args:
+        n: The order, which is a power of two from 4 up.
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
+
+    Returns:
+        The `Matrix`.
+
+    See Also:
+        `generalised`
+
+    Examples:
+        >>> jk.bifore(4).dense()[2]
+        array([ 1.+0.j,  0.-1.j, -1.+0.j,  0.+1.j])
     """
     order = _power_of_two(n, "the BIFORE transform")
     if order < 4:
@@ -226,13 +309,30 @@ def bifore(n: int, *, ring: Ring = None) -> Matrix:
 def reverse_jacket(
     n: int, weight: Any = None, dft_order: int | None = None, root: Any = None, *, ring: Ring = None
 ) -> Matrix:
-    """S ⊗ K2(weight) ⊗ fourier_jacket(dft_order, root), where Sylvester's S fills the order n.
+    """The matrix of the reverse jacket transform, S ⊗ k2(weight) ⊗ fourier_jacket(dft_order).
 
-    A factor whose argument is None is left out. A real weight gives the centre-weighted
-    Hadamard transform, a weight of i the complex RJT, and `dft_order` the extended complex RJT.
+    S is Sylvester's matrix of whatever order is left. A real weight gives the centre-weighted
+    Hadamard transform, a weight of i gives the complex reverse jacket transform, and `dft_order`
+    gives its extended form.
 
-    >>> jk.reverse_jacket(96, weight=2, dft_order=6).factors
-    (sylvester(4), k2(2), fourier_jacket(6))
+    Args:
+        n: The order, which is a power of two times the orders of the other two factors.
+        weight: The weight r of the factor `k2(r)`, which may be any number but 0. None leaves that
+            factor out.
+        dft_order: The even order of the factor `fourier_jacket`. None leaves that factor out.
+        root: The root of unity for `fourier_jacket`.
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
+
+    Returns:
+        The `Matrix`.
+
+    See Also:
+        `rjt`
+
+    Examples:
+        >>> jk.reverse_jacket(96, weight=2, dft_order=6).factors
+        (sylvester(4), k2(2), fourier_jacket(6))
     """
     order, domain = as_order(n), domain_for(ring, weight, root)
     if root is not None and dft_order is None:

@@ -41,11 +41,27 @@ def _build(order: int, dtype: np.dtype[Any]) -> Array:
 
 @public
 def hadamard(n: Any, dtype: DTypeLike = int) -> Array:
-    """Sylvester's Hadamard matrix of order n, a power of two, exactly as SciPy returns it.
+    """Sylvester's Hadamard matrix as an array, exactly as `scipy.linalg.hadamard` returns it.
 
-    >>> jk.hadamard(2, dtype=float)
-    array([[ 1.,  1.],
-           [ 1., -1.]])
+    To multiply by it, `wht` is far faster, and builds no array.
+
+    Args:
+        n: The order, which is a power of two.
+        dtype: The dtype of the result.
+
+    Returns:
+        A new n × n array of ±1.
+
+    Raises:
+        ValueError: If n is not a power of two.
+
+    See Also:
+        `wht`, `sylvester`, `real_hadamard`
+
+    Examples:
+        >>> jk.hadamard(2, dtype=float)
+        array([[ 1.,  1.],
+               [ 1., -1.]])
     """
     order = 1 if n < 1 else 1 << round(math.log2(n))
     if order != n:

@@ -26,7 +26,7 @@ _Kept = TypeVar("_Kept")
 
 @public
 class Operator:
-    """A linear map that is built from GBH matrices, diagonals and selections, by constructors.
+    """A matrix that is held as a formula. Functions such as `compose` and `kron` make one.
 
     It is immutable, hashable and picklable, holds no dense entries unless it was given them,
     and multiplies by one fast plan. Two are equal when the same call makes them.
@@ -155,7 +155,23 @@ class Operator:
 
     @untraced
     def dense(self, dtype: DTypeLike | None = None) -> Array:
-        """All the entries, from the defining formula. TypeError if `dtype` cannot hold them."""
+        """Builds all the entries, from the formula that defines them.
+
+        Args:
+            dtype: The dtype of the result. By default it is the operator's own.
+
+        Returns:
+            A new array of the operator's shape.
+
+        Raises:
+            TypeError: If the dtype cannot hold the entries.
+            ValueError: If the array could not fit in memory.
+
+        Examples:
+            >>> jk.sylvester(2).dense(float)
+            array([[ 1.,  1.],
+                   [ 1., -1.]])
+        """
         wanted = None if dtype is None else np.dtype(dtype)
         self._require_room(wanted or self.dtype)
         long = (
@@ -209,22 +225,67 @@ class Operator:
 
     @method_array_to_array
     def matvec(self, x: Any) -> Any:
-        """`A @ x`, under the name that SciPy's solvers use."""
+        """Multiplies a vector by the operator. SciPy's solvers use this name.
+
+        Args:
+            x: The vector.
+
+        Returns:
+            `A @ x`.
+
+        Examples:
+            >>> jk.select([1], 2).matvec([3, 4])
+            array([4])
+        """
         return self @ x
 
     @method_array_to_array
     def rmatvec(self, x: Any) -> Any:
-        """`A.H @ x`, the product with the conjugate transpose."""
+        """Multiplies a vector by the operator's conjugate transpose.
+
+        Args:
+            x: The vector.
+
+        Returns:
+            `A.H @ x`.
+
+        Examples:
+            >>> jk.select([1], 2).rmatvec([4])
+            array([0, 4])
+        """
         return self.H @ x
 
     @method_array_to_array
     def matmat(self, x: Any) -> Any:
-        """`A @ x` for all the columns of x, in one call."""
+        """Multiplies many columns by the operator, in one call.
+
+        Args:
+            x: An array with a vector in each column.
+
+        Returns:
+            `A @ x`.
+
+        Examples:
+            >>> jk.select([1], 2).matmat([[1, 2], [3, 4]])
+            array([[3, 4]])
+        """
         return self @ x
 
     @method_array_to_array
     def rmatmat(self, x: Any) -> Any:
-        """`A.H @ x` for all the columns of x, in one call."""
+        """Multiplies many columns by the operator's conjugate transpose, in one call.
+
+        Args:
+            x: An array with a vector in each column.
+
+        Returns:
+            `A.H @ x`.
+
+        Examples:
+            >>> jk.select([1], 2).rmatmat([[3, 4]])
+            array([[0, 0],
+                   [3, 4]])
+        """
         return self.H @ x
 
     def linear_operator(self, dtype: DTypeLike | None = None) -> Any:
@@ -244,8 +305,9 @@ class Operator:
             TypeError: If the dtype is real and the entries are complex, or if the operator is over
                 a finite ring and no dtype is given.
 
-        >>> jk.sylvester(2).linear_operator() @ np.array([1, 2])
-        array([ 3., -1.])
+        Examples:
+            >>> jk.sylvester(2).linear_operator() @ np.array([1, 2])
+            array([ 3., -1.])
         """
         from jacket.matrices.scipy_operator import as_linear_operator
 

@@ -25,23 +25,43 @@ def _papers_root(domain: Domain, order: int, value: Any = None) -> tuple[Root, A
 
 @public
 def k1(*, ring: Ring = None) -> Matrix:
-    """K1, the only jacket matrix of order 2, which is `sylvester(2)`.
+    """The paper's matrix K1, the only jacket matrix of order 2. It is `sylvester(2)`.
 
-    >>> jk.k1().dense()
-    array([[ 1,  1],
-           [ 1, -1]])
+    Args:
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
+
+    Returns:
+        The `Matrix`.
+
+    Examples:
+        >>> jk.k1().dense()
+        array([[ 1,  1],
+               [ 1, -1]])
     """
     return sylvester(2, ring=ring)
 
 
 @public
 def b3(beta: Any = None, *, ring: Ring = None) -> Matrix:
-    """B3, of order 3: entry (j, k) is β^(jk), where β² + β + 1 = 0. By default β = exp(2πi/3).
+    """The paper's matrix B3, of order 3, whose entry (j, k) is β^(jk).
 
-    >>> jk.b3(2, ring=jk.Zmod(7)).dense()
-    array([[1, 1, 1],
-           [1, 2, 4],
-           [1, 4, 2]])
+    Args:
+        beta: A number β with β² + β + 1 = 0. By default it is exp(2πi/3).
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
+
+    Returns:
+        The `Matrix`.
+
+    See Also:
+        `dagger`, `k6`
+
+    Examples:
+        >>> jk.b3(2, ring=jk.Zmod(7)).dense()
+        array([[1, 1, 1],
+               [1, 2, 4],
+               [1, 4, 2]])
     """
     domain = domain_for(ring, beta)
     root, stated = _papers_root(domain, 3, beta)
@@ -50,10 +70,19 @@ def b3(beta: Any = None, *, ring: Ring = None) -> Matrix:
 
 @public
 def k3(alpha: Any = None, *, ring: Ring = None) -> Matrix:
-    """K3(alpha), of order 6, for a primitive sixth root of unity: by default exp(iπ/3).
+    """The paper's matrix K3(α), the primary jacket matrix of order 6.
 
-    >>> jk.k3(3, ring=jk.Zmod(7)).dense()[1]
-    array([1, 3, 2, 5, 4, 6])
+    Args:
+        alpha: A primitive sixth root of unity. By default it is exp(iπ/3).
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
+
+    Returns:
+        The `Matrix`.
+
+    Examples:
+        >>> jk.k3(3, ring=jk.Zmod(7)).dense()[1]
+        array([1, 3, 2, 5, 4, 6])
     """
     domain = domain_for(ring, alpha)
     root, stated = _papers_root(domain, 6, alpha)
@@ -62,12 +91,18 @@ def k3(alpha: Any = None, *, ring: Ring = None) -> Matrix:
 
 @public
 def k4(*, ring: Ring = None) -> Matrix:
-    """K4(i), the primary jacket matrix of order 8 that comes from a perfect sequence.
+    """The paper's matrix K4(i), a primary jacket matrix of order 8 from a perfect sequence.
 
-    In a finite ring, i is the default root of order 4.
+    Args:
+        ring: The ring of the entries, by default the complex numbers. In a finite ring, i is the
+            default root of order 4.
 
-    >>> jk.butson_order(jk.k4()), jk.is_primary(jk.k4())
-    (4, True)
+    Returns:
+        The `Matrix`.
+
+    Examples:
+        >>> jk.butson_order(jk.k4()), jk.is_primary(jk.k4())
+        (4, True)
     """
     domain = domain_for(ring)
     return Matrix(Quadriphase(_papers_root(domain, 4)[0]), domain, Description(k4, ring=domain))
@@ -75,10 +110,25 @@ def k4(*, ring: Ring = None) -> Matrix:
 
 @public
 def k6(r: Any, beta: Any = None, *, ring: Ring = None) -> Matrix:
-    """K6(β, r) = (B3 ⊗ K2(r))†, the primary jacket matrix of order 12.
+    """The paper's matrix K6, a primary jacket matrix of order 12. It is `dagger(b3(beta), k2(r))`.
 
-    >>> jk.k6(2).order, jk.jacket_width(jk.k6(2))
-    (12, 1)
+    The paper writes it as K6(β, r). Here the weight comes first, because β has a default.
+
+    Args:
+        r: The weight of `k2`, which must be invertible.
+        beta: A number β with β² + β + 1 = 0. By default it is exp(2πi/3).
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
+
+    Returns:
+        The `Matrix`.
+
+    See Also:
+        `dagger`
+
+    Examples:
+        >>> jk.k6(2).order, jk.jacket_width(jk.k6(2))
+        (12, 1)
     """
     domain = domain_for(ring, r, beta)
     cube, weighted = b3(beta, ring=domain.ring), k2(r, ring=domain.ring)

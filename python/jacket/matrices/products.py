@@ -70,13 +70,24 @@ def kron(*matrices: Matrix | Entries) -> Matrix: ...
 def kron(*matrices: Operator | Entries) -> Operator: ...
 @public
 def kron(*matrices: Any) -> Operator:
-    """The tensor product A ⊗ B ⊗ …, with the entries of `np.kron`. Of matrices, it is a `Matrix`.
+    """The Kronecker product A ⊗ B ⊗ …, which has the entries of `np.kron` but is never built.
 
-    >>> jk.kron(jk.k1(), jk.k1()).dense()
-    array([[ 1,  1,  1,  1],
-           [ 1, -1,  1, -1],
-           [ 1,  1, -1, -1],
-           [ 1, -1, -1,  1]])
+    Args:
+        *matrices: The factors, which are any operators. An array that is not a generalised Butson
+            Hadamard matrix needs `asoperator`.
+
+    Returns:
+        A `Matrix` if every factor is one, and otherwise an `Operator`.
+
+    See Also:
+        `compose`, `asoperator`
+
+    Examples:
+        >>> jk.kron(jk.k1(), jk.k1()).dense()
+        array([[ 1,  1,  1,  1],
+               [ 1, -1,  1, -1],
+               [ 1,  1, -1, -1],
+               [ 1, -1, -1,  1]])
     """
     if not matrices:
         raise TypeError("kron needs at least one matrix")
@@ -142,14 +153,23 @@ def dagger_node(product: Node, jacket_order: int) -> Node:
 
 @public
 def dagger(B: Any, K: Any) -> Matrix:
-    """The jacket matrix (B ⊗ K)†: B ⊗ K with row and column `K.order - 1` moved to the end.
+    """The paper's jacket matrix (B ⊗ K)†.
+
+    It is `kron(B, K)` with the row and the column at `K.order - 1` moved to the end.
 
     Args:
-        B: A normalised GBH matrix.
+        B: A generalised Butson Hadamard matrix whose first row and column are all 1.
         K: A jacket matrix.
 
-    >>> jk.is_jacket(jk.dagger(jk.b3(), jk.k1()))
-    True
+    Returns:
+        The `Matrix`.
+
+    See Also:
+        `kron`, `k6`
+
+    Examples:
+        >>> jk.is_jacket(jk.dagger(jk.b3(), jk.k1()))
+        True
     """
     operands, domain = in_common_ring((B, K))
     normalised, jacket = map(asmatrix, operands)
@@ -203,13 +223,27 @@ def rearranged(
     row_scales: Any = None,
     col_scales: Any = None,
 ) -> Matrix:
-    """`row_scales[:, None] * M[np.ix_(rows, cols)] * col_scales`, which is GBH and as fast as M.
+    """A matrix with its rows and columns reordered and scaled, which is as fast as the original.
 
-    Its `factors` are those of M.
+    Its entries are `row_scales[:, None] * M[np.ix_(rows, cols)] * col_scales`.
 
-    >>> jk.rearranged(jk.k1(), rows=[1, 0], col_scales=[1, 3]).dense()
-    array([[ 1, -3],
-           [ 1,  3]])
+    Args:
+        matrix: A `Matrix`, or an array that is a generalised Butson Hadamard (GBH) matrix.
+        rows: A permutation of the rows, or None to keep their order.
+        cols: A permutation of the columns, or None to keep their order.
+        row_scales: An invertible number for each row of the result, or None.
+        col_scales: An invertible number for each column of the result, or None.
+
+    Returns:
+        The `Matrix`, which has the same `factors` as the original.
+
+    See Also:
+        `hadamard_equivalent`
+
+    Examples:
+        >>> jk.rearranged(jk.k1(), rows=[1, 0], col_scales=[1, 3]).dense()
+        array([[ 1, -3],
+               [ 1,  3]])
     """
     base = asmatrix(matrix)
     options = {
@@ -253,13 +287,25 @@ def randomised(matrix: Matrix | Entries, seed: int) -> Matrix: ...
 def randomised(matrix: Operator, seed: int) -> Operator: ...
 @public
 def randomised(matrix: Any, seed: int) -> Operator:
-    """M D, for a diagonal D of pseudo-random signs. Of a matrix, it is a `Matrix`.
+    """A matrix with pseudo-random signs on its columns, which is M D for a diagonal D of ±1.
 
-    Sign j is -1 where output j of SplitMix64, started from `seed`, has its top bit set. That
-    depends on nothing else, and will not change.
+    Sign j is -1 where output j of the generator SplitMix64, started from the seed, has its top bit
+    set. The signs depend on nothing else, and will not change in any release.
 
-    >>> jk.randomised(jk.sylvester(4), seed=1).dense()[0]
-    array([-1, -1, -1,  1])
+    Args:
+        matrix: A `Matrix`, any other `Operator`, or an array that is a generalised Butson Hadamard
+            matrix.
+        seed: An integer from 0 to 2^64 - 1.
+
+    Returns:
+        A `Matrix` if the argument is one, and otherwise an `Operator`.
+
+    See Also:
+        `rotation`
+
+    Examples:
+        >>> jk.randomised(jk.sylvester(4), seed=1).dense()[0]
+        array([-1, -1, -1,  1])
     """
     base, seed = as_operator(matrix), as_seed(seed)
     signs = Side(scale=lambda index, domain: domain.signs(random_signs(seed, index)), seed=seed)

@@ -77,19 +77,35 @@ def _refusal(order: int, *, symmetric: bool) -> ValueError:
 
 @public
 def real_hadamard(n: int, *, symmetric: bool = False, ring: Ring = None) -> Matrix:
-    """A normalised ±1 Hadamard matrix: the fastest product of cores and Sylvester's matrix.
+    """A Hadamard matrix of ±1, for an order that need not be a power of two.
 
-    The cores are Paley's two kinds over every prime power, and enough others to cover every
-    multiple of 4 to 664. An order with no matrix gets a ValueError, which names the nearest.
+    It is the Kronecker product of Sylvester's matrix with the cores that run fastest. Its first row
+    and column are all 1. An order gives the same matrix in every release.
 
-    With `symmetric`, only Paley's cores are used, and the transform with `norm="ortho"` undoes
-    itself.
+    Args:
+        n: The order. Every multiple of 4 up to 664 works, and so do most larger ones that have a
+            large power of two as a factor.
+        symmetric: If true, the matrix is symmetric, so its transform with `norm="ortho"` undoes
+            itself. Fewer orders have such a matrix.
+        ring: The ring of the entries: a `Zmod`, a `galois.GF` class or `object`. By default they
+            are ordinary numbers.
 
-    >>> jk.real_hadamard(768).factors
-    (real_hadamard(12), sylvester(64))
-    >>> H = jk.real_hadamard(12, symmetric=True).dense()
-    >>> np.array_equal(H, H.T)
-    True
+    Returns:
+        The `Matrix`.
+
+    Raises:
+        ValueError: If jacket has no matrix of that order. The message names the nearest orders that
+            work.
+
+    See Also:
+        `sylvester`, `rotation`
+
+    Examples:
+        >>> jk.real_hadamard(768).factors
+        (real_hadamard(12), sylvester(64))
+        >>> H = jk.real_hadamard(12, symmetric=True).dense()
+        >>> np.array_equal(H, H.T)
+        True
     """
     order, domain = as_order(n), domain_for(ring)
     if not isinstance(symmetric, (bool, np.bool_)):

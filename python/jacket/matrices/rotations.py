@@ -99,10 +99,14 @@ def rotation(n: int, seed: int) -> Operator:
     Returns:
         An operator over the real numbers, whose `T` undoes it.
 
-    >>> R = jk.rotation(150, seed=1)
-    >>> y = R @ np.eye(150)[0]
-    >>> bool(abs(y).max() < 0.4), np.allclose(R.T @ y, np.eye(150)[0])
-    (True, True)
+    See Also:
+        `randomised`, `real_hadamard`
+
+    Examples:
+        >>> R = jk.rotation(150, seed=1)
+        >>> y = R @ np.eye(150)[0]
+        >>> bool(abs(y).max() < 0.4), np.allclose(R.T @ y, np.eye(150)[0])
+        (True, True)
     """
     order, seed = as_order(n), as_seed(seed)
     node: Node

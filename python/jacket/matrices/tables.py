@@ -154,16 +154,27 @@ def require_ring(matrix: Operator, ring: Ring) -> None:
 
 @public
 def asmatrix(array: Any, ring: Ring = None, *, tol: float | None = None) -> Matrix:
-    """A GBH matrix from its entries, which are copied. A `Matrix` is returned as it is.
+    """Makes a `Matrix` from the entries of a generalised Butson Hadamard (GBH) matrix.
 
     Args:
-        array: A square array of units with M M* = nI. ValueError names the entry or the pair
-            of rows at fault.
-        ring: The ring of the entries, if the array does not show it.
-        tol: The relative error in each entry. By default 1e-10, or 2e-6 for single precision.
+        array: A square array with M M* = nI, where M* is the transpose of the inverses of the
+            entries. It is copied. A `Matrix` is returned as it is.
+        ring: The ring of the entries. A galois array or an array of objects needs none.
+        tol: The relative error of each entry. By default it is 1e-10, or 2e-6 for single precision.
 
-    >>> jk.asmatrix([[1, 1j], [1, -1j]]) @ [1, 2]
-    array([1.+2.j, 1.-2.j])
+    Returns:
+        The `Matrix`. Its structure is searched for when it is first used.
+
+    Raises:
+        ValueError: If the array is not GBH. The message names the entry or the rows at fault, and
+            says how far off they are.
+
+    See Also:
+        `asoperator`, `factorise`, `is_gbh`
+
+    Examples:
+        >>> jk.asmatrix([[1, 1j], [1, -1j]]) @ [1, 2]
+        array([1.+2.j, 1.-2.j])
     """
     if isinstance(array, Matrix):
         require_ring(array, ring)

@@ -33,7 +33,7 @@ def _read_only(stage: Stage) -> Array:
 
 @public
 class Plan:
-    """An operator lowered to stages. Make one with `jk.plan`.
+    """A transform that is ready to run, as a list of simple stages. Make one with `plan`.
 
     It keeps its tables for as long as it is held. It can be shared between threads, pickled, and
     used after a fork.
@@ -77,7 +77,23 @@ class Plan:
         out: Any = None,
         workers: int | None = None,
     ) -> Any:
-        """M x along `axis`. The arguments are those of `jk.ght`."""
+        """Multiplies each signal along an axis by the plan's matrix, as `ght` does.
+
+        Args:
+            x: The signals, as any array or nested list. A tensor or a Dask array gives one of the
+                same kind.
+            axis: The axis to transform, a sequence of axes, or None for all of them.
+            norm: The scaling, as for `wht`. Only a `Matrix` takes one.
+            out: The array to write the result to. It may be `x`, or overlap it.
+            workers: The number of threads, as for `wht`.
+
+        Returns:
+            The products, in the plan's dtype if it has one. If `out` is given, it is returned.
+
+        Examples:
+            >>> jk.plan(jk.sylvester(2), np.float32).forward([3, 1])
+            array([4., 2.], dtype=float32)
+        """
         route = routes.get(type(x), convert_and_run)
         return route(
             self._index, GIVEN, self._ring, self._dtype, self._matrix,
@@ -94,7 +110,25 @@ class Plan:
         out: Any = None,
         workers: int | None = None,
     ) -> Any:
-        """Undoes `forward` with the same `norm`; ValueError if the operator has no inverse."""
+        """Undoes `forward` with the same `norm`, as `ight` does.
+
+        Args:
+            x: The coefficients, as any array, tensor or nested list.
+            axis: The axis to transform, a sequence of axes, or None for all of them.
+            norm: The scaling, as for `wht`. Only a `Matrix` takes one.
+            out: The array to write the result to. It may be `x`, or overlap it.
+            workers: The number of threads, as for `wht`.
+
+        Returns:
+            The signals. If `out` is given, it is returned.
+
+        Raises:
+            ValueError: If the operator has no inverse.
+
+        Examples:
+            >>> jk.plan(jk.sylvester(2)).inverse([4, 2])
+            array([3., 1.])
+        """
         route = routes.get(type(x), convert_and_run)
         return route(
             self._index, GIVEN, self._ring, self._dtype, self._matrix,
@@ -103,11 +137,21 @@ class Plan:
 
     @untraced
     def verify(self) -> verification.Report:
-        """Compare both directions with dense multiplication; VerificationError if they differ.
+        """Compares the transform and its inverse with dense multiplication.
 
         Every row is compared up to order 2048. Beyond that, sampled rows are built from the
         formula, and the rest are checked by a round trip, if there is an inverse. So is the inverse
         of any dense factor, within a tolerance that grows with that factor's condition number.
+
+        Returns:
+            A report with the `max_error` that was found, the `tolerance`, and `rows_checked`.
+
+        Raises:
+            VerificationError: If an error is above the tolerance.
+
+        Examples:
+            >>> jk.plan(jk.fourier(12)).verify().rows_checked
+            12
         """
         for piece in verification.pieces_taken_on_trust(self._matrix):
             plan(piece, self._dtype).verify()
@@ -144,18 +188,28 @@ _held: WeakValueDictionary[Hashable, Plan] = WeakValueDictionary()
 
 @public
 def plan(matrix: Any, dtype: DTypeLike | None = None) -> Plan:
-    """The plan for a matrix. While it is held, the same arguments give the same plan.
+    """Prepares the transform by a matrix, so that you can fix its dtype, inspect it or verify it.
+
+    While a plan is held, the same arguments give the same plan.
 
     Args:
-        matrix: A `Matrix` or other `Operator`, or an array, whose tensor structure is then found.
-        dtype: What to compute in and return, made complex if the matrix is. Input that it
-            cannot hold is refused. By default the plan follows each input.
+        matrix: A `Matrix`, any other `Operator`, or an array that is a generalised Butson Hadamard
+            matrix. An array is searched for its structure.
+        dtype: The dtype to compute in and to return, which is made complex if the matrix is. Input
+            that it cannot hold is refused. By default the plan follows each input.
 
-    >>> p = jk.plan(jk.kron(jk.k2(2), jk.sylvester(256)), np.float32)
-    >>> [stage.kind for stage in p.stages]
-    ['walsh', 'centre_weighted']
-    >>> p.verify().max_error < 1e-5
-    True
+    Returns:
+        The `Plan`.
+
+    See Also:
+        `ght`, `factorise`
+
+    Examples:
+        >>> p = jk.plan(jk.kron(jk.k2(2), jk.sylvester(256)), np.float32)
+        >>> [stage.kind for stage in p.stages]
+        ['walsh', 'centre_weighted']
+        >>> p.verify().max_error < 1e-5
+        True
     """
     expression = as_operator(matrix)
     # NumPy holds that float64 equals None, so False stands for no dtype.

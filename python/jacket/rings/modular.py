@@ -23,8 +23,12 @@ class Zmod:
 
     Inputs are reduced, and results are int64, or uint64 where m exceeds 2^63.
 
-    >>> jk.dft([1, 2, 3, 4], ring=jk.Zmod(769))
-    array([ 10, 643, 767, 122])
+    Args:
+        modulus: The number m, which need not be prime.
+
+    Examples:
+        >>> jk.dft([1, 2, 3, 4], ring=jk.Zmod(769))
+        array([ 10, 643, 767, 122])
     """
 
     modulus: int
