@@ -43,7 +43,8 @@ recipes: build/env-bench/$(INSTALLED)
 	build/env-bench/bin/python benchmarks/recipes.py
 
 docs: build/env-docs/$(INSTALLED)
-	build/env-docs/bin/python scripts/api_reference.py build/docs
+	build/env-docs/bin/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
+	@echo "Open build/docs/index.html"
 
 lint: build/env-lint/ready
 	PATH="$(CURDIR)/build/env-lint/bin:$$PATH" scripts/lint $(CPP_FILES)

@@ -28,11 +28,37 @@ def run_examples(text, name, names):
     return result.attempted
 
 
-@pytest.mark.parametrize("name", EXPORTED)
+def documented():
+    """Each public name, and each public method of a class."""
+    for name in EXPORTED:
+        item = getattr(jk, name)
+        yield name, item
+        for member, value in vars(item).items() if inspect.isclass(item) else ():
+            if inspect.isfunction(value) and not member.startswith("_"):
+                yield f"{name}.{member}", value
+
+
+ITEMS = dict(documented())
+FUNCTIONS = [name for name, item in ITEMS.items() if inspect.isfunction(item)]
+
+
+def section(name, title):
+    found = re.search(rf"^{title}:\n((?: {{4}}.*\n?)+)", inspect.getdoc(ITEMS[name]), re.MULTILINE)
+    return found[1] if found else ""
+
+
+@pytest.mark.parametrize("name", ITEMS)
 def test_docstrings(name):
-    item = getattr(jk, name)
-    attempted = run_examples(inspect.getdoc(item), name, {"jk": jk, "np": np})
-    assert attempted or inspect.isclass(item) or name in ("load_matrix", "show_config")
+    attempted = run_examples(inspect.getdoc(ITEMS[name]), name, {"jk": jk, "np": np})
+    assert attempted or inspect.isclass(ITEMS[name])
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_the_documented_arguments_are_those_of_the_signature(name):
+    parameters = [one for one in inspect.signature(ITEMS[name]).parameters if one != "self"]
+    assert re.findall(r"^ {4}\*?(\w+):", section(name, "Args"), re.MULTILINE) == parameters
+    assert section(name, "Returns") or not parameters
+    assert set(re.findall(r"\w+", section(name, "See Also"))) <= set(EXPORTED)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -54,12 +80,29 @@ def test_the_reference_names_every_export():
     assert [name for name in jk.__all__ if not re.search(rf"`{name}\b", reference)] == []
 
 
-def test_the_api_reference_has_every_export(tmp_path):
-    subprocess.run([sys.executable, ROOT / "scripts/api_reference.py", tmp_path], check=True)
-    page = (tmp_path / "jacket.html").read_text("utf-8")
-    assert [name for name in EXPORTED if f'id="{name}"' not in page] == ["scipy_fft"]
-    assert 'id="Plan.verify"' in page
-    assert (tmp_path / "jacket/scipy_fft.html").exists()
+def build_site(source, target, *options):
+    command = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", *options]
+    return subprocess.run([*command, source, target], capture_output=True, text=True, check=False)
+
+
+def test_the_site_has_every_export_and_needs_no_network(tmp_path):
+    done = build_site(ROOT / "docs", tmp_path)
+    assert done.returncode == 0, done.stderr
+    reference, index = (
+        (tmp_path / name).read_text("utf-8") for name in ("api.html", "searchindex.js")
+    )
+    assert [name for name in ITEMS if f'jacket.{name}"' not in reference] == []
+    assert "sequenc" in index
+    for page in tmp_path.glob("*.html"):
+        assert not re.search(r'<(script|link|img)[^>]*="(https?:)?//', page.read_text("utf-8"))
+
+
+@pytest.mark.parametrize("link", ["absent.md", "index.md#absent"])
+def test_a_broken_link_fails_the_site(tmp_path, link):
+    (tmp_path / "index.md").write_text(f"# Title\n\n[A link]({link})\n")
+    done = build_site(tmp_path, tmp_path / "site", "--conf-dir", ROOT / "docs")
+    assert done.returncode != 0
+    assert "absent" in done.stderr
 
 
 def example(name):
@@ -92,3 +135,8 @@ def test_single_pixel(tmp_path):
     ratios = [float(value) for value in re.findall(r"PSNR ([\d.]+)", example("single_pixel"))]
     assert 18 < ratios[0] < ratios[1] < ratios[2]
     assert (tmp_path / "single_pixel.png").exists()
+
+
+def test_draw_matrices(tmp_path):
+    example("draw_matrices")
+    assert (tmp_path / "matrices.png").read_bytes().startswith(b"\x89PNG")
