@@ -337,7 +337,7 @@ def first_call(ours, peer, dtype, shortest):
         for n in itertools.islice(turn, 10):
             transform(x[:n], workers=1)
 
-    return {"jacket": partial(some, ours, turns[0]), "peer": partial(some, peer, turns[1])}
+    return {"jacket": partial(some, ours, turns[0]), "scipy.fft": partial(some, peer, turns[1])}
 
 
 def new_seed(dtype, shape):

@@ -1,4 +1,4 @@
-"""Writes pytest-benchmark's results into the tables and chart of docs/performance.md."""
+"""Writes pytest-benchmark's results into the tables and chart of the performance page."""
 
 import json
 import re
@@ -6,9 +6,10 @@ import sys
 from collections import defaultdict
 from importlib.metadata import version
 from pathlib import Path
+from statistics import median
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from jacket import _core
 
@@ -45,6 +46,25 @@ PEER_TABLES = (
     "others",
 )
 
+# Each job of the summary, with its table and the columns of the peers that do the same work.
+JOBS = {
+    "WHT": ("wht", "fht-cpu"),
+    "WHT in other orders and dtypes": ("wht-kinds", "fht-cpu"),
+    "DFT": ("dft", "MKL", "FFTW"),
+    "Real DFT, there and back": ("rdft", "MKL", "scipy.fft", "numpy.fft"),
+    "Kronecker products of Hadamard matrices": ("products", "BLAS route"),
+    "Kronecker products of any matrices": ("factors", "BLAS route"),
+    "Random rotation": ("rotations", "faiss", "dense"),
+    "Convolution": ("convolve", "fftconvolve", "oaconvolve"),
+    "The first DFT at a new length": ("first", "scipy.fft"),
+}
+HEADLINES = {
+    "WHT": JOBS["WHT"],
+    "DFT, beside NumPy": ("dft", "numpy.fft"),
+    "DFT, beside the fastest libraries": JOBS["DFT"],
+    "Convolution": JOBS["Convolution"],
+}
+
 
 def duration(seconds):
     unit, size = next(
@@ -78,36 +98,36 @@ def table(group, rows):
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def draw(groups, path):
-    figure = Figure(figsize=(12, 6.2), layout="constrained")
-    titles = {"wht": "WHT, in place († a different transform)", "dft": "DFT, out of place"}
-    for axis, (group, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
-        rows = groups[group]
-        for column, marker in zip(columns_of(rows), "oPs^Dv<>", strict=False):
-            points = [
-                (row["cells"][column], k) for k, row in enumerate(rows) if column in row["cells"]
-            ]
-            style = (
-                {"marker": "|", "color": "black", "s": 150}
-                if column == "one pass"
-                else {"marker": marker}
-            )
-            axis.scatter(*zip(*points, strict=True), label=column, zorder=2, **style)
-        axis.axvline(1, color="black")
-        axis.axvspan(0.1, 1, color="0.93", zorder=0)
-        axis.set(
-            xscale="log",
-            title=title,
-            xlabel="time / jacket's time (in the grey, jacket is slower)",
-            xlim=(0.1, None),
-        )
-        axis.set_yticks(range(len(rows)), [row["name"] for row in rows])
-        axis.xaxis.set_major_formatter("{x:g}")
-        axis.xaxis.set_minor_formatter(NullFormatter())
-        axis.invert_yaxis()
-        axis.grid(alpha=0.3)
-        axis.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3, frameon=False)
-    figure.savefig(path, dpi=90)
+def against_the_fastest(groups, group, *peers):
+    return [min(row["cells"][peer] for peer in peers) for row in groups[group]]
+
+
+def summary(groups, jobs):
+    lines = ["| Job | Peer | Range | Median |", "| --- | --- | --: | --: |"]
+    for job, (group, *peers) in jobs.items():
+        ratios = against_the_fastest(groups, group, *peers)
+        low, high, middle = (cell(group, "", pick(ratios)) for pick in (min, max, median))
+        lines.append(f"| {job} | {' or '.join(peers)} | {low} to {high} | {middle} |")
+    return "\n".join(lines)
+
+
+def draw(groups, caption, path):
+    figure = Figure(figsize=(9, 4.4), layout="constrained")
+    axis = figure.subplots()
+    for place, compared in enumerate(JOBS.values()):
+        ratios = against_the_fastest(groups, *compared)
+        colours = ["tab:blue" if ratio >= 1 else "tab:red" for ratio in ratios]
+        axis.scatter(ratios, [place] * len(ratios), c=colours, alpha=0.6, zorder=2)
+    axis.axvline(1, color="black")
+    axis.set(xscale="log", xlabel="the fastest peer's time / jacket's (above 1, jacket is faster)")
+    axis.set_title(caption, size=10)
+    axis.set_yticks(range(len(JOBS)), JOBS)
+    axis.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.xaxis.set_major_formatter("{x:g}")
+    axis.xaxis.set_minor_formatter(NullFormatter())
+    axis.invert_yaxis()
+    axis.grid(alpha=0.3)
+    figure.savefig(path, dpi=100)
 
 
 def groups_in(results):
@@ -136,23 +156,26 @@ def main(results_path, avx2_path=None):
     groups = groups_in(results)
     if avx2_path:
         add_avx2_column(groups, groups_in(json.loads(Path(avx2_path).read_text())))
-    machine = results["machine_info"]
-    sections = {group: table(group, rows) for group, rows in groups.items()}
+    machine, cpu = results["machine_info"], results["machine_info"]["cpu"]
+    compiler = re.match(r"\w+ \d+", _core.compiler)[0]
+    caption = (
+        f"{cpu['brand_raw']} (family {cpu.get('family')}, model {cpu.get('model')}) "
+        f"with {_core.instruction_set.upper().replace('512', '-512')}, built with {compiler}"
+    )
+    tables = {group: table(group, rows) for group, rows in groups.items()}
+    tables |= {"summary": summary(groups, JOBS), "headline": summary(groups, HEADLINES)}
+    sections = {name: f"{text}\n\n*{caption}.*" for name, text in tables.items()}
     sections["machine"] = (
-        f"Processor: {machine['cpu']['brand_raw']} (family {machine['cpu'].get('family')}, model "
-        f"{machine['cpu'].get('model')}), {machine['cpu']['count']} cores, "
-        f"running {_core.instruction_set}. "
-        f"Built with {_core.compiler} for Python {machine['python_version']}.\nPeers: "
-        + ", ".join(f"{name} {version(name)}" for name in PACKAGES)
-        + "."
+        f"The machine has {cpu['count']} cores, and runs Python {machine['python_version']}. "
+        f"The peers are {', '.join(f'{name} {version(name)}' for name in PACKAGES)}."
     )
-    page = DOCS / "performance.md"
     marked = re.compile(r"(<!-- ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
-    text = marked.sub(
-        lambda match: f"{match[1]}{sections[match[2]]}\n{match[3]}", page.read_text("utf-8")
-    )
-    page.write_text(text, "utf-8")
-    draw(groups, DOCS / "images/performance.png")
+    for page in DOCS / "performance.md", DOCS.parent / "README.md":
+        text = marked.sub(
+            lambda match: f"{match[1]}{sections[match[2]]}\n{match[3]}", page.read_text("utf-8")
+        )
+        page.write_text(text, "utf-8")
+    draw(groups, caption, DOCS / "images/performance.png")
 
 
 if __name__ == "__main__":
