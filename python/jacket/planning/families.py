@@ -17,7 +17,7 @@ from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator
 from jacket.rings import Ring, domain_for
 
-_IMMUTABLE = (type(None), float, int, np.float64, complex, np.int64, np.float32, np.complex128)
+_IMMUTABLE = (int, float, type(None), np.float64, complex, np.int64, np.float32, np.complex128)
 
 
 class Family:
