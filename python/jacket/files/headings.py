@@ -21,14 +21,17 @@ def mark_numbered_heading(rows: list[Row]) -> None:
 
 
 def _ways_to_split(line: str) -> Iterator[list[str]]:
-    text = line.lstrip("#% ")
+    text = line.lstrip("#%/! ")
     yield from (cells_of(text, delimiter) for delimiter in DELIMITERS if delimiter in text)
+    if "  " in text.strip():
+        yield cells_of(re.sub(r"\s{2,}", "\t", text.strip()), "\t")
     words = cells_of(text, None)
     # A line of words with a number or a date among them is a title.
     if not any(parse_sample(word) is not None or kind_of(word) == DATE for word in words):
-        yield cells_of(re.sub(r"\s{2,}", "\t", text.strip()), "\t")
         yield re.split(r" (?![(\[])", " ".join(words))  # A unit stays with its name.
         yield words
+        if len(words) > 2:  # Rows of two samples are so unlikely that any words may be two names.
+            yield [" ".join(words[: len(words) // 2]), " ".join(words[len(words) // 2 :])]
 
 
 def headings_of(table: Table, lines: list[str]) -> Iterator[list[str]]:

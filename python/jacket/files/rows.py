@@ -27,8 +27,12 @@ _COMMENT = re.compile(r"(?:^|\s)#(?![A-Z/0]+[!?]|N/A).*|^ *(?:```|%).*")
 _ARRAY_START = re.compile(r"\s*(?:[A-Za-z][\w.]*\s*[=(]\s*){0,2}(?=[\[{])")
 _ARRAY_ROW_END = re.compile(r"[\]}][\s,;]*[\[{]")
 _BRACKETS = str.maketrans("[]{}", "    ")
+_YEAR = r"(?:19|20)\d\d(?![\w.])"
 _SPACED_DATE = re.compile(
-    rf"(?<![\w.,:-])(?:(\d\d?) ({MONTH})|({MONTH}) +(\d\d?),?) ([12]\d\d\d)(?![\w.])", re.IGNORECASE
+    rf"(?<![\w.:-])(?:\d\d? {MONTH} {_YEAR}|{MONTH} +\d\d?(?:,? {_YEAR}| (?=\d+:))"
+    rf"|{_YEAR} {MONTH} \d\d?(?= \S)|{MONTH} {_YEAR}(?= \S)"
+    r"|\d\d:\d\d:\d\d [-+][01]\d[03]0(?![\w.]))",
+    re.IGNORECASE,
 )
 _SIGNS_AND_REMARK = re.compile(r"(\s*[+-]{2,})[\s,;]+[^\s,;+-]{2}")
 _SEPARATORS = str.maketrans("", "", string.whitespace + "\xa0,;|\"'")
@@ -144,9 +148,9 @@ def _delimiter(lines: list[str]) -> str | None:
 
 def _with_dates_joined(line: str) -> str:
     """A date such as 1 Jan 2024 is one cell, whatever separates the others."""
-    if " " not in line or not _has_any(line, "JFMASONDabcglnprtuv"):
+    if " " not in line or not _has_any(line, ":JFMASONDabcglnprtuv"):
         return line
-    return _SPACED_DATE.sub(lambda date: "-".join(filter(None, date.groups())), line)
+    return _SPACED_DATE.sub(lambda date: re.sub(",? +", "-", date[0]), line)
 
 
 def rows_of(lines: list[str], parse: Parser, *, signs: bool = False) -> list[Row]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -43,6 +44,9 @@ def _the_table(lines: list[str], choices: Choices) -> Table:
     mark_numbered_heading(rows)
     table, tables = _likeliest(rows, frozenset())
     if columns := places_of(choices.columns, table, lines) if choices.columns else []:
+        for above, row in pairwise(rows if 0 not in columns else []):
+            if row.kinds[0] == EMPTY and row.count:  # Settings may stand beside the first rows.
+                row.kinds = above.kinds[0] + row.kinds[1:]
         table, tables = _likeliest(rows, frozenset(columns))
         for k in columns:
             if k not in table.columns:
