@@ -95,6 +95,23 @@ def test_layers_with_equal_operators_share_a_graph(torch, x):
     assert len(graphs) == 2
 
 
+def test_a_parameter_compiles_as_a_tensor_does(torch, x, dense):
+    weight = torch.nn.Parameter(x)
+    compiled = torch.compile(lambda w: M @ (w @ M.H), backend="aot_eager", fullgraph=True)
+    torch.testing.assert_close(compiled(weight), dense @ x @ dense.T)
+
+
+@pytest.mark.usefixtures("empty_cache")
+def test_arrays_may_be_transformed_inside_a_compiled_function(torch, x):
+    def with_arrays(v):
+        results = jk.wht(np.arange(4.0)), jk.wht([2**61, 1, 2, 3]), jk.wht(np.ones(4, "i1"))
+        return [v[0, :4] + torch.from_numpy(one.astype(float)) for one in results]
+
+    for _ in range(2):
+        torch.testing.assert_close(torch.compile(with_arrays, backend="eager")(x), with_arrays(x))
+        torch.compiler.reset()
+
+
 def test_a_compiled_function_follows_its_ring(torch, x):
     def transforms(v, ring):
         return jk.dft(v, ring=ring), jk.dft(v, ring=jk.Zmod(13)), jk.dft(v, ring=jk.Zmod(37))

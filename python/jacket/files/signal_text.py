@@ -50,8 +50,8 @@ def _the_table(lines: list[str], choices: Choices) -> Table:
         table, tables = _likeliest(rows, frozenset(columns))
         for k in columns:
             if k not in table.columns:
-                row = next((row for row in table.rows if k < len(row.cells)), None)
-                raise ValueError(row.not_a_number(k) if row else f"column {k} has no numbers")
+                faults = (row.not_a_number(k) for row in table.rows if k < len(row.cells))
+                raise ValueError(next(faults, f"column {k} has no numbers"))
     if (place := doubts.first_doubt(table, tables)) is not None:
         shape_of = partial(_shape, frozenset(columns))
         unlike = next(r for r in rows[min(place, table.stop) :] if shape_of(r) != table.shape)

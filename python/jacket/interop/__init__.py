@@ -16,7 +16,7 @@ def _tensors(call: Call, x: Any, out: Any) -> Any:
     from jacket.interop import tensors
 
     if call.axis is None:  # Older compilers of PyTorch's cannot trace `_replace`.
-        fields = list(call)
+        fields: list[Any] = list(call)
         fields[_AXIS] = list(range(max(x.ndim, 1)))
         call = Call(*fields)
     return tensors.run(call, x, out)
@@ -39,4 +39,4 @@ def _torch_function(_: Operator) -> Any:
 def register() -> None:
     Operator.__torch_function__ = property(_torch_function)  # type: ignore[attr-defined]
     foreign.register("torch", "Tensor", _tensors)
-    foreign.register("dask", "Array", _chunks)
+    foreign.register("dask.array", "Array", _chunks)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -16,7 +17,9 @@ def register(package: str, array_class: str, adapter: Adapter) -> None:
 
 
 def adapter_for(x: Any) -> Adapter | None:
-    for cls in type(x).__mro__:
-        if adapter := _adapters.get((cls.__module__.partition(".")[0], cls.__name__)):
+    for (package, array_class), adapter in _adapters.items():
+        # `torch.compile` traces this, and it cannot walk the bases of a subclass such as Parameter.
+        found = getattr(sys.modules[package], array_class, None) if package in sys.modules else None
+        if found is not None and isinstance(x, found):
             return adapter
     return None

@@ -7,13 +7,16 @@ first is the cache's index, or a Plan's own index, which keeps that plan's runne
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Sequence
+from types import FunctionType
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from jacket import _core
 from jacket._checks import Array, as_array, plain_out
+from jacket._exports import untraced
 from jacket.matrices.matrix import Matrix
 from jacket.matrices.operator import Operator, size_of
 from jacket.planning import cache, foreign, rules
@@ -149,11 +152,13 @@ def _split(arguments: tuple[Any, ...]) -> tuple[cache.Index, Call, Any, Any]:
     return index, call, x, out
 
 
+@untraced
 def _resolve_and_run(vacancy: Any, orders: Sequence[int], *arguments: Any) -> Any:
     _, call, x, out = _split(arguments)
     try:
         run = call.resolve(orders, x, out)
-        _core.remember(vacancy, run)
+        is_traceable = "torch._dynamo" in sys.modules and isinstance(run, FunctionType)
+        _core.remember(vacancy, untraced(run) if is_traceable else run)
         return run(x, call.axis, call.n, call.block, out, call.workers)
     finally:
         cache.trim()
