@@ -11,7 +11,7 @@ import released
 from helpers import ROOT
 
 DATA = ROOT / "tests/data"
-VERSIONS = ["0.1", "0.2"]
+VERSIONS = ["0.1", "0.2", "0.3"]
 PROMISES = {name: json.loads((DATA / f"released-{name}.json").read_text()) for name in VERSIONS}
 PICKLES = {name: pickle.loads((DATA / f"released-{name}.pickle").read_bytes()) for name in VERSIONS}
 
@@ -81,3 +81,18 @@ def test_every_order_of_real_hadamard_keeps_its_matrix(version):
         int(order): digest for order, digest in PROMISES[version]["real_hadamard"].items() if digest
     }
     assert {order: released.hadamard_digest(order) for order in digests} == digests
+
+
+@pytest.mark.parametrize("version", VERSIONS[1:])
+def test_the_calls_of_exported_programs_keep_their_results(torch, version):
+    import jacket.torch  # noqa: F401
+
+    def tensor(dtype, real, imaginary):
+        values = np.array(real) + 1j * np.array(imaginary) if "complex" in dtype else np.array(real)
+        return torch.tensor(values).to(getattr(torch, dtype))
+
+    uses = json.loads((DATA / f"exported-{version}.json").read_text())
+    assert len(uses) > 10
+    for given, arguments, result in uses:
+        got = torch.ops.jacket.transform(tensor(*given), *arguments)
+        torch.testing.assert_close(got, tensor(*result))

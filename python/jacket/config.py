@@ -7,7 +7,7 @@ import numpy as np
 from jacket import _core
 from jacket._exports import public
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 
 @public
