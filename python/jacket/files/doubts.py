@@ -21,25 +21,29 @@ def _may_be_damaged(place: int, table: Table) -> bool:
     row, first, is_below = table.every_row[place], table.rows[0], place >= table.stop
     kinds = row.kinds.ljust(table.width, EMPTY)
     labels = [k for k, kind in enumerate(first.kinds) if kind == DATE or (k, kind) == (0, WORD)]
+    # A row with other labels is a setting or a total, and one with the same dates is data.
     if any(kinds[k] != first.kinds[k] for k in labels):
         return False
     if DATE in first.kinds:
         return True
+    # Data is expected just under a heading, and in a last row that has all its separators.
     if is_below:
         is_expected = row.width > 0 and len(row.cells) == len(first.cells)
     else:
         is_expected = place > 0 and _is_heading(table.every_row[place - 1], table)
     samples = {kinds[k] for k in table.columns}
-    if WORD not in row.kinds and DATE not in row.kinds:
+    if WORD not in row.kinds and DATE not in row.kinds:  # It has only numbers, faults and gaps.
         return row.width > 0 or is_expected
-    if row.width not in table.fitting_widths:
+    if row.width not in table.fitting_widths:  # It is a title, or a row with a remark or a gap.
         return is_expected and bool(row.count or labels)
+    # A row as wide as the data is a heading only if it lies above, with words for its samples.
     return is_below or NUMBER in samples or WORD not in samples
 
 
 def first_doubt(table: Table, tables: list[Table]) -> int | None:
     """The place of a row outside the table that may be data too."""
     rows, plain = table.every_row, not table.rows[0].is_prose and len(table.rows) > 1
+    # Another table is harmless only if it is prose, and does not look like a part of this one.
     doubts = [
         other.start
         for other in tables
@@ -51,6 +55,7 @@ def first_doubt(table: Table, tables: list[Table]) -> int | None:
     for edge, place in (table.start, table.start - 1), (table.stop - 1, table.stop):
         touches = 0 <= place < len(rows) and abs(rows[place].line - rows[edge].line) <= spacing
         if touches and _may_be_damaged(place, table):
+            # The refusal names the first of several rows that are damaged alike.
             unlike = (k for k in range(place, -1, -1) if rows[k].kinds != rows[place].kinds)
             doubts.append(next(unlike, -1) + 1)
     # What is passed over must not outweigh the table. Above a heading, any number of settings may.

@@ -55,16 +55,15 @@ def _the_table(lines: list[str], choices: Choices) -> Table:
     if (place := doubts.first_doubt(table, tables)) is not None:
         shape_of = partial(_shape, frozenset(columns))
         unlike = next(r for r in rows[min(place, table.stop) :] if shape_of(r) != table.shape)
-        first, last = table.rows[0].line, table.rows[-1].line
-        counts = [first - 1] * (table.start > 0) + [last - _last_line(lines)] * (
-            table.stop < len(rows)
-        )
         also = ", or choose with --columns" if table.width > 1 and not columns else ""
-        raise ValueError(
-            f"{table.difference(unlike)}; if only lines {first} to {last} are data, pass "
-            f"--skip-rows={','.join(map(str, counts))}{also}"
-        )
+        raise ValueError(f"{table.difference(unlike)}; {_how_to_keep_only(table, lines)}{also}")
     return replace(table, columns=columns or table.columns)
+
+
+def _how_to_keep_only(table: Table, lines: list[str]) -> str:
+    first, last = table.rows[0].line, table.rows[-1].line
+    counts = ",".join(str(count) for count in (first - 1, last - _last_line(lines)) if count)
+    return f"if only lines {first} to {last} are data, pass --skip-rows={counts}"
 
 
 def _likeliest(rows: list[Row], chosen: frozenset[int]) -> tuple[Table, list[Table]]:

@@ -16,9 +16,10 @@ import numpy as np
 if TYPE_CHECKING:
     from jacket.matrices.operator import Operator
 
-_SUMS_OF_PRODUCTS = frozenset(
-    "dot vdot vecdot inner outer tensordot einsum kron matmul multi_dot matrix_power".split()  # noqa: SIM905
-)
+_SUMS_OF_PRODUCTS = {
+    "dot", "vdot", "vecdot", "inner", "outer", "tensordot", "einsum", "kron", "matmul", "multi_dot",
+    "matrix_power",
+}  # fmt: skip
 
 
 def _is_operator(value: Any) -> bool:
