@@ -208,7 +208,7 @@ def test_bad_npy_files(tmp_path):
 
 def test_a_huge_file_is_refused_unread(tmp_path):
     with open(tmp_path / "huge", "wb") as file:
-        file.truncate(2**36)
+        file.truncate(301 * 2**20)  # Windows writes all of these zeros.
     with pytest.raises(ValueError, match="limit of 300 MiB"):
         jk.load_matrix(tmp_path / "huge")
 
