@@ -23,7 +23,7 @@ _SUMS_OF_PRODUCTS = {
 
 
 def _is_operator(value: Any) -> bool:
-    return hasattr(type(value), "_product")
+    return getattr(type(value), "__array_function__", None) is array_function
 
 
 def _is_finite(value: Any) -> bool:
