@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import os
 import re
@@ -63,18 +64,19 @@ def hold_across_forks(lock: threading.RLock) -> None:
 
 
 def _wait_for(readable: list[int], writable: list[int]) -> None:
+    """A signal that arrives just before a wait does not end it, so each wait is kept short."""
     import select  # Only the command needs it.
 
-    select.select(readable, writable, [])
+    while not any(select.select(readable, writable, [], 0.2)):
+        pass
 
 
 def read_some(descriptor: int, size: int) -> bytes:
     """Waits for at least one byte or the end, even on a descriptor that would not block."""
     while True:
-        try:
+        _wait_for([descriptor], [])
+        with contextlib.suppress(BlockingIOError):
             return os.read(descriptor, size)
-        except BlockingIOError:
-            _wait_for([descriptor], [])
 
 
 def write_some(descriptor: int, data: memoryview) -> int:
